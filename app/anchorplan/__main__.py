@@ -1,0 +1,5 @@
+import sys
+
+from anchorplan.cli import main
+
+sys.exit(main())

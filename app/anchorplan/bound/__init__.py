@@ -1,0 +1,1 @@
+"""The Fisher information of each scenario at one point."""

@@ -1,0 +1,5 @@
+"""The `anchorplan` command."""
+
+from anchorplan.cli.entry import main
+
+__all__ = ["main"]

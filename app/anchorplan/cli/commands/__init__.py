@@ -1,0 +1,1 @@
+"""One module a command. Each has `add_parser(commands)`, which sets a `run` default."""

@@ -1,0 +1,1 @@
+"""Floor area, virtual anchors, visibility regions, paths and gradients."""

@@ -1,0 +1,1 @@
+"""Measured SINR, surveys and simulated receivers."""

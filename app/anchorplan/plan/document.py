@@ -1,0 +1,47 @@
+"""The plan: one immutable value. Change it with `dataclasses.replace`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from pydantic import Field
+
+from anchorplan.plan.drawing import Drawing
+from anchorplan.plan.items import Node, Route, Wall, Zone
+from anchorplan.plan.placement import Layout, Placement
+from anchorplan.plan.settings import Diffuse, Grid, Heights, Material, Radio, Requirement, Scenario
+from anchorplan.plan.sinr_table import SinrTable
+from anchorplan.plan.values import MAX_AGENTS, MAX_ANCHORS, MAX_WALLS, Value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Value):
+    name: str = ""
+    customer: str = ""
+    notes: str = ""
+    materials: Mapping[str, Material] = field(default_factory=dict)
+    walls: Annotated[tuple[Wall, ...], Field(max_length=MAX_WALLS)] = ()
+    anchors: Annotated[tuple[Node, ...], Field(max_length=MAX_ANCHORS)] = ()
+    agents: Annotated[tuple[Node, ...], Field(max_length=MAX_AGENTS)] = ()
+    zones: tuple[Zone, ...] = ()
+    routes: tuple[Route, ...] = ()
+    radio: Radio = field(default_factory=Radio)
+    diffuse: Diffuse = field(default_factory=Diffuse)
+    scenario: Scenario = field(default_factory=Scenario)
+    heights: Heights | None = None
+    grid: Grid = field(default_factory=Grid)
+    requirement: Requirement | None = None
+    sinr_table: SinrTable | None = None
+    placement: Placement = field(default_factory=Placement)
+    layouts: tuple[Layout, ...] = ()
+    drawing: Drawing | None = None
+
+    @property
+    def active_anchors(self) -> tuple[Node, ...]:
+        return tuple(anchor for anchor in self.anchors if anchor.enabled)
+
+    @property
+    def active_agents(self) -> tuple[Node, ...]:
+        """Resting agents take part only in the cooperative mode."""
+        cooperating = self.scenario.mode == "coop"
+        return tuple(agent for agent in self.agents if agent.enabled and cooperating)

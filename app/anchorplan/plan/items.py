@@ -1,0 +1,75 @@
+"""The named things that lie on a plan."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from anchorplan.plan.settings import Diffuse, Requirement
+from anchorplan.plan.values import Height, LossDb, NonNegative, Number, Point, Thickness, Value
+
+ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out"]
+
+
+@dataclass(frozen=True)
+class Wall(Value):
+    """A straight wall, or one face of a wall drawn with two lines.
+
+    `thickness_m` replaces the material's. With `height_m` it is an obstacle that paths may pass
+    over. Where a door or window lies on a wall, it takes that stretch.
+    """
+
+    name: str
+    start: Point
+    end: Point
+    material: str
+    kind: Literal["wall", "door", "window"] = "wall"
+    thickness_m: Thickness | None = None
+    height_m: Height | None = None
+
+
+@dataclass(frozen=True)
+class Antenna(Value):
+    """A directional pattern. The heading runs anticlockwise from the x axis."""
+
+    heading_deg: Number = 0.0
+    beamwidth_deg: Annotated[Number, Field(ge=5, le=360)] = 90.0
+    front_to_back_db: LossDb = 20.0
+
+
+@dataclass(frozen=True)
+class Node(Value):
+    """An anchor or a resting agent."""
+
+    name: str
+    position: Point
+    height_m: Height | None = None
+    enabled: bool = True
+    locked: bool = False
+    gain_dbi: Annotated[Number, Field(ge=-50, le=50)] = 0.0
+    antenna: Antenna | None = None
+
+
+@dataclass(frozen=True)
+class Zone(Value):
+    """An outline with a meaning.
+
+    `area` only names a part of the floor. `exclude` is never floor and `floor` always is; where
+    they overlap, the later one wins. `mount` and `keep-out` say where anchors may be placed.
+    """
+
+    name: str
+    outline: Annotated[tuple[Point, ...], Field(min_length=3)]
+    kind: ZoneKind = "area"
+    holes: tuple[Annotated[tuple[Point, ...], Field(min_length=3)], ...] = ()
+    diffuse: Diffuse | None = None
+    requirement: Requirement | None = None
+    weight: NonNegative = 1.0
+
+
+@dataclass(frozen=True)
+class Route(Value):
+    """A way that a tag walks, for the tracker."""
+
+    name: str
+    points: Annotated[tuple[Point, ...], Field(min_length=2)]

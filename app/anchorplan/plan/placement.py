@@ -1,0 +1,21 @@
+"""Where anchors may go, and the layouts kept for comparison."""
+
+from dataclasses import dataclass
+
+from anchorplan.plan.items import Node
+from anchorplan.plan.values import NonNegative, Point, Value
+
+
+@dataclass(frozen=True)
+class Placement(Value):
+    on_walls: bool = True
+    stand_off_m: NonNegative = 0.15
+    on_ceiling: bool = False
+    points: tuple[Point, ...] = ()
+    min_spacing_m: NonNegative = 1.0
+
+
+@dataclass(frozen=True)
+class Layout(Value):
+    name: str
+    anchors: tuple[Node, ...] = ()

@@ -1,0 +1,1 @@
+"""Pulse, diffuse profile, materials, SINR and delay information."""

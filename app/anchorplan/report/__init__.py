@@ -1,0 +1,1 @@
+"""Figures and documents, with no display needed."""

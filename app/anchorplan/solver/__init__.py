@@ -1,0 +1,1 @@
+"""The bound over a grid: compiled kernels, tiles, cache and cancellation."""

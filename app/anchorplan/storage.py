@@ -1,0 +1,76 @@
+"""Where shipped files lie, and how users' files are read and written safely."""
+
+import codecs
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from anchorplan.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries these folders inside the package; a checkout has them beside app/.
+_SHIPPED = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parents[1]
+RESOURCES = _SHIPPED / "resources"
+MANUAL = _SHIPPED / "docs"
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike, limit_mb: int) -> bytes:
+    """The file's content; an unreadable, empty or oversized file is an `InputError`."""
+    file = Path(path)
+    try:
+        with file.open("rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > limit_mb << 20
+            content = b"" if too_large else stream.read((limit_mb << 20) + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror or error}.") from error
+    if too_large or len(content) > limit_mb << 20:
+        raise InputError(f"{file.name} is larger than the limit of {limit_mb} MB.")
+    if not content.strip():
+        raise InputError(f"{file.name} is empty.")
+    return content
+
+
+def decode_unicode(content: bytes) -> str | None:
+    """The text if it is in a Unicode encoding, or None for a legacy code page or binary data."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content[:200]:
+        big_endian = content[:200:2].count(0) > content[1:200:2].count(0)
+        encoding = "utf-16-be" if big_endian else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError:
+        return None
+
+
+@contextlib.contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """A scratch path to write to, which replaces `path` only once the block succeeds."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(0, "the file is read-only")
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        if target.is_file():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
