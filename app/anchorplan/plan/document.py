@@ -45,3 +45,17 @@ class Plan(Value):
         """Resting agents take part only in the cooperative mode."""
         cooperating = self.scenario.mode == "coop"
         return tuple(agent for agent in self.agents if agent.enabled and cooperating)
+
+    @property
+    def measured_sinr(self) -> SinrTable | None:
+        """The SINR table, if the map is to use it."""
+        return self.sinr_table if self.sinr_table and self.sinr_table.enabled else None
+
+    @property
+    def paths_overlap(self) -> bool:
+        return self.scenario.path_overlap and self.measured_sinr is None
+
+    @property
+    def reflection_order(self) -> int:
+        """The highest order that the receiver uses."""
+        return 0 if self.radio.receiver == "first-path" else self.scenario.max_order

@@ -1,0 +1,61 @@
+"""The one line that says what a map rests on."""
+
+from anchorplan.plan.document import Plan
+from anchorplan.plan.presets import (
+    environment_presets,
+    hardware_presets,
+    with_environment,
+    with_hardware,
+)
+
+_METHODS = {
+    "sync": "two-way ranging",
+    "nsync": "TDoA",
+    "nsync-async": "free-running anchors",
+    "coop": "cooperating tags",
+}
+
+
+def assumptions_line(plan: Plan) -> str:
+    parts = [_hardware(plan), _METHODS[plan.scenario.mode], *_paths(plan), *_building(plan)]
+    return f"Lower bound on the error; real errors are larger. Assumes: {'; '.join(parts)}."
+
+
+def _hardware(plan: Plan) -> str:
+    radio = plan.radio
+    preset = hardware_presets().get(radio.preset)
+    if preset and with_hardware(plan, preset.key).radio == radio:
+        return preset.label
+    floor = f", {radio.ranging_floor_m * 100:.3g} cm ranging floor" if radio.ranging_floor_m else ""
+    return (
+        f"{radio.carrier_ghz:.3g} GHz, {radio.pulse_ns:.3g} ns pulse, "
+        f"{radio.snr_at_1m_db:g} dB at 1 m{floor}"
+    )
+
+
+def _paths(plan: Plan) -> list[str]:
+    scenario = plan.scenario
+    if plan.radio.receiver == "first-path":
+        parts = ["first path only"]
+    else:
+        overlap = "with path overlap" if plan.paths_overlap else "paths taken as separate"
+        parts = [f"reflections to order {scenario.max_order}, {overlap}"]
+    if not scenario.line_of_sight:
+        parts.append("no line of sight")
+    elif scenario.through_walls:
+        parts[0] += ", also through walls"
+    if plan.radio.max_anchors:
+        parts.append(f"{plan.radio.max_anchors} strongest anchors")
+    if plan.measured_sinr:
+        parts.append("measured SINRs")
+    return parts
+
+
+def _building(plan: Plan) -> list[str]:
+    preset = environment_presets().get(plan.diffuse.preset)
+    unchanged = preset and with_environment(plan, preset.key).diffuse == plan.diffuse
+    parts = [preset.label.lower()] if preset and unchanged else []
+    if plan.heights is None:
+        return [*parts, "no heights"]
+    unknown = "" if plan.heights.tag_height_known else " (height unknown)"
+    return [*parts, f"tag at {plan.heights.tag_m:g} m{unknown}"]
