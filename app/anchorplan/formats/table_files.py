@@ -88,7 +88,8 @@ def _unquoted(cell: str) -> str:
 
 
 def _filled_rows(lines: Iterable[tuple[int, Sequence[Cell]]], name: str) -> tuple[Row, ...]:
-    rows, cell_count = [], 0
+    rows: list[Row] = []
+    cell_count = 0
     for number, cells in lines:
         cell_count += len(cells)
         if len(rows) > MAX_ROWS or len(cells) > MAX_COLUMNS or cell_count > _MAX_CELLS:

@@ -45,6 +45,8 @@ def _likely_code_page(sample: bytes) -> str:
 
         match = from_bytes(sample, cp_isolation=list(_OTHER_CODE_PAGES)).best()
         return match.encoding if match else _OTHER_CODE_PAGES[0]
+    if b"\r" in sample and b"\n" not in sample:
+        return "mac_roman"  # only a Mac ends its lines so
     return min(_LATIN_CODE_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
 
 

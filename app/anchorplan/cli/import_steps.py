@@ -1,0 +1,137 @@
+"""The work behind `anchorplan import`: from flags to choices, and from questions to flags."""
+
+import argparse
+from typing import Any
+
+from anchorplan.errors import InputError, did_you_mean
+from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_anchor_list
+from anchorplan.formats.drawings.reading import read_drawing
+from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.importing.build import Account, build_plan
+from anchorplan.formats.importing.choices import DEFAULT_TOLERANCE_M, Choices, Survey, survey
+from anchorplan.formats.importing.layers import find_layers, suggest_material, suggest_wall_layers
+from anchorplan.jobs import Job
+from anchorplan.plan import presets
+from anchorplan.plan.document import Plan
+from anchorplan.plan.drawing import METRES_PER_UNIT
+from anchorplan.plan.reframing import customer_frame, scale_between
+
+
+def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
+    anchors = options.anchors and read_anchor_list(options.anchors)
+    start, sketch, choices = _prepare(options, job.part(0, 0.7))
+    if not (choices.materials or sketch.picture):
+        names = ", ".join(layer.name for layer in sketch.layers[:30])
+        raise InputError(f"No shown layer looks like walls. Choose with --layers from: {names}.")
+    found = survey(sketch, choices)
+    if found.unit.needs_answer and not choices.metres_per_unit:
+        flags = "--scale or --distance" if sketch.printed else "--units, --scale or --distance"
+        raise InputError(f"{sketch.name}: {found.unit.message} Settle it with {flags}.")
+    plan, account = build_plan(sketch, choices, start, job.part(0.7, 1), found)
+    account.warnings += _crop_hint(found)
+    if not plan.walls:
+        account.notes.append("Draw the walls over the picture in the window, or try --trace.")
+    if anchors:
+        frame = customer_frame(plan)
+        unit = options.anchor_units or likely_unit(anchors, plan, frame)
+        if unit != "m" and not options.anchor_units:
+            account.warnings.append(
+                f"{anchors.name} states no unit and was read in {unit}, as metres do not fit "
+                "the building. --anchor-units sets it."
+            )
+        plan, warnings = with_anchor_list(plan, anchors, frame, unit)
+        account.warnings += warnings
+    return plan, account
+
+
+def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list[str]]:
+    """What there is to choose from, as JSON content and as lines of text."""
+    _, sketch, choices = _prepare(options, job)
+    found = survey(sketch, choices) if choices.materials or sketch.picture else None
+    layers, lines = [], ["    lines  use as         layer"] if sketch.layers else []
+    for layer in sketch.layers:
+        material, count = choices.materials.get(layer.name), len(layer.strokes)
+        layers.append(
+            {"name": layer.name, "lines": count, "material": material, "hidden": layer.hidden}
+        )
+        use = material or ("(hidden)" if layer.hidden else "(backdrop)")
+        lines.append(f"{count:>9,}  {use:<14} {layer.name}")
+    if len(sketch.pages) > 1:
+        lines.append(f"This is {sketch.page_kind} {sketch.page} of: {', '.join(sketch.pages)}.")
+    lines.append("In its own units it covers {:.8g},{:.8g},{:.8g},{:.8g}.".format(*sketch.bounds()))
+    remarks = [*sketch.notes, *sketch.warnings]
+    remarks += [*filter(None, [found.unit.message]), *_crop_hint(found)] if found else []
+    content = {"layers": layers, "pages": sketch.pages, "bounds": sketch.bounds(), "notes": remarks}
+    return content, lines + remarks
+
+
+def _crop_hint(found: Survey) -> list[str]:
+    if len(found.views) < 2:
+        return []
+    boxes = "  ".join(",".join(f"{side:.8g}" for side in view) for view in found.views[:6])
+    return [
+        f"The walls form {len(found.views)} separate groups. If some are elevations or other "
+        f"storeys, keep one with --crop: {boxes}"
+    ]
+
+
+def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choices]:
+    settings = {key: vars(options)[key] for key in ("hardware", "mode", "environment")}
+    start = presets.new_plan(**{key: value for key, value in settings.items() if value})
+    tolerance_m = DEFAULT_TOLERANCE_M if options.tolerance_m is None else options.tolerance_m
+    if not 0.001 <= tolerance_m <= 0.5:
+        raise InputError("--tolerance-m must be from 0.001 to 0.5.")
+    sketch = read_drawing(options.drawing, options.page, job)
+    if options.trace and not sketch.unit_is_certain:
+        from anchorplan.formats.drawings.tracing import traced
+
+        sketch = traced(sketch, job)
+    choices = Choices(
+        _materials(sketch, options.layers, start),
+        _metres_per_unit(sketch, options),
+        options.crop,
+        options.origin,
+        options.rotate,
+        tolerance_m,
+        options.centre_lines,
+        backdrop=not options.no_backdrop,
+    )
+    return start, sketch, choices
+
+
+def _materials(sketch: Sketch, wanted: str | None, start: Plan) -> dict[str, str]:
+    usual = presets.default_wall_material(start)
+    if wanted is None:
+        chosen = [(layer, "") for layer in suggest_wall_layers(sketch.layers)]
+    else:
+        whole = any(layer.name == wanted for layer in sketch.layers)
+        entries = [(wanted, "", "")] if whole else [e.partition("=") for e in wanted.split(",")]
+        chosen = [
+            (layer, material.strip().lower())
+            for name, _, material in entries
+            if name.strip()
+            for layer in find_layers(sketch.layers, name.strip())
+        ]
+    for _, material in chosen:
+        if material and material not in start.materials:
+            hint, known = did_you_mean(material, start.materials), ", ".join(start.materials)
+            raise InputError(f'There is no material "{material}".{hint} Known: {known}.')
+    return {
+        layer.name: material or suggest_material(layer, start.materials, usual)
+        for layer, material in chosen
+    }
+
+
+def _metres_per_unit(sketch: Sketch, options: argparse.Namespace) -> float | None:
+    if options.distance:
+        return scale_between(options.distance[:2], options.distance[2:4], options.distance[4])
+    if not options.scale:
+        return METRES_PER_UNIT.get(options.units)
+    factor, on_paper = options.scale
+    paper_m = sketch.paper_m_per_unit or sketch.metres_per_unit
+    if on_paper and not paper_m:
+        raise InputError(
+            f"{sketch.name} does not say how large it is on paper. Give --scale in metres a "
+            "unit or pixel, or use --distance."
+        )
+    return factor * paper_m if on_paper else factor

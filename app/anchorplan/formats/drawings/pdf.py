@@ -1,0 +1,155 @@
+"""One page of a PDF: its lines by width and colour or, if it is a scan, its picture."""
+
+import ctypes
+import re
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from anchorplan.errors import InputError
+from anchorplan.formats.drawings.pens import Pens, Style
+from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
+from anchorplan.formats.drawings.sketch import (
+    MAX_NESTING,
+    Picture,
+    Sketch,
+    choose_page,
+    refuse_too_many,
+)
+from anchorplan.formats.drawings.strokes import bezier_points
+from anchorplan.jobs import Job
+from anchorplan.plan.drawing import turned
+
+_MM_PER_POINT = 25.4 / 72
+_CURVE_TOLERANCE_MM = 0.02
+_SCAN_PIXELS_PER_MM = 200 / 25.4
+_STATED_SCALE = re.compile(r"(?<![\d:.])1\s?:\s?([1-5]0{1,3}|25|75|125|150|250)(?![\d:])")
+# PDFium must never run on two threads at once.
+_LOCK = threading.Lock()
+
+
+def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
+    """The drawing unit is a millimetre on paper."""
+    try:
+        with _LOCK, pdfium.PdfDocument(content) as document:
+            pages = tuple(str(number + 1) for number in range(len(document)))
+            chosen = choose_page(pages, page, "1", "page")
+            sheet = document[int(chosen) - 1]
+            pens, pictured_mm2 = _trace_objects(sheet, job)
+            layers = pens.layers()
+            page_mm2 = np.prod(sheet.get_size()) * _MM_PER_POINT**2
+            scanned = pictured_mm2 > (page_mm2 / 4 if layers else 0)
+            picture = _render(sheet) if scanned else None
+            scales = set(_STATED_SCALE.findall(sheet.get_textpage().get_text_bounded()))
+    except pdfium.PdfiumError as error:
+        locked = "password" in str(error).lower()
+        cause = "protected by a password" if locked else "damaged, cut off or not a PDF at all"
+        raise InputError(f"The PDF is {cause}.") from error
+    scale = int(scales.pop()) if len(scales) == 1 else None
+    return Sketch(
+        path.name,
+        layers,
+        scale and scale / 1000,
+        printed=True,
+        paper_m_per_unit=0.001,
+        picture=picture,
+        pages=pages,
+        page=chosen,
+        notes=(f"The page says 1:{scale}, which holds unless it was resized.",) if scale else (),
+    )
+
+
+def _render(sheet: Any) -> Picture:
+    longest_mm = max(sheet.get_size()) * _MM_PER_POINT
+    pixels_per_mm = min(_SCAN_PIXELS_PER_MM, MAX_UNDERLAY_SIDE / longest_mm)
+    image = sheet.render(scale=pixels_per_mm * _MM_PER_POINT).to_pil().convert("RGB")
+    return Picture(image, longest_mm / max(image.size))
+
+
+def _page_matrix(sheet: Any) -> np.ndarray:
+    """(3, 3) for row vectors: to millimetres from the lower left of the page as it is shown."""
+    linear = turned(np.eye(2) * _MM_PER_POINT, -sheet.get_rotation())
+    corners = np.reshape(sheet.get_bbox(), (2, 2)) @ linear
+    return np.column_stack([np.vstack([linear, -corners.min(axis=0)]), (0, 0, 1)])
+
+
+def _objects(parent: Any, outer: np.ndarray, depth: int = 0) -> Iterator[tuple[Any, np.ndarray]]:
+    """Every object that is not a form, with its matrix to the page."""
+    if depth > MAX_NESTING:
+        raise InputError(f"Forms are nested deeper than the limit of {MAX_NESTING}.")
+    count = raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects
+    child = raw.FPDFFormObj_GetObject if depth else raw.FPDFPage_GetObject
+    own = raw.FS_MATRIX()
+    for index in range(count(parent)):
+        item = child(parent, index)
+        if not raw.FPDFPageObj_GetMatrix(item, own):
+            continue
+        matrix = np.array([(own.a, own.b, 0), (own.c, own.d, 0), (own.e, own.f, 1)]) @ outer
+        if raw.FPDFPageObj_GetType(item) == raw.FPDF_PAGEOBJ_FORM:
+            yield from _objects(item, matrix, depth + 1)
+        else:
+            yield item, matrix
+
+
+def _trace_objects(sheet: Any, job: Job) -> tuple[Pens, float]:
+    """The page's lines, and the area that pictures cover."""
+    pens, pictured_mm2, points = Pens(), 0.0, 0
+    expected = raw.FPDFPage_CountObjects(sheet)
+    refuse_too_many(expected)
+    for count, (item, matrix) in enumerate(_objects(sheet, _page_matrix(sheet))):
+        if not count % 256:
+            job.report(min(count / expected, 1), "Reading")
+            refuse_too_many(count, points)
+        kind = raw.FPDFPageObj_GetType(item)
+        area_scale = abs(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+        if kind == raw.FPDF_PAGEOBJ_IMAGE:
+            pictured_mm2 += area_scale
+        elif kind == raw.FPDF_PAGEOBJ_PATH and (style := _style(item, area_scale**0.5)):
+            for line in _subpaths(item, matrix):
+                pens[style].polyline(line + line[:1] if style.width_mm is None else line)
+                points += len(line)
+    return pens, pictured_mm2
+
+
+def _style(item: Any, mm_per_unit: float) -> Style | None:
+    filled, stroked, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    raw.FPDFPath_GetDrawMode(item, filled, stroked)
+    red, green, blue, alpha = channels = [ctypes.c_uint() for _ in range(4)]
+    get_colour = raw.FPDFPageObj_GetStrokeColor if stroked.value else raw.FPDFPageObj_GetFillColor
+    if not (filled.value or stroked.value) or (get_colour(item, *channels) and not alpha.value):
+        return None
+    colour = (red.value, green.value, blue.value)
+    if not stroked.value:
+        return None if colour == (255, 255, 255) else Style(colour, None)
+    raw.FPDFPageObj_GetStrokeWidth(item, width)
+    dashed = raw.FPDFPageObj_GetDashCount(item) > 0
+    return Style(colour, round(width.value * mm_per_unit, 2), dashed=dashed)
+
+
+def _subpaths(item: Any, matrix: np.ndarray) -> list[list[list[float]]]:
+    (a, b), (c, d), (e, f) = matrix[:, :2].tolist()
+    x, y = ctypes.c_float(), ctypes.c_float()
+    lines: list[list[list[float]]] = []
+    controls: list[list[float]] = []
+    for index in range(raw.FPDFPath_CountSegments(item)):
+        piece = raw.FPDFPath_GetPathSegment(item, index)
+        raw.FPDFPathSegment_GetPoint(piece, x, y)
+        point = [a * x.value + c * y.value + e, b * x.value + d * y.value + f]
+        kind = raw.FPDFPathSegment_GetType(piece)
+        if kind == raw.FPDF_SEGMENT_MOVETO or not lines:
+            lines.append([point])
+        elif kind == raw.FPDF_SEGMENT_LINETO:
+            lines[-1].append(point)
+        elif len(controls) < 2:
+            controls.append(point)
+        else:
+            lines[-1] += bezier_points([lines[-1][-1], *controls, point], _CURVE_TOLERANCE_MM)
+            controls = []
+        if raw.FPDFPathSegment_GetClose(piece) and lines[-1][-1] != lines[-1][0]:
+            lines[-1].append(lines[-1][0])
+    return lines

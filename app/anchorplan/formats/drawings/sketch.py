@@ -1,0 +1,118 @@
+"""What every reader gives: layers of lines in the drawing's own coordinates, with y up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import shapely
+
+from anchorplan.errors import InputError
+from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.text import folded
+from anchorplan.plan.cells import Bounds
+from anchorplan.plan.drawing import turned
+from anchorplan.plan.values import Point
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+MAX_DRAWING_MB = 500
+MAX_ENTITIES = 2_000_000
+MAX_POINTS = 20_000_000
+MAX_NESTING = 64
+MAX_PIXELS = 160_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`group` is a second name, shared by layers that can be chosen together.
+
+    `is_wall` is set where the format itself tells, and `hidden` if the layer is frozen or off.
+    """
+
+    name: str
+    strokes: Strokes
+    group: str = ""
+    hidden: bool = False
+    is_wall: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """An upright picture, placed in drawing units."""
+
+    image: "Image"
+    units_per_pixel: float = 1.0
+    lower_left: Point = (0.0, 0.0)
+    rotation_deg: float = 0.0
+
+    def corners(self) -> np.ndarray:
+        box = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * self.image.size * self.units_per_pixel
+        return turned(box, self.rotation_deg) + self.lower_left
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """A drawing as read, before any choice is made.
+
+    `metres_per_unit` is what the file claims, and is beyond doubt if `unit_is_certain`.
+    A page or picture is `printed`: it has a scale rather than a unit, and no coordinates that its
+    owner would know; `paper_m_per_unit` is its size on paper. `floor` is the area known to be
+    walkable: all of it, unless `floor_is_partial`. `pages` lists the pages, levels or storeys, of
+    which `page` was read.
+    """
+
+    name: str
+    layers: tuple[Layer, ...] = ()
+    metres_per_unit: float | None = None
+    unit_is_certain: bool = False
+    printed: bool = False
+    paper_m_per_unit: float | None = None
+    picture: Picture | None = None
+    floor: shapely.Geometry | None = None
+    floor_is_partial: bool = False
+    lon_lat: Point | None = None
+    page_kind: Literal["page", "level", "storey"] = "page"
+    pages: tuple[str, ...] = ()
+    page: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def bounds(self) -> Bounds:
+        """The box around what is shown."""
+        shown = [layer for layer in self.layers if not layer.hidden] or self.layers
+        points = [layer.strokes.rough.points for layer in shown]
+        return box_around(np.vstack([*points, *([self.picture.corners()] if self.picture else [])]))
+
+
+def box_around(points: np.ndarray) -> Bounds:
+    flat = points.reshape(-1, 2)
+    (left, bottom), (right, top) = flat.min(axis=0).tolist(), flat.max(axis=0).tolist()
+    return left, bottom, right, top
+
+
+def choose_page(pages: Sequence[str], wanted: str | None, default: str, kind: str) -> str:
+    if wanted is None or wanted in pages:
+        return default if wanted is None else wanted
+    similar = [page for page in pages if folded(page) == folded(wanted) and page[:1].isalpha()]
+    if not similar:
+        listed = ", ".join(pages if len(pages) <= 20 else [*pages[:10], "…", pages[-1]])
+        raise InputError(f'There is no {kind} "{wanted}". There are: {listed or "none"}.')
+    return similar[0]
+
+
+def refuse_too_many(entities: int, points: int = 0) -> None:
+    for count, limit, what in (
+        (entities, MAX_ENTITIES, "entities"),
+        (points, MAX_POINTS, "points"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"The drawing has more than the limit of {limit:,} {what}, counting every copy "
+                "of a block. Save only the storey and layers that you need."
+            )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

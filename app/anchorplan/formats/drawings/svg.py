@@ -1,0 +1,183 @@
+"""SVG drawings. The drawing unit is the file's own user unit; links are never followed."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, tostring
+
+import numpy as np
+import svgelements
+from defusedxml import DefusedXmlException, ElementTree
+
+from anchorplan.errors import Cancelled, InputError
+from anchorplan.formats.drawings.pens import Pens, Style
+from anchorplan.formats.drawings.sketch import MAX_NESTING, Sketch, refuse_too_many
+from anchorplan.formats.drawings.strokes import Pen, bezier_points
+from anchorplan.jobs import Job
+from anchorplan.plan.drawing import METRES_PER_UNIT
+
+_PIXEL_M = 0.0254 / 96
+_PAPER_UNITS_M = METRES_PER_UNIT | {"pt": 0.0254 / 72, "pc": 0.0254 / 6}
+_LARGEST_PAPER_M = 2.5
+_LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
+_LINK = "{http://www.w3.org/1999/xlink}href"
+_AUTOMATIC_ID = re.compile(r"(g|layer|svg|surface|page|group)?[-_ ]?\d*", re.IGNORECASE)
+_NOT_DRAWN = ("symbol", "marker", "mask")
+
+
+def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
+    root = _parse(content)
+    refuse_too_many(_Expansion(root).size(root, ()))
+    paper_m_per_unit, width, height = _use_own_units(root)
+    _park_templates(root)
+    pens = Pens()
+    try:
+        picture = svgelements.SVG.parse(io.BytesIO(tostring(root)), reify=False)
+        shapes = list(_shapes(picture, ""))
+        for count, (shape, group) in enumerate(shapes):
+            if not count % 256:
+                job.report(0.5 + 0.5 * count / len(shapes), "Reading")
+            if style := _style(shape, group, (paper_m_per_unit or _PIXEL_M) * 1000):
+                _draw(shape, pens[style], style, height, max(width, height) / 50_000 or 0.01)
+    except Cancelled:
+        raise
+    except Exception as error:  # svgelements has no error type of its own
+        raise InputError("The SVG holds a shape or a transform that is not valid.") from error
+    full_size = (paper_m_per_unit or 0) * max(width, height) > _LARGEST_PAPER_M
+    return Sketch(
+        path.name,
+        pens.layers(),
+        paper_m_per_unit if full_size else None,
+        printed=True,
+        paper_m_per_unit=paper_m_per_unit or _PIXEL_M,
+    )
+
+
+def _parse(content: bytes) -> Element:
+    # Illustrator declares short, plain entities. Any other kind stays forbidden.
+    declared = content.count(b"<!ENTITY")
+    plain = len(re.findall(rb'<!ENTITY\s+\w+\s+"[^"&%<]{0,200}"\s*>', content))
+    try:
+        root = ElementTree.fromstring(content.lstrip(), forbid_entities=not 0 < plain == declared)
+    except DefusedXmlException as error:
+        raise InputError(
+            "The SVG uses XML entities, which are not read. Save plain SVG."
+        ) from error
+    except (ParseError, ValueError, LookupError) as error:
+        raise InputError(f"The SVG is cut off or is not valid XML ({error}).") from error
+    if _tag(root) != "svg":
+        raise InputError("The file is XML, but not an SVG drawing.")
+    return root
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+class _Expansion:
+    """Counts elements as if every `use` were expanded, without expanding any."""
+
+    def __init__(self, root: Element) -> None:
+        self._by_link = {f"#{element.get('id')}": element for element in root.iter()}
+        self._sizes: dict[Element, int] = {}
+
+    def size(self, element: Element, within: tuple[Element, ...]) -> int:
+        if element in within:
+            raise InputError(f'The group "{element.get("id", "")}" refers to itself.')
+        if len(within) > MAX_NESTING:
+            raise InputError(f"Groups are nested deeper than the limit of {MAX_NESTING}.")
+        if element not in self._sizes:
+            used = self._by_link.get(element.get("href") or element.get(_LINK, ""))
+            parts = [used] if _tag(element) == "use" and used is not None else list(element)
+            self._sizes[element] = 1 + sum(self.size(part, (*within, element)) for part in parts)
+        return self._sizes[element]
+
+
+def _park_templates(root: Element) -> None:
+    """Symbols show only where they are used, but svgelements draws any that is outside `defs`."""
+    for parent in [element for element in root.iter() if _tag(element) != "defs"]:
+        for index, child in enumerate(parent):
+            if _tag(child) in _NOT_DRAWN:
+                parent[index] = Element(child.tag.removesuffix(_tag(child)) + "defs")
+                parent[index].append(child)
+
+
+def _length(text: str) -> tuple[float, float | None]:
+    """A number, and its unit in metres if that is a unit of paper."""
+    match = re.fullmatch(r"\s*(\d*\.?\d+(?:e[+-]?\d)?)\s*([a-z]*)\s*", text.lower())
+    return (float(match[1]), _PAPER_UNITS_M.get(match[2])) if match else (0.0, None)
+
+
+def _use_own_units(root: Element) -> tuple[float | None, float, float]:
+    """Make the page as large as its view box. Gives paper metres a unit, width and height."""
+    sides = [_length(root.get(side, "")) for side in ("width", "height")]
+    box = svgelements.Viewbox(root.get("viewBox", ""))
+    if not (box.width and box.height):
+        width, height = (size * (unit_m or _PIXEL_M) / _PIXEL_M for size, unit_m in sides)
+        root.attrib.pop("viewBox", None)
+        for side in ("width", "height"):
+            if root.get(side, "").endswith("m") and root.get(side, "")[-2:] not in ("mm", "cm"):
+                del root.attrib[side]
+        return _PIXEL_M if any(unit_m for _, unit_m in sides) else None, width, height
+    root.set("width", repr(box.width))
+    root.set("height", repr(box.height))
+    scales = [
+        size * unit_m / units
+        for (size, unit_m), units in zip(sides, (box.width, box.height), strict=True)
+        if size and unit_m
+    ]
+    return min(scales, default=None), box.width, box.height
+
+
+def _shapes(parent: Any, group: str) -> Iterator[tuple[Any, str]]:
+    """Each shape with the name of its outermost named group."""
+    for child in parent:
+        if isinstance(child, svgelements.Shape):
+            yield child, group
+        elif isinstance(child, svgelements.Group | svgelements.Use):
+            own = child.values.get("attributes", {})
+            name = own.get(_LABEL) or own.get("data-name") or own.get("id", "")
+            named = isinstance(child, svgelements.Group) and not _AUTOMATIC_ID.fullmatch(name)
+            yield from _shapes(child, group or (name if named else ""))
+
+
+def _style(shape: Any, group: str, mm_per_unit: float) -> Style | None:
+    def shows(paint: Any) -> bool:
+        return paint is not None and paint.value is not None and paint.alpha > 0
+
+    if shape.values.get("visibility") in ("hidden", "collapse"):
+        return None
+    paint = shape.stroke if shows(shape.stroke) else shape.fill
+    if not shows(paint):
+        return None
+    colour = (paint.red, paint.green, paint.blue)
+    if not shows(shape.stroke):
+        return None if colour == (255, 255, 255) else Style(colour, None, group)
+    dashed = shape.values.get("stroke-dasharray", "none") != "none"
+    return Style(colour, round(shape.implicit_stroke_width * mm_per_unit, 2), group, dashed)
+
+
+def _draw(shape: Any, pen: Pen, style: Style, height: float, tolerance: float) -> None:
+    matrix = shape.transform
+    linear = np.array([(matrix.a, -matrix.b), (matrix.c, -matrix.d)])
+    shift = np.array([matrix.e, height - matrix.f])
+
+    def placed(*points: Any) -> list[list[float]]:
+        return (np.array([(point.x, point.y) for point in points]) @ linear + shift).tolist()
+
+    lines: list[list[list[float]]] = []
+    for piece in shape.segments(transformed=False):
+        if isinstance(piece, svgelements.Move) or not lines:
+            lines.append(placed(piece.end))
+        elif isinstance(piece, svgelements.Arc):
+            steps = math.ceil(abs(piece.sweep) / math.pi * 64) + 1
+            lines[-1] += placed(*(piece.point((step + 1) / steps) for step in range(steps)))
+        elif isinstance(piece, svgelements.Curve):
+            lines[-1] += bezier_points(placed(*piece), tolerance)
+        else:
+            lines[-1] += placed(piece.end)
+    for line in lines:
+        pen.polyline(line + line[:1] if style.width_mm is None and len(line) > 2 else line)

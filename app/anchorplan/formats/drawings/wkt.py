@@ -1,0 +1,51 @@
+"""Well-known text. A polygon is the walkable area: its outline and its holes are the walls."""
+
+import itertools
+import re
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from anchorplan.errors import InputError
+from anchorplan.formats.drawings.sketch import MAX_NESTING, Layer, Sketch, refuse_too_many
+from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.text import decode_text
+from anchorplan.jobs import Job
+
+
+def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
+    refuse_too_many(content.count(b"("), content.count(b","))
+    text = re.sub(r"(?im)SRID=\d+;|^\s*#.*", "", decode_text(content)[0].replace("\u2212", "-"))
+    try:
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.force_2d(shapely.from_wkt(_statements(text)))
+    except (shapely.errors.ShapelyError, NotImplementedError) as error:
+        cause = str(error).removeprefix("ParseException: ").strip()[:100]
+        raise InputError(f"The text is not valid WKT ({cause}).") from error
+    if not (np.abs(shapely.get_coordinates(shapes)) < 1e15).all():
+        raise InputError("A coordinate is not a finite number.")
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    areas = parts[shapely.get_dimensions(parts) == 2]
+    floor = shapely.union_all(shapely.make_valid(areas)) if len(areas) else None
+    # Polygons as thin as this are the walls themselves.
+    if floor is not None and floor.area < 0.15 * floor.convex_hull.area:
+        floor = None
+    return Sketch(
+        path.name, (Layer("walls", Strokes.of_shapes(shapes), is_wall=True),), floor=floor
+    )
+
+
+def _statements(text: str) -> list[str]:
+    """A file may hold several geometries, one after the other."""
+    depth, ends = 0, [0]
+    for bracket in re.finditer("[()]", text):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth > MAX_NESTING:
+            raise InputError(f"Geometries are nested deeper than the limit of {MAX_NESTING}.")
+        if depth == 0:
+            ends.append(bracket.end())
+    if depth > 0:
+        raise InputError("The WKT is cut off: a bracket is left open.")
+    pieces = (text[start:end] for start, end in itertools.pairwise([*ends, len(text)]))
+    return list(filter(None, (piece.strip(' \t\r\n,;"') for piece in pieces)))

@@ -1,0 +1,1 @@
+"""From a `Sketch` and the choices of its user to a plan."""

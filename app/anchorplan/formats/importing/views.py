@@ -1,0 +1,65 @@
+"""Finds the separate views on a sheet: other storeys, a roof plan, elevations."""
+
+import numpy as np
+from scipy import ndimage
+
+from anchorplan.formats.drawings.sketch import Sketch, box_around
+from anchorplan.formats.importing.segments import clipped, lengths
+from anchorplan.plan.cells import Bounds
+
+_CELLS = 160
+_MOST_OTHER_LINES = 30_000
+
+
+def separate_views(sketch: Sketch, walls: np.ndarray) -> list[Bounds]:
+    """Boxes around the groups of walls that no line joins, the largest first."""
+    box = box_around(walls)
+    cell = max(box[2] - box[0], box[3] - box[1]) / _CELLS
+    if not cell:
+        return [box]
+    shown = [layer.strokes.rough.segments() for layer in sketch.layers if not layer.hidden]
+    others = clipped(np.concatenate([walls[:0], *shown]), box)[0]
+    others = others[np.argsort(-lengths(others))[:_MOST_OTHER_LINES]]
+    inked = np.zeros((_CELLS + 1, _CELLS + 1), bool)
+
+    def cells_of(points: np.ndarray) -> tuple[np.ndarray, ...]:
+        return tuple(((points - box[:2]) / cell).astype(int).clip(0, _CELLS).T)
+
+    inked[cells_of(_points_along(np.concatenate([walls, others]), cell))] = True
+    groups = ndimage.label(ndimage.maximum_filter(inked, 3))[0][cells_of(walls[:, 0])]
+    return _united([box_around(walls[groups == group]) for group in np.unique(groups)], cell)
+
+
+def _points_along(segments: np.ndarray, step: float) -> np.ndarray:
+    counts = (lengths(segments) / step).astype(int) + 2
+    which = np.repeat(np.arange(len(segments)), counts)
+    shares = (np.arange(len(which)) - (np.cumsum(counts) - counts)[which]) / (counts[which] - 1)
+    return segments[which, 0] + shares[:, None] * (segments[which, 1] - segments[which, 0])
+
+
+def _united(boxes: list[Bounds], margin: float) -> list[Bounds]:
+    """Boxes that overlap are one view: a free-standing wall lies within its building's box."""
+    views: list[np.ndarray] = []
+    for box in boxes:
+        view = np.reshape(box, (2, 2))
+        while met := [v for v in views if (v[0] <= view[1]).all() and (view[0] <= v[1]).all()]:
+            views = [other for other in views if not any(other is v for v in met)]
+            view = np.reshape(box_around(np.array([view, *met])), (2, 2))
+        views.append(view)
+    views.sort(key=lambda view: -np.ptp(view, axis=0).prod())
+    main = views[0].copy()
+    apart = []
+    for view in views[1:]:
+        if _is_outbuilding(view, views[0]):
+            main = np.reshape(box_around(np.array([main, view])), (2, 2))
+        else:
+            apart.append(view)
+    decimals = -int(np.floor(np.log10(margin)))
+    padding = np.array([[-margin], [margin]])
+    return [box_around((view + padding).round(decimals)) for view in (main, *apart)]
+
+
+def _is_outbuilding(view: np.ndarray, main: np.ndarray) -> bool:
+    gap = np.maximum(view[0] - main[1], main[0] - view[1]).max()
+    small = np.ptp(view, axis=0).prod() < 0.08 * np.ptp(main, axis=0).prod()
+    return small and gap < 0.2 * np.ptp(main, axis=0).max()

@@ -1,0 +1,110 @@
+"""Rescaling, moving and turning a whole plan. Heights and thicknesses keep their values."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from anchorplan.errors import InputError
+from anchorplan.plan.document import Plan
+from anchorplan.plan.drawing import Drawing, Frame, as_point, turned
+from anchorplan.plan.items import Node, Zone
+from anchorplan.plan.validation import validate
+from anchorplan.plan.values import Point
+
+
+def customer_frame(plan: Plan) -> Frame:
+    """`customer_frame(plan).to_drawing_m(points)` gives the coordinates to hand out."""
+    return plan.drawing.frame if plan.drawing and plan.drawing.frame else Frame()
+
+
+def scale_between(first: Point, second: Point, distance_m: float) -> float:
+    """The factor that puts two points `distance_m` apart."""
+    if first == second:
+        raise InputError("The two points of the scale lie on one spot.")
+    if not 0 < distance_m < math.inf:
+        raise InputError("The distance between the two points must be more than 0.")
+    return distance_m / math.dist(first, second)
+
+
+def reframed(
+    plan: Plan, *, scale: float = 1.0, origin: Point = (0.0, 0.0), rotation_deg: float = 0.0
+) -> Plan:
+    """The plan with its point `origin` at zero, then scaled and turned anticlockwise."""
+    if not 0 < scale < math.inf:
+        raise InputError("The scale must be more than 0.")
+    move = _Move(scale, origin, rotation_deg)
+    ends = move.points(tuple(end for wall in plan.walls for end in (wall.start, wall.end)))
+    step_m = plan.grid.step_m
+    return validate(
+        replace(
+            plan,
+            walls=tuple(
+                replace(wall, start=start, end=end)
+                for wall, start, end in zip(plan.walls, ends[::2], ends[1::2], strict=True)
+            ),
+            anchors=move.nodes(plan.anchors),
+            agents=move.nodes(plan.agents),
+            zones=tuple(map(move.zone, plan.zones)),
+            routes=tuple(replace(route, points=move.points(route.points)) for route in plan.routes),
+            layouts=tuple(replace(each, anchors=move.nodes(each.anchors)) for each in plan.layouts),
+            placement=replace(plan.placement, points=move.points(plan.placement.points)),
+            grid=replace(plan.grid, step_m=step_m and step_m * scale),
+            drawing=plan.drawing and move.drawing(plan.drawing),
+        )
+    )
+
+
+@dataclass(frozen=True)
+class _Move:
+    scale: float
+    origin: Point
+    rotation_deg: float
+
+    def points(self, points: tuple[Point, ...]) -> tuple[Point, ...]:
+        moved = turned(np.reshape(points, (-1, 2)) - self.origin, self.rotation_deg) * self.scale
+        return tuple((x, y) for x, y in (np.round(moved, 9) + 0.0).tolist())
+
+    def point(self, point: Point) -> Point:
+        return self.points((point,))[0]
+
+    def angle(self, angle_deg: float) -> float:
+        return (angle_deg + self.rotation_deg) % 360
+
+    def nodes(self, nodes: tuple[Node, ...]) -> tuple[Node, ...]:
+        return tuple(map(self.node, nodes))
+
+    def node(self, node: Node) -> Node:
+        antenna = node.antenna
+        antenna = antenna and replace(antenna, heading_deg=self.angle(antenna.heading_deg))
+        return replace(node, position=self.point(node.position), antenna=antenna)
+
+    def zone(self, zone: Zone) -> Zone:
+        holes = tuple(map(self.points, zone.holes))
+        return replace(zone, outline=self.points(zone.outline), holes=holes)
+
+    def drawing(self, drawing: Drawing) -> Drawing:
+        frame, backdrop, underlay = drawing.frame, drawing.backdrop, drawing.underlay
+        return Drawing(
+            frame
+            and replace(
+                frame,
+                origin=as_point(frame.to_drawing_m(self.origin) * self.scale),
+                rotation_deg=self.angle(frame.rotation_deg),
+                metres_per_unit=frame.metres_per_unit * self.scale,
+            ),
+            backdrop
+            and replace(
+                backdrop,
+                lower_left=self.point(backdrop.lower_left),
+                scale=backdrop.scale * self.scale,
+                rotation_deg=self.angle(backdrop.rotation_deg),
+            ),
+            underlay
+            and replace(
+                underlay,
+                lower_left=self.point(underlay.lower_left),
+                metres_per_pixel=underlay.metres_per_pixel * self.scale,
+                rotation_deg=self.angle(underlay.rotation_deg),
+            ),
+        )
