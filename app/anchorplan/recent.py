@@ -23,22 +23,22 @@ def by_value(size: int) -> Callable[[Function], Function]:
 
 
 def by_identity(function: Function) -> Function:
-    """Cache on the identity of immutable arguments, where hashing them would be slow."""
-    kept: dict[tuple[int, ...], tuple[Any, Any]] = {}
+    """Cache on large immutable arguments, where hashing them would be slow.
+
+    The same objects hit at once; equal copies hit after a comparison.
+    """
+    kept: list[tuple[Any, Any]] = []
     lock = threading.Lock()
     _CLEARERS.append(kept.clear)
 
     @functools.wraps(function)
     def cached(*arguments: Any) -> Any:
-        key = tuple(map(id, arguments))
-        # Holding the arguments keeps their ids from being reused.
-        entry = kept.get(key) or (arguments, function(*arguments))
+        entry = next((entry for entry in kept.copy() if entry[0] == arguments), None)
+        result = entry[1] if entry else function(*arguments)
         with lock:
-            kept.pop(key, None)
-            kept[key] = entry
-            if len(kept) > _KEPT_BY_IDENTITY:
-                del kept[next(iter(kept))]
-        return entry[1]
+            others = [other for other in kept if other is not entry]
+            kept[:] = [(arguments, result), *others][:_KEPT_BY_IDENTITY]
+        return result
 
     return cast(Function, cached)
 

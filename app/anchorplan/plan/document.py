@@ -59,3 +59,19 @@ class Plan(Value):
     def reflection_order(self) -> int:
         """The highest order that the receiver uses."""
         return 0 if self.radio.receiver == "first-path" else self.scenario.max_order
+
+    @property
+    def tag_height_m(self) -> float:
+        return self.heights.tag_m if self.heights else 0.0
+
+    @property
+    def ceiling_m(self) -> float:
+        return self.heights.ceiling_m if self.heights else 0.0
+
+    def height_of(self, node: Node) -> float:
+        """The height of an anchor or of one of the plan's agents; 0 in a flat plan."""
+        if self.heights is None:
+            return 0.0
+        if node.height_m is not None:
+            return node.height_m
+        return self.heights.tag_m if node in self.agents else self.heights.anchor_m

@@ -1,0 +1,27 @@
+"""What `import anchorplan` offers. A plan built in Python is checked as a file would be."""
+
+# ruff: noqa: F401
+from collections.abc import Collection
+
+from anchorplan.bound import point
+from anchorplan.bound.point import PathKey, PointBound
+from anchorplan.errors import InputError
+from anchorplan.plan.document import Plan
+from anchorplan.plan.file import load, save
+from anchorplan.plan.items import Antenna, Node, Wall, Zone
+from anchorplan.plan.presets import new_plan
+from anchorplan.plan.settings import Diffuse, Grid, Heights, Material, Radio, Requirement, Scenario
+from anchorplan.plan.validation import validate
+from anchorplan.plan.values import Point
+from anchorplan.solver import engine
+from anchorplan.solver.accuracy_map import AccuracyMap
+
+
+def solve(plan: Plan, *, step_m: float | None = None) -> AccuracyMap:
+    """The bound at every cell of the plan's grid, or of a grid with cells `step_m` wide."""
+    return engine.solve(validate(plan), step_m)
+
+
+def probe(plan: Plan, at: Point, *, without: Collection[PathKey] = ()) -> PointBound:
+    """The bound at one point, as if the paths with the keys `without` were not there."""
+    return point.probe(validate(plan), at, without=without)

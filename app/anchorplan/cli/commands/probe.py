@@ -1,0 +1,83 @@
+"""`anchorplan probe`: the bound and the paths at chosen points."""
+
+import argparse
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from anchorplan.cli.terminal import Commands, parse_point, print_json
+
+if TYPE_CHECKING:
+    from anchorplan.bound.point import PointBound, ReceivedPath
+
+
+def add_parser(commands: Commands) -> None:
+    parser = commands.add_parser("probe", help="the bound and the paths at chosen points")
+    parser.add_argument("plan", metavar="PLAN")
+    parser.add_argument(
+        "--at",
+        metavar="X,Y",
+        type=parse_point,
+        action="append",
+        required=True,
+        help="a point in metres; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON alone")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from anchorplan.bound.point import probe
+    from anchorplan.plan.assumptions import assumptions_line
+    from anchorplan.plan.file import load
+
+    plan = load(options.plan)
+    bounds = [probe(plan, point) for point in options.at]
+    if options.json:
+        print_json([_as_json(bound) for bound in bounds])
+    else:
+        print(*map(_as_text, bounds), assumptions_line(plan), sep="\n\n")
+
+
+def _as_json(bound: "PointBound") -> dict[str, Any]:
+    return {
+        "at": bound.at,
+        "peb_m": bound.peb_m,
+        "covariance_m2": None if bound.covariance_m2 is None else bound.covariance_m2.tolist(),
+        "ellipse": bound.ellipse and asdict(bound.ellipse),
+        "vertical_m": bound.vertical_m,
+        "on_floor": bound.on_floor,
+        "anchors_in_sight": bound.anchors_in_sight,
+        "agent_peb_m": bound.agent_peb_m,
+        "path_count": bound.path_count,
+        "paths": [asdict(path) for path in bound.paths],
+    }
+
+
+def _as_text(bound: "PointBound") -> str:
+    off_floor = "" if bound.on_floor else " (not on the floor)"
+    verdict = "no fix" if bound.ellipse is None else f"PEB {_centimetres(bound.peb_m)}"
+    lines = [
+        f"At {bound.at[0]:.10g}, {bound.at[1]:.10g}{off_floor}: {verdict}, {bound.path_count} paths"
+    ]
+    if ellipse := bound.ellipse:
+        axes = f"{_centimetres(ellipse.major_m)} by {_centimetres(ellipse.minor_m)}"
+        lines.append(f"  Error ellipse: {axes}, at {ellipse.angle_deg:.0f} degrees")
+    if bound.vertical_m is not None:
+        lines.append(f"  Vertical bound: {_centimetres(bound.vertical_m)}")
+    lines += [
+        f"  Resting agent {name}: {_centimetres(peb_m)}"
+        for name, peb_m in bound.agent_peb_m.items()
+    ]
+    if bound.paths:
+        lines.append("  length m  SINR dB  share  path")
+    return "\n".join(lines + [_path_line(path) for path in bound.paths])
+
+
+def _path_line(path: "ReceivedPath") -> str:
+    direct = f"through {', '.join(path.crossed_walls)}" if path.crossed_walls else "LOS"
+    figures = f"{path.length_m:8.3f} {path.sinr_db:8.1f} {path.share:6.0%}"
+    return f"  {figures}  {path.source}: {' > '.join(path.walls) or direct}"
+
+
+def _centimetres(length_m: float) -> str:
+    return "no fix" if length_m == float("inf") else f"{length_m * 100:.2f} cm"

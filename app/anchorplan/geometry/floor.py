@@ -1,0 +1,104 @@
+"""The floor: where a tag can be."""
+
+import threading
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, islands
+from anchorplan.geometry.open_areas import grown, open_areas, polygons_in
+from anchorplan.plan.cells import wall_ends
+from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Wall, Zone
+from anchorplan.plan.values import Point
+from anchorplan.recent import by_identity
+
+_WIDEST_SLOT_M = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """`enclosures` are the areas between walls, be they floor or not."""
+
+    area: Geometry
+    enclosures: tuple[Polygon, ...]
+    excluded: tuple[Geometry, ...] = ()
+    # Queries prepare a geometry, and a prepared geometry is not thread-safe.
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @cached_property
+    def solid(self) -> Geometry:
+        """What is inside the building and yet no floor: walls, pillars and excluded zones."""
+        with self._lock:
+            building = shapely.union_all([self.area, *self.enclosures, *self.excluded])
+            without_slots = grown(grown(building, _WIDEST_SLOT_M / 2), -_WIDEST_SLOT_M / 2)
+            return shapely.MultiPolygon(polygons_in((building | without_slots) - self.area))
+
+    def contains(self, x: np.ndarray | float, y: np.ndarray | float) -> np.ndarray:
+        with self._lock:
+            shapely.prepare(self.area)
+            return shapely.contains_xy(self.area, x, y)
+
+    def place_of(self, point: Point) -> Literal["floor", "solid", "outside"]:
+        """A point on the floor's very edge is on the floor."""
+        spot, solid = shapely.Point(point), self.solid
+        with self._lock:
+            if shapely.dwithin(self.area, spot, 1e-5):
+                return "floor"
+            return "solid" if solid.intersects(spot) else "outside"
+
+    def enclosure_at(self, point: Point) -> Polygon | None:
+        spot = shapely.Point(point)
+        with self._lock:
+            return next((area for area in self.enclosures if area.intersects(spot)), None)
+
+
+def floor_of(plan: Plan) -> Floor:
+    zones = tuple(zone for zone in plan.zones if zone.kind in ("exclude", "floor"))
+    return _floor_with_zones(plan.walls, zones)
+
+
+def zone_shape(zone: Zone) -> Geometry:
+    """The zone as valid polygons, even if its outline crosses itself."""
+    return shapely.MultiPolygon(polygons_in(shapely.make_valid(Polygon(zone.outline, zone.holes))))
+
+
+@by_identity
+def _floor_with_zones(walls: tuple[Wall, ...], zones: tuple[Zone, ...]) -> Floor:
+    found = _floor_between(walls)
+    area, excluded = found.area, []
+    for zone in zones:
+        shape = zone_shape(zone)
+        area = area | shape if zone.kind == "floor" else area - shape
+        if zone.kind == "exclude":
+            excluded.append(shape)
+    return Floor(shapely.MultiPolygon(polygons_in(area)), found.enclosures, tuple(excluded))
+
+
+@by_identity
+def _floor_between(walls: tuple[Wall, ...]) -> Floor:
+    real = np.hypot(*np.diff(wall_ends(walls), axis=1)[:, 0].T) > 10 * SNAP_M
+    if not real.any():
+        return Floor(shapely.MultiPolygon(), ())
+    # Snapping needs coordinates near the origin.
+    origin = wall_ends(walls)[0, 0]
+    ends = wall_ends(walls) - origin
+    is_door = np.array([wall.kind == "door" for wall in walls])
+    doors = shapely.STRtree(shapely.points(ends[is_door].mean(axis=1)))
+    closed = enclose(ends[real], doors)
+    rooms = closed.rooms + open_areas(closed)
+    obstacles = islands(rooms, doors)
+    # With nothing wider, the thin areas are what the user means as floor.
+    kept = [room for index, room in enumerate(rooms) if index not in obstacles] or closed.solids
+    area = shapely.union_all(kept)
+    strips = cavities(closed.loose, ends[real])
+    if kept and len(strips):
+        area -= shapely.union_all(strips, grid_size=SNAP_M)
+    shapes = [shapely.MultiPolygon(polygons_in(area)), *rooms, *closed.solids]
+    moved = shapely.transform(shapes, lambda points: points + origin)
+    valid = [shape if shape.is_valid else shape.buffer(0) for shape in moved]
+    return Floor(valid[0], tuple(valid[1:]))

@@ -1,0 +1,91 @@
+"""Floor that the walls do not quite close off: behind door gaps, and in open outlines."""
+
+import shapely
+from shapely import Geometry, Polygon
+
+from anchorplan.geometry.enclosures import Enclosures
+
+_WIDEST_DOOR_M = 2.5
+_NARROWEST_FLOOR_M = 0.48
+_THICKEST_WALL_M = 0.7
+_SKIN_M = 0.002
+
+
+def grown(shape: Geometry, distance_m: float) -> Geometry:
+    """A buffer that keeps corners sharp."""
+    return shapely.buffer(shape, distance_m, cap_style="square", join_style="mitre", mitre_limit=3)
+
+
+def polygons_in(shape: Geometry) -> list[Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def open_areas(closed: Enclosures) -> list[Polygon]:
+    shells = _filled(shapely.union_all([*closed.rooms, *closed.solids]))
+    shapely.prepare(shells)
+    loose = closed.loose[~shapely.covers(shells, closed.loose)]
+    if len(closed.rooms) == 1 and not len(loose) and _is_whole(closed.rooms[0], shells):
+        return []
+    outlines = [shells, *shapely.get_parts(shapely.line_merge(shapely.multilinestrings(loose)))]
+    hull = shapely.GeometryCollection(outlines).convex_hull
+    if not isinstance(hull, Polygon):
+        return []
+    barrier = shapely.union_all(grown(outlines, _SKIN_M))
+    reach_m = _WIDEST_DOOR_M / 2
+    envelope = grown(_filled(shapely.union_all(grown(outlines, reach_m))), _SKIN_M / 2 - reach_m)
+    walls = grown(barrier, _SKIN_M)
+    found = [
+        piece
+        for piece in _roomy_pieces((envelope & hull) - barrier)
+        if _open_share(piece, walls) < 0.25 and not _is_recess(piece, walls, closed.rooms)
+    ]
+    pockets = _roomy_pieces(hull - barrier - shapely.union_all(found))
+    for pocket in pockets:
+        if _is_open_room(pocket, walls, closed.rooms + found):
+            found.append(pocket)
+    if not found and not closed.rooms:
+        found = pockets
+    return [part for piece in found for part in polygons_in(grown(piece, _SKIN_M) & hull)]
+
+
+def _is_whole(room: Polygon, shells: Geometry) -> bool:
+    return Polygon(room.exterior).area > 0.999 * shells.area
+
+
+def _filled(shape: Geometry) -> Geometry:
+    return shapely.union_all([Polygon(part.exterior) for part in polygons_in(shape)])
+
+
+def _roomy_pieces(shape: Geometry) -> list[Polygon]:
+    """The parts of `shape` that are wider than a wall, largest first."""
+    radius_m = _NARROWEST_FLOOR_M / 2
+    pieces = polygons_in(grown(grown(shape, -radius_m), radius_m) & shape)
+    roomy = [piece for piece in pieces if piece.area > _NARROWEST_FLOOR_M**2]
+    return sorted(roomy, key=lambda piece: -piece.area)
+
+
+def _open_share(piece: Polygon, walls: Geometry) -> float:
+    return (piece.exterior - walls).length / piece.exterior.length
+
+
+def _is_recess(piece: Polygon, walls: Geometry, rooms: list[Polygon]) -> bool:
+    """Whether the piece is only a dent in the outline of one closed room."""
+    contact = piece.exterior & walls
+    touching = (room for room in rooms if shapely.dwithin(room, piece, 3 * _SKIN_M))
+    return any(
+        (contact & grown(room, 3 * _SKIN_M)).length > 0.85 * contact.length for room in touching
+    )
+
+
+def _is_open_room(pocket: Polygon, walls: Geometry, rooms: list[Polygon]) -> bool:
+    """A yard is bounded by the backs of rooms; an open room has walls of its own."""
+    open_share = _open_share(pocket, walls)
+    if open_share > 0.5:
+        return False
+    if open_share < 0.08:
+        return not _is_recess(pocket, walls, rooms)
+    contact = pocket.exterior & walls
+    near = [room for room in rooms if shapely.dwithin(room, pocket, _THICKEST_WALL_M)]
+    backs = shapely.union_all([grown(room, _THICKEST_WALL_M) for room in near])
+    return (contact - backs if near else contact).length > 0.35 * contact.length

@@ -1,0 +1,44 @@
+"""What one anchor adds at every floor cell, for searches over many layouts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorplan.jobs import Job
+from anchorplan.plan.cells import Cells
+from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Node
+from anchorplan.solver.grid_link import GridLink
+from anchorplan.solver.layout import IN_SIGHT, INFORMATION, STRONGEST
+from anchorplan.solver.tiling import tiling_of
+
+
+class AnchorInformation(NamedTuple):
+    """Over the floor's cells, row by row.
+
+    `information` is (entry, cell) in 1/m²: the lower triangle xx, xy, yy, … over x, y, then the
+    height if it is unknown, then the clock offset if the mode has one. `strongest_snr` ranks
+    anchors for a receiver that uses only some.
+    """
+
+    information: np.ndarray
+    in_sight: np.ndarray
+    strongest_snr: np.ndarray
+
+
+def anchor_information(
+    plan: Plan, anchor: Node, cells: Cells, job: Job | None = None
+) -> AnchorInformation:
+    """The anchor need not be the plan's. Runs on the calling thread, mostly without the GIL."""
+    job, tiling = job or Job(), tiling_of(plan, cells)
+    link = GridLink(plan, anchor, False, False, job)
+    count, reached = link.terms.unknown_count, link.reached_tiles(tiling)
+    planes = np.zeros((INFORMATION + count * (count + 1) // 2, cells.rows, cells.columns))
+    for tile in tiling.tiles:
+        block = link.block(tile, job) if reached[tile.index] else None
+        if block is not None:
+            planes[:, *tile.cells] = block[..., : tile.window.columns].swapaxes(0, 1)
+    on_floor = planes[:, tiling.floor]
+    return AnchorInformation(
+        on_floor[INFORMATION:], on_floor[IN_SIGHT] > 0, on_floor[STRONGEST].astype(np.float32)
+    )

@@ -1,0 +1,178 @@
+"""Eight doubles as one value inside kernels, so that a formula runs on eight cells at once.
+
+The compiler maps it to whatever vector registers the processor has. Arithmetic mixes lanes and
+numbers; a comparison gives a mask for `where`. Nothing here checks bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+_INT32 = ir.IntType(32)
+
+
+class LanesType(types.Type):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+
+_LANES, _MASK = LanesType("lanes"), LanesType("lane mask")
+
+
+@register_model(LanesType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _DOUBLES if kind == _LANES else _BITS)
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(value.type, WIDTH), None)
+    first = builder.insert_element(empty, value, _INT32(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, WIDTH), None))
+
+
+def _operation(result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> tuple[Any, Any]:
+    """A signature and its code. `emit` gets numbers as lanes, and arrays as their data pointers."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        def prepared(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.Array):
+                return context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Float):
+                return _repeated(builder, context.cast(builder, value, kind, types.float64))
+            return value
+
+        value = emit(builder, *map(prepared, kinds, arguments))
+        return context.get_dummy_value() if result == types.void else value
+
+    return result(*kinds), generate
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+def _binary(result: Any, emit: Callable[..., Any], *operators: Any) -> Any:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        kinds = tuple(
+            kind if isinstance(kind, LanesType) else types.float64 for kind in (left, right)
+        )
+        return _operation(result, kinds, emit)
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba compares the signatures)
+        if isinstance(left, LanesType) or isinstance(right, LanesType):
+            return lambda left, right: apply(left, right)
+        return None
+
+    for each in operators:
+        overload(each, jit_options={"forceinline": True})(choose)
+    return apply
+
+
+def _unary(result: Any, emit: Callable[..., Any]) -> Any:
+    @intrinsic
+    def apply(_: Any, value: Any) -> Any:
+        return _operation(result, (value if isinstance(value, LanesType) else types.float64,), emit)
+
+    return apply
+
+
+def _arithmetic(name: str, *operators: Any) -> None:
+    _binary(
+        _LANES, lambda b, left, right: getattr(b, name)(left, right, flags=["contract"]), *operators
+    )
+
+
+def _builtin(name: str) -> Any:
+    return _unary(_LANES, lambda b, value: _call(b, f"llvm.{name}.v{WIDTH}f64", _DOUBLES, value))
+
+
+_arithmetic("fadd", operator.add, operator.iadd)
+_arithmetic("fsub", operator.sub, operator.isub)
+_arithmetic("fmul", operator.mul, operator.imul)
+_arithmetic("fdiv", operator.truediv)
+_binary(_MASK, lambda b, left, right: b.fcmp_ordered("<", left, right), operator.lt)
+_binary(_MASK, lambda b, left, right: b.fcmp_ordered(">", left, right), operator.gt)
+_binary(_MASK, lambda b, left, right: b.fcmp_ordered(">=", left, right), operator.ge)
+_binary(_MASK, lambda b, left, right: b.and_(left, right), operator.and_)
+
+# With a NaN on the left, these give the right.
+smaller = _binary(_LANES, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+larger = _binary(_LANES, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+root, magnitude, rounded, whole = map(_builtin, ("sqrt", "fabs", "rint", "floor"))
+spread = _unary(_LANES, lambda _, value: value)
+counted_from = _unary(
+    _LANES, lambda b, first: b.fadd(first, ir.Constant(_DOUBLES, [float(n) for n in range(WIDTH)]))
+)
+any_lane = _unary(
+    types.boolean,
+    lambda b, mask: b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)),
+)
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    kinds = (mask, *(kind if kind == _LANES else types.float64 for kind in (chosen, other)))
+    return _operation(_LANES, kinds, lambda builder, *values: builder.select(*values))
+
+
+def _address(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _DOUBLES.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The lanes from a flat index of a contiguous array of doubles."""
+    return _operation(
+        _LANES, (array, types.int64), lambda b, data, at: b.load(_address(b, data, at), align=8)
+    )
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    kinds = (array, types.int64, value if value == _LANES else types.float64)
+    return _operation(
+        types.void, kinds, lambda b, data, at, lanes: b.store(lanes, _address(b, data, at), align=8)
+    )
+
+
+def _gathered(builder: Any, data: Any, indices: Any) -> Any:
+    base = _repeated(builder, builder.ptrtoint(data, ir.IntType(64)))
+    offsets = builder.shl(indices, ir.Constant(_INTEGERS, [3] * WIDTH))
+    pointers = builder.inttoptr(builder.add(base, offsets), ir.VectorType(data.type, WIDTH))
+    everywhere, unused = ir.Constant(_BITS, [1] * WIDTH), ir.Constant(_DOUBLES, None)
+    name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
+    return _call(builder, name, _DOUBLES, pointers, _INT32(8), everywhere, unused)
+
+
+@intrinsic
+def gather(_: Any, array: Any, indices: Any, offset: Any) -> Any:
+    """The elements at the flat, whole `indices` plus `offset`."""
+
+    def emit(builder: Any, data: Any, lanes: Any, shift: Any) -> Any:
+        narrow = builder.fptosi(lanes, ir.VectorType(_INT32, WIDTH))
+        return _gathered(builder, builder.gep(data, [shift]), builder.sext(narrow, _INTEGERS))
+
+    return _operation(_LANES, (array, _LANES, types.int64), emit)
+
+
+@intrinsic
+def leading_bits(_: Any, value: Any, dropped: Any) -> Any:
+    """A positive double's bit pattern without its last bits: a cheap, piecewise logarithm."""
+
+    def emit(builder: Any, lanes: Any, count: Any) -> Any:
+        kept = builder.lshr(builder.bitcast(lanes, _INTEGERS), _repeated(builder, count))
+        return builder.sitofp(builder.trunc(kept, ir.VectorType(_INT32, WIDTH)), _DOUBLES)
+
+    return _operation(_LANES, (_LANES, types.int64), emit)

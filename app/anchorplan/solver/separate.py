@@ -1,0 +1,49 @@
+"""The information of a row's paths, taken as separate."""
+
+import numpy as np
+
+from anchorplan.compiled import step
+from anchorplan.solver.curves import on_curve, one_where
+from anchorplan.solver.lanes import WIDTH, load, store, where
+from anchorplan.solver.layout import (
+    BUNDLE,
+    DIFFUSE_SCALE,
+    EXCESS_NS,
+    GIVEN,
+    GRADIENT,
+    INFORMATION,
+    SNR,
+    VARIANCE,
+    Curves,
+    Row,
+    Terms,
+)
+from anchorplan.solver.spans import TILE_COLUMNS
+
+
+@step
+def add_separate(
+    terms: Terms, curves: Curves, row: Row, count: int, line: int, block: np.ndarray
+) -> None:
+    bundles = row.bundles
+    planes = (line * block.shape[1] + INFORMATION) * TILE_COLUMNS
+    for number in range(count):
+        at, column = number * BUNDLE, row.columns[number]
+        snr, argument = load(bundles, at + SNR), load(bundles, at + EXCESS_NS)
+        if terms.scaled_diffuse:
+            argument = on_curve(curves.inr, argument) * load(row.cells, DIFFUSE_SCALE + column)
+        weight = snr * on_curve(curves.weight, argument)
+        if terms.measured:
+            given = load(bundles, at + GIVEN)
+            weight = where((given > 0) & (snr > 0), given, weight)
+        if terms.floor_variance > 0 or terms.through_walls:
+            weight = weight / (1.0 + weight * load(bundles, at + VARIANCE))
+        if terms.unit_weights:
+            weight = one_where(snr > 0)
+        entry = planes + column
+        for one in range(terms.unknown_count):
+            weighted = weight * load(bundles, at + GRADIENT + one * WIDTH)
+            for other in range(one + 1):
+                added = weighted * load(bundles, at + GRADIENT + other * WIDTH)
+                store(block, entry, load(block, entry) + added)
+                entry += TILE_COLUMNS
