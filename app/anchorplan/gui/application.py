@@ -1,0 +1,95 @@
+"""Starts the window, and ends the process cleanly."""
+
+import gc
+import os
+import signal
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from anchorplan.errors import Cancelled, InputError
+from anchorplan.gui.files import example_paths
+from anchorplan.gui.messages import show_exception
+from anchorplan.gui.theme import apply_theme
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan import file, presets
+from anchorplan.storage import RESOURCES
+
+_FIRST_SIZE = (1366, 768)
+_JOIN_S = 2.0
+_COLLECT_MS = 200
+_YOUNG_OBJECTS = 2000
+
+
+def run(path: Path | None) -> int:
+    application = prepare()
+    window = open_window(path)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    code = application.exec()
+    if not window.tasks.join(_JOIN_S):
+        # The compiler cannot be interrupted, and nothing that it holds is worth the wait.
+        sys.stdout.flush()
+        os._exit(code)
+    return code
+
+
+def prepare() -> QApplication:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Anchorplan")
+    application.setDesktopFileName("anchorplan")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "anchorplan.svg")))
+    application.setStyle("Fusion")
+    apply_theme()
+    # Workers that run Python must hand the interpreter back to the GUI thread quickly.
+    sys.setswitchinterval(0.001)
+    _collect_garbage_here(application)
+    return application
+
+
+def open_window(path: Path | None) -> MainWindow:
+    window = MainWindow()
+    catch_errors(window)
+    if not window.restore_layout():
+        screen = window.screen().availableSize()
+        window.resize(*_FIRST_SIZE)
+        if screen.width() <= _FIRST_SIZE[0] or screen.height() <= _FIRST_SIZE[1]:
+            window.setWindowState(Qt.WindowState.WindowMaximized)
+    examples = [] if path else example_paths()
+    window.document.load(file.load(examples[0]) if examples else presets.new_plan())
+    window.show()
+    if path:
+        QTimer.singleShot(0, window, lambda: window.files.open(path))
+    return window
+
+
+def catch_errors(window: MainWindow) -> None:
+    """Show whatever escapes a slot in a dialog; the plan is immutable, so it stays whole."""
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if not isinstance(error, InputError | Cancelled):
+            traceback.print_exception(error)
+        # Later, because a dialog cannot open in the middle of painting.
+        QTimer.singleShot(0, window, lambda: show_exception(window, error))
+
+    sys.excepthook = show
+
+
+def _collect_garbage_here(application: QApplication) -> None:
+    """Left alone, the collector also runs on workers, where destroying a Qt object crashes."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        # A full pass is long enough to be felt in a drag.
+        idle = application.mouseButtons() == Qt.MouseButton.NoButton
+        if young > _YOUNG_OBJECTS:
+            gc.collect(2 if old > 20 and idle else 1 if middle > 3 else 0)
+
+    gc.disable()
+    timer = QTimer(application, interval=_COLLECT_MS)
+    timer.timeout.connect(collect)
+    timer.start()

@@ -1,0 +1,1 @@
+"""The plan view: its viewport, and everything that is painted on it."""

@@ -1,0 +1,200 @@
+"""Walls, zones, routes, anchors and the selection. Walls are painted in batches, never singly."""
+
+import itertools
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
+
+from anchorplan.gui.canvas.drawing import (
+    draw_dimension,
+    draw_label,
+    draw_segments,
+    faded,
+    label_box,
+    pen,
+)
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.theme import colours
+from anchorplan.plan import edits, segments
+from anchorplan.plan.cells import wall_ends
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import Ref
+from anchorplan.plan.items import Node, Wall, Zone
+from anchorplan.recent import by_identity
+
+NODE_RADIUS_PX = 7
+
+# Kind: colour (None for the ink) and width in pixels, in the order of painting.
+_WALL_STYLES = {
+    "obstacle": ("#6b7280", 1.5),
+    "wall": (None, 2.5),
+    "window": ("#38bdf8", 4.0),
+    "door": ("#f08c2e", 4.0),
+}
+_ZONE_COLOURS = {"area": "#2f6fde", "floor": "#0d9488", "mount": "#9333ea", "keep-out": "#dc2626"}
+_ANCHOR_COLOUR, _AGENT_COLOUR, _ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
+# Qt paints hairlines about ten times faster than wide lines.
+_MAX_WIDE_WALLS = 600
+_MAX_LABELS = 150
+_MAX_DIMENSIONED = 8
+_LABELLED_WALL_PX = 50
+
+
+def visible_walls(ends: np.ndarray, view: Viewport) -> np.ndarray:
+    low, high = np.reshape(view.bounds, (2, 2))
+    return segments.touch_box(ends, low, high)
+
+
+def paint_walls(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    ends = wall_ends(plan.walls)
+    visible = visible_walls(ends, view)
+    pixels, styles = view.to_pixels(ends[visible]), _styles_of(plan.walls)[visible]
+    wide = len(pixels) <= _MAX_WIDE_WALLS
+    if wide:
+        painter.setPen(pen(faded(colours().paper, 0.6), 4.5))
+        draw_segments(painter, pixels)
+    for style, (colour, width) in _WALL_STYLES.items():
+        line = pen(
+            colour or colours().ink, width if wide else 1 / painter.device().devicePixelRatio()
+        )
+        if style in ("door", "window"):
+            line.setCapStyle(Qt.PenCapStyle.FlatCap)
+        painter.setPen(line)
+        draw_segments(painter, pixels[styles == style])
+
+
+def paint_wall_labels(plan: Plan, painter: QPainter, view: Viewport, names: bool) -> None:
+    """Names or lengths, of the walls that are long enough on screen."""
+    ends = wall_ends(plan.walls)
+    long_enough = np.hypot(*(ends[:, 1] - ends[:, 0]).T) * view.px_per_m > _LABELLED_WALL_PX
+    for index in np.flatnonzero(visible_walls(ends, view) & long_enough)[:_MAX_LABELS]:
+        wall = plan.walls[index]
+        if names:
+            draw_label(painter, view.to_screen(edits.centre_of([wall])), wall.name)
+        else:
+            draw_dimension(painter, view, wall.start, wall.end)
+
+
+def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    for zone in plan.zones:
+        path = _zone_path(zone, view)
+        colour = QColor(_ZONE_COLOURS.get(zone.kind, colours().faint))
+        if zone.kind in ("exclude", "keep-out", "mount"):
+            painter.fillPath(path, QBrush(faded(colour, 0.55), Qt.BrushStyle.BDiagPattern))
+        if zone.kind != "exclude":
+            painter.strokePath(path, pen(faded(colours().paper, 0.7), 3))
+        painter.strokePath(path, pen(colour, 1.5, Qt.PenStyle.DashLine))
+        box = path.boundingRect()
+        label = label_box(painter, QPointF(), zone.name)
+        if zone.kind != "exclude" and box.width() > label.width() + 8 and box.height() > 30:
+            draw_label(painter, _label_place(path, label), zone.name, colours().ink)
+
+
+def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    for route in plan.routes:
+        line = view.polygon(route.points)
+        for stroke in (pen(colours().paper, 4), pen(_ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
+            painter.setPen(stroke)
+            painter.drawPolyline(line)
+        draw_label(painter, line[0] + QPointF(0, -14), route.name)
+
+
+def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    for node in plan.anchors:
+        draw_node(painter, view, node, is_agent=False, active=node.enabled)
+    for node in plan.agents:
+        draw_node(painter, view, node, is_agent=True, active=node in plan.active_agents)
+
+
+def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    """Each name takes the first free side of its node; one with no room is left out."""
+    screen = QRectF(0, 0, view.width, view.height)
+    places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
+    places = [(node, at) for node, at in places if screen.contains(at)][:_MAX_LABELS]
+    taken: list[QRectF] = []
+    for node, at in places:
+        size = label_box(painter, at, node.name)
+        across, up = size.width() / 2 + NODE_RADIUS_PX + 4, size.height() / 2 + NODE_RADIUS_PX + 3
+        for offset in ((0, -up), (across, 0), (-across, 0), (0, up)):
+            box = size.translated(*offset)
+            if not any(map(box.intersects, taken)):
+                taken.append(box)
+                draw_label(painter, box.center(), node.name)
+                break
+
+
+def draw_node(painter: QPainter, view: Viewport, node: Node, is_agent: bool, active: bool) -> None:
+    """An anchor is a disc and a resting tag a diamond; hollow when off, with a square if locked."""
+    at, radius = view.to_screen(node.position), NODE_RADIUS_PX
+    colour = QColor(_AGENT_COLOUR if is_agent else _ANCHOR_COLOUR) if active else colours().faint
+    if node.antenna:
+        reach = QRectF(at.x() - 30, at.y() - 30, 60, 60)
+        first_deg = node.antenna.heading_deg % 360 - node.antenna.beamwidth_deg / 2
+        painter.setPen(pen(colour))
+        painter.setBrush(faded(colour, 0.3))
+        painter.drawPie(reach, round(first_deg * 16), round(node.antenna.beamwidth_deg * 16))
+    painter.setPen(pen("white" if active else colour, 2))
+    painter.setBrush(colour if active else colours().paper)
+    if is_agent:
+        tips = ((0, 1), (1, 0), (0, -1), (-1, 0))
+        painter.drawPolygon(QPolygonF([at + QPointF(*tip) * (radius + 2) for tip in tips]))
+    else:
+        painter.drawEllipse(at, radius, radius)
+    if node.locked:
+        painter.fillRect(QRectF(at.x() - 2.5, at.y() - 2.5, 5, 5), "white" if active else colour)
+
+
+def paint_selection(plan: Plan, refs: frozenset[Ref], painter: QPainter, view: Viewport) -> None:
+    accent = colours().accent
+    walls = edits.items_of(plan, refs, ["walls"])
+    painter.setPen(pen(accent, 3.5 if len(walls) <= _MAX_WIDE_WALLS else 1))
+    draw_segments(
+        painter, view.to_pixels(np.array([(*w.start, *w.end) for w in walls]).reshape(-1, 2, 2))
+    )
+    painter.setPen(pen(accent, 2.5))
+    zones, routes = (edits.items_of(plan, refs, [kind]) for kind in ("zones", "routes"))
+    for zone in zones:
+        painter.drawPath(_zone_path(zone, view))
+    for route in routes:
+        painter.drawPolyline(view.polygon(route.points))
+    for node in edits.items_of(plan, refs, ["anchors", "agents"]):
+        painter.drawEllipse(view.to_screen(node.position), NODE_RADIUS_PX + 4, NODE_RADIUS_PX + 4)
+    if len(refs) > _MAX_DIMENSIONED:
+        return
+    corners = (point for item in walls + zones + routes for point in edits.points_of(item))
+    for point in itertools.islice(corners, _MAX_LABELS):
+        draw_handle(painter, view.to_screen(point))
+    for wall in walls:
+        draw_dimension(painter, view, wall.start, wall.end)
+
+
+def draw_handle(painter: QPainter, at: QPointF) -> None:
+    painter.setPen(pen(colours().accent, 1.5))
+    painter.setBrush(colours().paper)
+    painter.drawRect(QRectF(at.x() - 3.5, at.y() - 3.5, 7, 7))
+
+
+@by_identity
+def _styles_of(walls: tuple[Wall, ...]) -> np.ndarray:
+    low = "obstacle"
+    return np.array([low if w.kind == "wall" and w.height_m is not None else w.kind for w in walls])
+
+
+def _zone_path(zone: Zone, view: Viewport) -> QPainterPath:
+    path = QPainterPath()
+    for ring in (zone.outline, *zone.holes):
+        path.addPolygon(view.polygon(ring))
+        path.closeSubpath()
+    return path
+
+
+def _label_place(path: QPainterPath, label: QRectF) -> QPointF:
+    """At the middle of the zone's top, or lower down where that is not inside it."""
+    box = path.boundingRect()
+    rows = range(math.ceil(box.height() / label.height()))
+    places = (QPointF(box.center().x(), box.top() + (row + 1) * label.height()) for row in rows)
+    return next(
+        (place for place in itertools.islice(places, 40) if path.contains(place)), box.center()
+    )

@@ -1,0 +1,143 @@
+"""The open plan, its history and its selection."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from anchorplan.plan.cells import cells_of
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import KINDS, Ref, items_of
+from anchorplan.plan.validation import validate
+
+MAX_UNDO_STEPS = 1000
+PLAN_SUFFIX = ".plan.json"
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A state to return to, and the name of the change that lies between."""
+
+    label: str
+    plan: Plan
+    selection: frozenset[Ref]
+
+
+class Document(QObject):
+    """`settled` is the plan between gestures; `plan` also shows the gesture in hand."""
+
+    plan_changed = Signal()
+    settled_changed = Signal()
+    loaded = Signal()
+    selection_changed = Signal()
+    state_changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.plan = self.settled = Plan()
+        self.path: Path | None = None
+        self.selection: frozenset[Ref] = frozenset()
+        self._saved: Plan | None = self.plan
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
+
+    @property
+    def previewing(self) -> bool:
+        return self.plan is not self.settled
+
+    @property
+    def modified(self) -> bool:
+        return self.settled is not self._saved
+
+    @property
+    def title(self) -> str:
+        if self.path:
+            return self.path.name.removesuffix(PLAN_SUFFIX)
+        return self.settled.name or "Untitled"
+
+    @property
+    def undo_label(self) -> str:
+        return self._undo[-1].label if self._undo else ""
+
+    @property
+    def redo_label(self) -> str:
+        return self._redo[-1].label if self._redo else ""
+
+    def load(self, plan: Plan, path: Path | None = None, modified: bool = False) -> None:
+        self.path, self._saved = path, None if modified else plan
+        self._undo, self._redo = [], []
+        self._settle(plan, (), loaded=True)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._saved = path, self.settled
+        self.state_changed.emit()
+
+    def apply(
+        self, plan: Plan, label: str, select: Iterable[Ref] | None = None, merge: bool = False
+    ) -> None:
+        """Make one undo step, or with `merge` extend the last one if it has the same label."""
+        if plan == self.settled:
+            self.cancel_preview()
+            return
+        try:
+            _validate_change(self.settled, plan)
+        except Exception:
+            self.cancel_preview()
+            raise
+        if not (merge and self.undo_label == label):
+            self._undo.append(_Step(label, self.settled, self.selection))
+            del self._undo[:-MAX_UNDO_STEPS]
+        self._redo.clear()
+        self._settle(plan, self.selection if select is None else select)
+
+    def preview(self, plan: Plan) -> None:
+        if plan is not self.plan:
+            self.plan = plan
+            self.plan_changed.emit()
+
+    def cancel_preview(self) -> None:
+        self.preview(self.settled)
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def select(self, refs: Iterable[Ref]) -> None:
+        selection = frozenset(refs)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def _travel(self, source: list[_Step], target: list[_Step]) -> None:
+        if source:
+            step = source.pop()
+            target.append(_Step(step.label, self.settled, self.selection))
+            self._settle(step.plan, step.selection)
+
+    def _settle(self, plan: Plan, selection: Iterable[Ref], loaded: bool = False) -> None:
+        wanted, before = set(selection), self.selection
+        self.plan = self.settled = plan
+        self.selection = frozenset(
+            Ref(kind, item.name) for kind in KINDS for item in items_of(plan, wanted, [kind])
+        )
+        if loaded:
+            self.loaded.emit()
+        self.plan_changed.emit()
+        self.settled_changed.emit()
+        self.state_changed.emit()
+        if self.selection != before:
+            self.selection_changed.emit()
+
+
+def _validate_change(before: Plan, after: Plan) -> None:
+    """Validate, leaving out the bulky parts that the change did not touch."""
+    touched = after
+    if after.drawing is before.drawing:
+        touched = replace(touched, drawing=None)
+    if all(getattr(after, key) is getattr(before, key) for key in ("walls", "materials", "zones")):
+        touched = replace(touched, walls=())
+    validate(touched)
+    cells_of(after)

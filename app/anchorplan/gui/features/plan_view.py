@@ -1,0 +1,80 @@
+"""Puts the plan, the map and the scales on the canvas, each with its switch under View > Show."""
+
+import functools
+from collections.abc import Callable
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
+
+from anchorplan.gui.canvas import plan_painter, scales
+from anchorplan.gui.canvas.drawing import draw_label
+from anchorplan.gui.canvas.map_painter import paint_map
+from anchorplan.gui.canvas.overlay import (
+    Z_FRAME,
+    Z_MAP,
+    Z_NODES,
+    Z_ON_MAP,
+    Z_UNDERLAY,
+    Z_WALLS,
+    Overlay,
+)
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan.document import Plan
+
+ORDER = 12
+
+PlanPaint = Callable[[Plan, QPainter, Viewport], None]
+
+
+def install(window: MainWindow) -> None:
+    canvas, document, toggle = window.canvas, window.document, window.add_show_toggle
+    sheet = functools.partial(_plan_sheet, window)
+    labels = plan_painter.paint_wall_labels
+    toggle("Map", canvas.add_overlay(functools.partial(paint_map, window.shown), Z_MAP))
+    window.shown.changed.connect(canvas.update)
+    toggle("Walls", sheet(plan_painter.paint_walls, Z_WALLS, "walls"))
+    toggle("Wall names", sheet(functools.partial(labels, names=True), Z_WALLS + 2, "walls"), False)
+    toggle(
+        "Wall lengths", sheet(functools.partial(labels, names=False), Z_WALLS + 2, "walls"), False
+    )
+    toggle("Anchors", sheet(plan_painter.paint_nodes, Z_NODES))
+    toggle("Anchor names", sheet(plan_painter.paint_node_names, Z_NODES - 1))
+    toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, "zones"))
+    toggle("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1))
+    toggle("Grid", canvas.add_overlay(scales.paint_grid, Z_UNDERLAY - 1))
+    toggle("Rulers", canvas.add_overlay(scales.paint_rulers, Z_FRAME + 1))
+    toggle("Scale bar", canvas.add_overlay(scales.paint_scale_bar, Z_FRAME))
+    sheet(
+        lambda plan, *on: plan_painter.paint_selection(plan, document.selection, *on), Z_NODES - 2
+    )
+    sheet(_paint_next_step, Z_FRAME)
+
+
+def _plan_sheet(window: MainWindow, paint: PlanPaint, z: float, member: str = "") -> Overlay:
+    """With `member`, the sheet is kept as a picture until that member of the plan changes."""
+    document = window.document
+    overlay = window.canvas.add_overlay(
+        lambda painter, view: paint(document.plan, painter, view), z, cached=bool(member)
+    )
+    painted = None
+
+    def refresh_if_changed() -> None:
+        nonlocal painted
+        if getattr(document.plan, member) is not painted:
+            painted = getattr(document.plan, member)
+            overlay.refresh()
+
+    if member:
+        document.plan_changed.connect(refresh_if_changed)
+    return overlay
+
+
+def _paint_next_step(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    if not plan.walls:
+        text = "Draw a room (R) or walls (W), or drop a drawing here."
+    elif not plan.anchors and plan.scenario.mode != "coop":
+        text = "Place anchors (A) to see the map."
+    else:
+        return
+    draw_label(painter, QPointF(view.width / 2, view.height - 20), text)

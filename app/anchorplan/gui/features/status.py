@@ -1,0 +1,115 @@
+"""The strip of assumptions, and the status bar: hint, value under the cursor and progress."""
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QProgressBar, QToolButton
+
+from anchorplan.gui.live_map import TASK_KEY
+from anchorplan.gui.messages import plain_label, show_error
+from anchorplan.gui.preferences import length_text
+from anchorplan.gui.tasks import Task
+from anchorplan.gui.theme import icon
+from anchorplan.gui.widgets.elided_label import ElidedLabel
+from anchorplan.gui.widgets.tool_box import options_row
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan.assumptions import assumptions_line
+from anchorplan.report.layer_image import value_text
+
+ORDER = 20
+
+# Work that ends sooner would only make the bar flicker.
+_PROGRESS_DELAY_MS = 300
+
+
+def install(window: MainWindow) -> None:
+    strip = ElidedLabel()
+    strip.setObjectName("assumptions")
+    window.column.addWidget(strip)
+    document = window.document
+    document.settled_changed.connect(lambda: strip.setText(assumptions_line(document.settled)))
+
+    hint, canvas = ElidedLabel(), window.canvas
+    hint.setObjectName("hint")
+    window.statusBar().addWidget(hint, 1)
+    window.statusBar().setSizeGripEnabled(False)
+    canvas.tool_changed.connect(lambda: hint.setText(canvas.tool.hint if canvas.tool else ""))
+    window.live.failed.connect(lambda text: _report_failure(window, text))
+    Progress(window)
+    _add_readout(window)
+
+
+def _report_failure(window: MainWindow, text: str) -> None:
+    if window.document.previewing:
+        window.say(text)
+    else:
+        show_error(window, f"The map cannot be computed. {text}")
+
+
+def _add_readout(window: MainWindow) -> None:
+    readout = plain_label()
+    readout.setObjectName("readout")
+    readout.setFixedWidth(
+        readout.fontMetrics().horizontalAdvance("x -000.00 m   y -000.00 m    Not floor  ")
+    )
+    window.statusBar().addPermanentWidget(readout)
+
+    def refresh() -> None:
+        pointer, layer = window.canvas.pointer, window.shown.layer
+        if pointer is None:
+            readout.clear()
+            return
+        x, y = (length_text(value, decimals=2) for value in pointer.point)
+        value = value_text(layer, layer.value_at(pointer.point)) if layer else ""
+        readout.setText(f"{value}    x {x}   y {y}".strip())
+
+    window.canvas.hovered.connect(refresh)
+    window.shown.changed.connect(refresh)
+
+
+class Progress(QObject):
+    """Shows the newest task that the user asked for, or else the map's."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self.label = plain_label()
+        self.bar = QProgressBar(maximum=100, textVisible=False)
+        self.bar.setFixedSize(110, 12)
+        self.stop = QToolButton(autoRaise=True)
+        self.stop.setIcon(icon("mdi6.stop-circle-outline"))
+        self.stop.setToolTip("Stop")
+        self.stop.setFixedSize(18, 18)
+        self.stop.clicked.connect(self._stop)
+        self.row = options_row(self.label, self.bar, self.stop)
+        window.statusBar().addPermanentWidget(self.row)
+        self.row.hide()
+        self._delay = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY_MS)
+        self._delay.timeout.connect(self.row.show)
+        window.tasks.changed.connect(self._refresh)
+        window.live.solved.connect(self._restart_delay)
+
+    def _task(self) -> Task | None:
+        running = self._window.tasks.running
+        listed = [task for task in running if task.key == TASK_KEY]
+        listed += [task for task in running if not task.quiet]
+        return listed[-1] if listed else None
+
+    def _restart_delay(self) -> None:
+        if self._delay.isActive():
+            self._delay.start()
+
+    def _refresh(self) -> None:
+        task = self._task()
+        if task is None:
+            self._delay.stop()
+            self.row.hide()
+            return
+        self.label.setText(f"{task.label}: {task.stage}" if task.stage else task.label)
+        self.bar.setMaximum(100 if task.fraction else 0)
+        self.bar.setValue(round(100 * task.fraction))
+        self.stop.setVisible(not task.quiet)
+        if self.row.isHidden() and not self._delay.isActive():
+            self._delay.start()
+
+    def _stop(self) -> None:
+        if task := self._task():
+            task.job.cancel()

@@ -1,0 +1,148 @@
+"""The base of tools that collect a chain of snapped, clicked or typed points."""
+
+import contextlib
+import math
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QKeyEvent, QPainter
+
+from anchorplan.errors import InputError
+from anchorplan.gui.canvas.drawing import draw_dimension, draw_label, faded, pen
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.theme import colours
+from anchorplan.gui.tools.aiming import draw_snap, snapper
+from anchorplan.gui.tools.base import Pointer, Tool
+from anchorplan.gui.tools.snapping import Snap
+from anchorplan.gui.tools.typed_entry import TypedEntry
+from anchorplan.plan.cells import wall_ends
+from anchorplan.plan.edits import tidy
+from anchorplan.plan.segments import TOUCH_M
+from anchorplan.plan.values import Point
+
+if TYPE_CHECKING:
+    from anchorplan.gui.window import MainWindow
+
+
+class ChainTool(Tool):
+    """Idle while `points` is empty, and drawing otherwise.
+
+    A double click, a right click or Enter ends the chain; so does its first point, clicked again.
+    """
+
+    min_points = 2
+    max_points: int | None = None
+    closed = False
+    entry_labels = ("Length", "Angle")
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.points: list[Point] = []
+        self.snap = Snap((0.0, 0.0))
+        self.entry = TypedEntry(self.entry_labels)
+
+    def finish(self, points: list[Point]) -> None:
+        raise NotImplementedError
+
+    def add_point(self, point: Point) -> None:
+        self.entry.clear()
+        if self.points and math.dist(point, self.points[-1]) < TOUCH_M:
+            return
+        returned = len(self.points) > 2 and math.dist(point, self.points[0]) < TOUCH_M
+        if not (returned and self.closed):
+            self.points.append(point)
+        if returned or len(self.points) == self.max_points:
+            self._end()
+
+    def aim(self, pointer: Pointer) -> Snap:
+        walls = wall_ends(self.document.settled.walls)
+        return snapper(self.canvas.view, pointer, walls).corner(pointer.point, self.points)
+
+    def target(self) -> Point:
+        """The next point: what was typed, and for the rest where the mouse is."""
+        if not self.entry.active:
+            return self.snap.point
+        (x, y), (to_x, to_y) = self.points[-1], self.snap.point
+        length_m, angle_deg = self.entry.length_m(0), self.entry.angle_deg(1)
+        angle = math.atan2(to_y - y, to_x - x) if angle_deg is None else math.radians(angle_deg)
+        length_m = math.hypot(to_x - x, to_y - y) if length_m is None else length_m
+        return tidy((x + length_m * math.cos(angle), y + length_m * math.sin(angle)))
+
+    def move(self, pointer: Pointer) -> None:
+        self.snap = self.aim(pointer)
+
+    def press(self, pointer: Pointer) -> None:
+        self.move(pointer)
+        self.add_point(self.target())
+
+    def release(self, pointer: Pointer) -> None:
+        if self.points and self.canvas.dragged(pointer.screen):
+            self.press(pointer)
+
+    def double_click(self, pointer: Pointer) -> None:
+        self._end()
+
+    def right_click(self, pointer: Pointer) -> None:
+        if self.points:
+            self._end()
+        else:
+            super().right_click(pointer)
+
+    def claims(self, event: QKeyEvent) -> bool:
+        return bool(self.points) and (
+            self.entry.wants(event) or event.key() == Qt.Key.Key_Backspace
+        )
+
+    def key(self, event: QKeyEvent) -> bool:
+        if not self.points:
+            return False
+        if self.entry.wants(event):
+            self.entry.type(event)
+        elif event.key() == Qt.Key.Key_Backspace:
+            self.step_back()
+        elif event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            return False
+        elif self.entry.active:
+            self.add_point(self.target())
+        else:
+            self._end()
+        return True
+
+    def step_back(self) -> None:
+        self.points.pop()
+
+    def cancel(self) -> bool:
+        drawing = bool(self.points)
+        self.points = []
+        self.entry.clear()
+        return drawing
+
+    def paint(self, painter: QPainter, view: Viewport) -> None:
+        if self.points:
+            target = self.snap.point
+            # Half-typed text is no fault yet.
+            with contextlib.suppress(InputError):
+                target = self.target()
+            painter.setPen(pen(colours().accent, 2))
+            self.paint_shape(painter, view, target)
+            self.entry.paint(painter, view.to_screen(self.snap.point))
+        if self.canvas.pointer and not self.entry.active:
+            draw_snap(painter, view, self.snap)
+
+    def paint_shape(self, painter: QPainter, view: Viewport, target: Point) -> None:
+        outline, last = view.polygon([*self.points, target]), self.points[-1]
+        if self.closed:
+            painter.setBrush(faded(colours().accent, 0.15))
+            painter.drawPolygon(outline)
+        else:
+            painter.drawPolyline(outline)
+        draw_dimension(painter, view, last, target)
+        angle_deg = round(math.degrees(math.atan2(target[1] - last[1], target[0] - last[0])), 1)
+        if angle_deg % 90:
+            draw_label(painter, view.to_screen(last) + QPointF(-24, 16), f"{angle_deg % 360:g}°")
+
+    def _end(self) -> None:
+        points = self.points
+        self.cancel()
+        if len(points) >= self.min_points:
+            self.finish(points)

@@ -1,0 +1,141 @@
+"""Where a point lands when it is drawn near something. No Qt."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from anchorplan.plan import segments
+from anchorplan.plan.edits import tidy
+from anchorplan.plan.lengths import FOOT_M, INCH_M, LengthUnit
+from anchorplan.plan.segments import TOUCH_M, Segment
+from anchorplan.plan.values import Point
+from anchorplan.report.layer_image import round_up
+
+_WALLS_CONSIDERED = 8
+_AXES = (np.array([1.0, 0.0]), np.array([0.0, 1.0]))
+
+
+@dataclass(frozen=True)
+class Snap:
+    """`kind` is what the point was caught by, in the user's words; empty if nothing."""
+
+    point: Point
+    kind: str = ""
+    guides: tuple[Segment, ...] = ()
+
+
+def round_length(at_least_m: float, unit: LengthUnit) -> float:
+    """The next length that is round in the unit."""
+    if unit == "m":
+        return round_up(at_least_m)
+    inches = (count * INCH_M for count in (1, 3, 6) if count * INCH_M >= at_least_m)
+    return next(inches, max(round_up(at_least_m / FOOT_M), 1) * FOOT_M)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapper:
+    """`ends` are the segments to snap to; `grid_m` is None without a grid."""
+
+    ends: np.ndarray
+    reach_m: float
+    grid_m: float | None
+
+    def corner(self, point: Point, chain: Sequence[Point] = ()) -> Snap:
+        """For a wall's end. `chain` holds the points before it, which right angles start from."""
+        near = self._near(point, self.reach_m)
+        targets: dict[str, Iterable[Any]] = {
+            "end": [*near.reshape(-1, 2), *chain],
+            "crossing": _crossings(near),
+            "midpoint": near.mean(axis=1),
+        }
+        for kind, points in targets.items():
+            if found := self._closest(point, points):
+                return Snap(found, kind)
+        if len(near):
+            return self._on_wall(point, near[0], chain)
+        return self._square(point, chain) or self.free(point)
+
+    def mounted(self, point: Point, stand_off_m: float) -> Snap:
+        """For an anchor: at the stand-off from the nearest wall, or from two in a corner."""
+        near = self._near(point, self.reach_m + stand_off_m)
+        rails = [_beside(wall, point, stand_off_m) for wall in near]
+        if not rails:
+            return self.free(point)
+        meetings = (segments.meeting_point(rails[0], other) for other in rails[1:])
+        corner = self._closest(point, filter(None, meetings), 2 * (self.reach_m + stand_off_m))
+        return Snap(corner or self._stepped_along(rails[0], point), "stand-off")
+
+    def free(self, point: Point) -> Snap:
+        return Snap(tidy(map(self.stepped, point)), "grid" if self.grid_m else "")
+
+    def stepped(self, length_m: float) -> float:
+        step_m = self.grid_m or TOUCH_M
+        return round(length_m / step_m) * step_m
+
+    def _near(self, point: Point, reach_m: float) -> np.ndarray:
+        gaps_m = segments.distances(self.ends, point)
+        within = np.flatnonzero(gaps_m < reach_m)
+        return self.ends[within[np.argsort(gaps_m[within])][:_WALLS_CONSIDERED]]
+
+    def _closest(
+        self, point: Point, candidates: Iterable[Any], reach_m: float = 0.0
+    ) -> Point | None:
+        best = min(candidates, key=lambda other: math.dist(point, other), default=None)
+        if best is None or math.dist(point, best) > (reach_m or self.reach_m):
+            return None
+        return float(best[0]), float(best[1])
+
+    def _on_wall(self, point: Point, wall: np.ndarray, chain: Sequence[Point]) -> Snap:
+        if chain:
+            ways = [segments.normal(wall), *_AXES]
+            hits = (segments.meeting_point(_ray(chain[-1], way), wall) for way in ways)
+            if square := self._closest(point, filter(None, hits)):
+                return Snap(square, "right angle", ((chain[-1], square),))
+        return Snap(self._stepped_along(wall, point), "wall")
+
+    def _stepped_along(self, wall: np.ndarray, point: Point) -> Point:
+        """On the grid for a wall along an axis, and else in whole steps from the wall's start."""
+        if np.abs(wall[1] - wall[0]).min() < 1e-9:
+            return tidy(segments.nearest_points(wall[None], self.free(point).point)[0])
+        along_m = self.stepped(segments.along_and_across(wall, point)[0])
+        return segments.point_along(wall, min(max(along_m, 0), math.dist(*wall)))
+
+    def _square(self, point: Point, chain: Sequence[Point]) -> Snap | None:
+        """Along an axis or square to the last stretch, and in line with the chain's start."""
+        if not chain or not self.reach_m:
+            return None
+        ways = list(_AXES)
+        if len(chain) > 1:
+            last = (chain[-2], chain[-1])
+            ways += [segments.direction(last), segments.normal(last)]
+        rays = [_ray(chain[-1], way) for way in ways]
+        ray = min(rays, key=lambda ray: abs(segments.along_and_across(ray, point)[1]))
+        along_m, across_m = segments.along_and_across(ray, point)
+        if abs(across_m) > max(self.reach_m, 0.04 * abs(along_m)):
+            return None
+        level_m = segments.along_and_across(ray, chain[0])[0]
+        if len(chain) > 1 and abs(level_m - along_m) < self.reach_m:
+            target = segments.point_along(ray, level_m)
+            return Snap(target, "right angle", ((chain[-1], target), (chain[0], target)))
+        target = segments.point_along(ray, self.stepped(along_m))
+        return Snap(target, "right angle", ((chain[-1], target),))
+
+
+def _ray(origin: Point, way: np.ndarray) -> np.ndarray:
+    return np.array([origin, origin + way])
+
+
+def _beside(wall: np.ndarray, point: Point, distance_m: float) -> np.ndarray:
+    side = math.copysign(1, segments.along_and_across(wall, point)[1])
+    return wall + side * distance_m * segments.normal(wall)
+
+
+def _crossings(ends: np.ndarray) -> Iterator[Point]:
+    for first, second in itertools.combinations(ends, 2):
+        meeting = segments.meeting_point(first, second)
+        if meeting and segments.distances(np.array([first, second]), meeting).max() < TOUCH_M:
+            yield meeting

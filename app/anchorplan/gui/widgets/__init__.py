@@ -1,0 +1,1 @@
+"""Fields and forms that panels and dialogs share."""
