@@ -62,9 +62,15 @@ def open_window(path: Path | None) -> MainWindow:
     examples = [] if path else example_paths()
     window.document.load(file.load(examples[0]) if examples else presets.new_plan())
     window.show()
-    if path:
-        QTimer.singleShot(0, window, lambda: window.files.open(path))
+    QTimer.singleShot(0, window, lambda: _begin(window, path))
     return window
+
+
+def _begin(window: MainWindow, path: Path | None) -> None:
+    window.started.emit()
+    # Recovered work is newer than the file that it came from.
+    if path and path.resolve() != window.document.path:
+        window.files.open(path)
 
 
 def catch_errors(window: MainWindow) -> None:

@@ -67,7 +67,7 @@ class LiveMap(QObject):
         self._final = False
         self._number = 0
         self._coarseness = Coarseness()
-        self._solvers: dict[bool, Any] = {}
+        self._solver: Any = None
         self._refining = False
         self._callbacks: list[Callable[[AccuracyMap], object]] = []
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
@@ -126,15 +126,13 @@ class LiveMap(QObject):
 
     def _solve(self, request: _Request, job: Job) -> tuple[AccuracyMap, float]:
         """Runs on the worker, which also bears the slow import of the engine."""
-        job.report(0.0, "" if self._solvers else "Starting…")
-        from anchorplan.solver.engine import Solver
+        if self._solver is None:
+            job.report(0.0, "Starting…")
+            from anchorplan.solver.engine import Solver
 
-        # One solver a grid, so that each keeps the results of the anchors that did not move.
-        fine = request.step_m is None
-        if fine not in self._solvers:
-            self._solvers[fine] = Solver()
+            self._solver = Solver()
         started_s = time.perf_counter()
-        accuracy = self._solvers[fine].solve(request.plan, request.step_m, job)
+        accuracy = self._solver.solve(request.plan, request.step_m, job)
         return accuracy, time.perf_counter() - started_s
 
     def _arrive(self, request: _Request, accuracy: AccuracyMap, duration_s: float) -> None:

@@ -34,6 +34,7 @@ _NOTE_MS = 6000
 
 
 class MainWindow(QMainWindow):
+    started = Signal()
     closing = Signal()
 
     def __init__(self, synchronous: bool = False) -> None:

@@ -179,10 +179,10 @@ def paste(plan: Plan, part: Plan, offsets: Collection[Point]) -> Plan:
     return plan
 
 
-def repeat(plan: Plan, refs: Collection[Ref], columns: int, rows: int, spacing: Point) -> Plan:
-    """Fill a grid with copies; the items themselves are its first place."""
+def repeat(plan: Plan, part: Plan, columns: int, rows: int, spacing: Point) -> Plan:
+    """Fill a grid with copies of the part, which itself is the first place."""
     places = [(c * spacing[0], r * spacing[1]) for r in range(rows) for c in range(columns)]
-    return paste(plan, extract(plan, refs), places[1:])
+    return paste(plan, part, places[1:])
 
 
 def read_path(value: Any, path: str) -> Any:

@@ -1,5 +1,7 @@
 """Arithmetic on straight segments, for editing. `ends` is (segment, start or end, x or y)."""
 
+import math
+
 import numpy as np
 
 from anchorplan.plan.edits import tidy
@@ -21,6 +23,13 @@ def distances(ends: np.ndarray, point: Point | np.ndarray) -> np.ndarray:
     return np.hypot(*(nearest_points(ends, point) - point).T)
 
 
+def within(ends: np.ndarray, point: Point, reach_m: float) -> np.ndarray:
+    """The indices of the segments within reach of the point, nearest first."""
+    gaps_m = distances(ends, point)
+    near = np.flatnonzero(gaps_m < reach_m)
+    return near[np.argsort(gaps_m[near], kind="stable")]
+
+
 def direction(segment: Segment | np.ndarray) -> np.ndarray:
     run = np.subtract(segment[1], segment[0], dtype=float)
     return run / max(np.hypot(*run), 1e-12)
@@ -39,6 +48,17 @@ def along_and_across(segment: Segment | np.ndarray, points: Point | np.ndarray) 
 
 def point_along(segment: Segment | np.ndarray, distance_m: float) -> Point:
     return tidy(segment[0] + direction(segment) * distance_m)
+
+
+def angle_deg(segment: Segment) -> float:
+    """Anticlockwise from the x axis, from 0 up to 360."""
+    x, y = direction(segment)
+    return math.degrees(math.atan2(y, x)) % 360
+
+
+def polar(start: Point, length_m: float, heading_deg: float) -> Point:
+    heading = math.radians(heading_deg)
+    return tidy((start[0] + length_m * math.cos(heading), start[1] + length_m * math.sin(heading)))
 
 
 def meeting_point(first: Segment | np.ndarray, second: Segment | np.ndarray) -> Point | None:

@@ -8,23 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from anchorplan.errors import InputError
-from anchorplan.plan import edits, presets, segments
+from anchorplan.plan import edits, segments
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.items import Wall
+from anchorplan.plan.material_edits import with_material
 from anchorplan.plan.renaming import with_wall_names_in_rows
 from anchorplan.plan.segments import TOUCH_M, Segment
 from anchorplan.plan.values import Point
 
+_THICKEST_WALL_M = 0.55
 _OPENING_PREFIXES = {"door": "Door ", "window": "Window "}
-
-
-def with_material(plan: Plan, name: str) -> Plan:
-    """The plan with this material, taken from the library if the plan lacks it."""
-    if name in plan.materials:
-        return plan
-    return replace(plan, materials={**plan.materials, name: presets.library_materials()[name]})
 
 
 def add_walls(plan: Plan, stretches: Iterable[Segment], like: Wall) -> Plan:
@@ -61,6 +56,19 @@ def stretch_on(host: Wall, middle: Point, width_m: float) -> Segment:
     first_m = segments.along_and_across(line, middle)[0] - width_m / 2
     first_m = min(max(first_m, 0.0), length_m - width_m)
     return segments.point_along(line, first_m), segments.point_along(line, first_m + width_m)
+
+
+def other_face(plan: Plan, stretch: Segment) -> Segment | None:
+    """The same stretch on the far face, where the wall is drawn with two lines."""
+    local = segments.along_and_across(stretch, wall_ends(plan.walls))
+    along_m, across_m = local[..., 0], local[..., 1]
+    spans = (along_m.min(axis=1) < TOUCH_M) & (along_m.max(axis=1) > math.dist(*stretch) - TOUCH_M)
+    gaps_m = across_m[spans & (np.ptp(across_m, axis=1) < TOUCH_M), 0]
+    gaps_m = gaps_m[(np.abs(gaps_m) > TOUCH_M) & (np.abs(gaps_m) < _THICKEST_WALL_M)]
+    if not gaps_m.size:
+        return None
+    shifted = edits.shift_by(segments.normal(stretch) * min(gaps_m, key=abs))
+    return shifted(stretch[0]), shifted(stretch[1])
 
 
 def with_openings(plan: Plan, refs: Collection[Ref]) -> set[Ref]:

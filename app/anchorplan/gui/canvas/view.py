@@ -23,6 +23,7 @@ from anchorplan.gui.preferences import preferences
 from anchorplan.gui.theme import colours
 from anchorplan.gui.tools.base import Pointer, Tool
 from anchorplan.plan.cells import Bounds, plan_bounds
+from anchorplan.plan.edits import Kind
 from anchorplan.plan.values import Point
 
 _EMPTY_BOUNDS = (-1.0, -1.0, 15.0, 10.0)
@@ -48,6 +49,7 @@ class Canvas(QWidget):
         self.extra_bounds: list[Callable[[], Bounds | None]] = []
         # Each gets a click's pixel first, and says whether it was meant for it.
         self.click_filters: list[Callable[[QPointF], bool]] = []
+        self.hidden_kinds: set[Kind] = set()
         self._document = document
         self._overlays: list[Overlay] = []
         self._grabbed: Point | None = None

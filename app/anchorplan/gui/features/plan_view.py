@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QAction, QPainter
 
 from anchorplan.gui.canvas import plan_painter, scales
 from anchorplan.gui.canvas.drawing import draw_label
@@ -21,6 +21,7 @@ from anchorplan.gui.canvas.overlay import (
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import Kind
 
 ORDER = 12
 
@@ -33,15 +34,23 @@ def install(window: MainWindow) -> None:
     labels = plan_painter.paint_wall_labels
     toggle("Map", canvas.add_overlay(functools.partial(paint_map, window.shown), Z_MAP))
     window.shown.changed.connect(canvas.update)
-    toggle("Walls", sheet(plan_painter.paint_walls, Z_WALLS, "walls"))
+    _pickable_while_shown(
+        window, toggle("Walls", sheet(plan_painter.paint_walls, Z_WALLS, "walls")), "walls"
+    )
     toggle("Wall names", sheet(functools.partial(labels, names=True), Z_WALLS + 2, "walls"), False)
     toggle(
         "Wall lengths", sheet(functools.partial(labels, names=False), Z_WALLS + 2, "walls"), False
     )
-    toggle("Anchors", sheet(plan_painter.paint_nodes, Z_NODES))
+    _pickable_while_shown(
+        window, toggle("Anchors", sheet(plan_painter.paint_nodes, Z_NODES)), "anchors", "agents"
+    )
     toggle("Anchor names", sheet(plan_painter.paint_node_names, Z_NODES - 1))
-    toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, "zones"))
-    toggle("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1))
+    _pickable_while_shown(
+        window, toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, "zones")), "zones"
+    )
+    _pickable_while_shown(
+        window, toggle("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1)), "routes"
+    )
     toggle("Grid", canvas.add_overlay(scales.paint_grid, Z_UNDERLAY - 1))
     toggle("Rulers", canvas.add_overlay(scales.paint_rulers, Z_FRAME + 1))
     toggle("Scale bar", canvas.add_overlay(scales.paint_scale_bar, Z_FRAME))
@@ -68,6 +77,15 @@ def _plan_sheet(window: MainWindow, paint: PlanPaint, z: float, member: str = ""
     if member:
         document.plan_changed.connect(refresh_if_changed)
     return overlay
+
+
+def _pickable_while_shown(window: MainWindow, switch: QAction, *kinds: Kind) -> None:
+    def follow(shown: bool) -> None:
+        hidden = window.canvas.hidden_kinds
+        window.canvas.hidden_kinds = hidden - set(kinds) if shown else hidden | set(kinds)
+
+    switch.toggled.connect(follow)
+    follow(switch.isChecked())
 
 
 def _paint_next_step(plan: Plan, painter: QPainter, view: Viewport) -> None:

@@ -15,8 +15,8 @@ from anchorplan.gui.tools.aiming import draw_snap, snapper
 from anchorplan.gui.tools.base import Pointer, Tool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.tools.typed_entry import TypedEntry
+from anchorplan.plan import segments
 from anchorplan.plan.cells import wall_ends
-from anchorplan.plan.edits import tidy
 from anchorplan.plan.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
@@ -62,11 +62,13 @@ class ChainTool(Tool):
         """The next point: what was typed, and for the rest where the mouse is."""
         if not self.entry.active:
             return self.snap.point
-        (x, y), (to_x, to_y) = self.points[-1], self.snap.point
+        pulled = (self.points[-1], self.snap.point)
         length_m, angle_deg = self.entry.length_m(0), self.entry.angle_deg(1)
-        angle = math.atan2(to_y - y, to_x - x) if angle_deg is None else math.radians(angle_deg)
-        length_m = math.hypot(to_x - x, to_y - y) if length_m is None else length_m
-        return tidy((x + length_m * math.cos(angle), y + length_m * math.sin(angle)))
+        return segments.polar(
+            self.points[-1],
+            math.dist(*pulled) if length_m is None else length_m,
+            segments.angle_deg(pulled) if angle_deg is None else angle_deg,
+        )
 
     def move(self, pointer: Pointer) -> None:
         self.snap = self.aim(pointer)
@@ -130,16 +132,21 @@ class ChainTool(Tool):
             draw_snap(painter, view, self.snap)
 
     def paint_shape(self, painter: QPainter, view: Viewport, target: Point) -> None:
-        outline, last = view.polygon([*self.points, target]), self.points[-1]
         if self.closed:
             painter.setBrush(faded(colours().accent, 0.15))
-            painter.drawPolygon(outline)
+            painter.drawPolygon(view.polygon([*self.points, target]))
         else:
-            painter.drawPolyline(outline)
+            painter.drawPolyline(view.polygon(self.points))
+        self.paint_stretch(painter, view, target)
+
+    def paint_stretch(self, painter: QPainter, view: Viewport, target: Point) -> None:
+        """The stretch in hand, with its length and, if it is slanted, its angle."""
+        last = self.points[-1]
+        painter.drawPolyline(view.polygon([last, target]))
         draw_dimension(painter, view, last, target)
-        angle_deg = round(math.degrees(math.atan2(target[1] - last[1], target[0] - last[0])), 1)
+        angle_deg = round(segments.angle_deg((last, target)), 1)
         if angle_deg % 90:
-            draw_label(painter, view.to_screen(last) + QPointF(-24, 16), f"{angle_deg % 360:g}°")
+            draw_label(painter, view.to_screen(last) + QPointF(-24, 16), f"{angle_deg:g}°")
 
     def _end(self) -> None:
         points = self.points

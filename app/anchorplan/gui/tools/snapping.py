@@ -69,6 +69,19 @@ class Snapper:
         corner = self._closest(point, filter(None, meetings), 2 * (self.reach_m + stand_off_m))
         return Snap(corner or self._stepped_along(rails[0], point), "stand-off")
 
+    def opposite_corner(self, point: Point, first: Point) -> Snap:
+        """For a rectangle: in line with a wall's end, or else whole steps from its first corner."""
+        corners = self.ends.reshape(-1, 2)
+        close = corners[np.abs(corners - first).min(axis=1) < TOUCH_M]
+        snapped = []
+        for wanted, start, levels in zip(point, first, close.T, strict=True):
+            gaps_m = np.abs(levels - wanted)
+            in_line = gaps_m.min(initial=np.inf) < self.reach_m
+            snapped.append(
+                levels[gaps_m.argmin()] if in_line else start + self.stepped(wanted - start)
+            )
+        return Snap(tidy(snapped), "grid")
+
     def free(self, point: Point) -> Snap:
         return Snap(tidy(map(self.stepped, point)), "grid" if self.grid_m else "")
 
@@ -77,9 +90,7 @@ class Snapper:
         return round(length_m / step_m) * step_m
 
     def _near(self, point: Point, reach_m: float) -> np.ndarray:
-        gaps_m = segments.distances(self.ends, point)
-        within = np.flatnonzero(gaps_m < reach_m)
-        return self.ends[within[np.argsort(gaps_m[within])][:_WALLS_CONSIDERED]]
+        return self.ends[segments.within(self.ends, point, reach_m)[:_WALLS_CONSIDERED]]
 
     def _closest(
         self, point: Point, candidates: Iterable[Any], reach_m: float = 0.0

@@ -29,6 +29,11 @@ Write = Callable[[Plan, Any], Plan]
 _LABEL_CHARACTERS = 15
 
 
+def access(path: str) -> tuple[Read, Write]:
+    """The reader and the writer of the plan's member at a dotted path."""
+    return lambda plan: read_path(plan, path), lambda plan, value: with_path(plan, path, value)
+
+
 def scrolling(widget: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
@@ -107,14 +112,7 @@ class PlanForm(QWidget):
         self, path: str, label: str, widget: Any, tip: str = "", when: Read | None = None
     ) -> Any:
         """A row for the plan's member at a dotted path."""
-        return self.add(
-            label,
-            widget,
-            lambda plan: read_path(plan, path),
-            lambda plan, value: with_path(plan, path, value),
-            tip,
-            when,
-        )
+        return self.add(label, widget, *access(path), tip, when)
 
     def add_widget(
         self,

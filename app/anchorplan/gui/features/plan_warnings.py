@@ -1,0 +1,94 @@
+"""Gentle warnings about anchors and resting tags: a mark on the plan, never a dialog."""
+
+import itertools
+import math
+
+from PySide6.QtCore import QObject, QPointF, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QToolButton
+
+from anchorplan.gui.canvas.drawing import draw_label, pen
+from anchorplan.gui.canvas.overlay import Z_TOP
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.messages import plain_tip
+from anchorplan.gui.theme import colours, icon
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan import edits
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import Kind, Ref
+
+ORDER = 22
+
+_SAME_SPOT_M = 0.05
+_MAX_LISTED = 12
+_PLACES = {"solid": "inside a wall or solid", "outside": "outside the building"}
+
+
+def install(window: MainWindow) -> None:
+    Warnings(window)
+
+
+def warnings_of(plan: Plan) -> dict[Ref, str]:
+    kinds: tuple[Kind, ...] = ("anchors", "agents")
+    nodes = {Ref(k, node.name): node for k in kinds for node in getattr(plan, k) if node.enabled}
+    found = {}
+    if plan.scenario.mode != "coop":
+        found = {ref: "unused with this ranging method" for ref in nodes if ref.kind == "agents"}
+    for (_, first), (ref, second) in itertools.combinations(nodes.items(), 2):
+        if math.dist(first.position, second.position) < _SAME_SPOT_M and (
+            abs(plan.height_of(first) - plan.height_of(second)) < _SAME_SPOT_M
+        ):
+            found[ref] = f"on the same spot as {first.name}"
+    if plan.walls and nodes:
+        from anchorplan.geometry.floor import floor_of
+
+        floor = floor_of(plan)
+        places = {ref: floor.place_of(node.position) for ref, node in nodes.items()}
+        found |= {ref: _PLACES[place] for ref, place in places.items() if place != "floor"}
+    return found
+
+
+class Warnings(QObject):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self.found: dict[Ref, str] = {}
+        self.button = QToolButton(autoRaise=True)
+        self.button.setIcon(icon("mdi6.alert-outline"))
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.button.setFixedHeight(self.button.fontMetrics().height() + 2)
+        self.button.clicked.connect(self._show_on_plan)
+        window.statusBar().addPermanentWidget(self.button)
+        self.button.hide()
+        window.add_show_toggle("Warnings", window.canvas.add_overlay(self._paint, Z_TOP))
+        window.document.loaded.connect(lambda: self._adopt({}))
+        window.document.settled_changed.connect(self._check)
+
+    def _check(self) -> None:
+        plan = self._window.document.settled
+        tasks = self._window.tasks
+        tasks.run("Checking", lambda _: warnings_of(plan), self._adopt, key="warnings", quiet=True)
+
+    def _adopt(self, found: dict[Ref, str]) -> None:
+        self.found = found
+        lines = [f"{ref.name} is {text}." for ref, text in found.items()]
+        self.button.setText(f"{len(found)} warning{'s' * (len(found) > 1)}")
+        self.button.setToolTip(plain_tip("\n".join(lines[:_MAX_LISTED])))
+        self.button.setVisible(bool(found))
+        self._window.canvas.update()
+
+    def _show_on_plan(self) -> None:
+        self._window.document.select(self.found)
+        self._window.canvas.fit()
+
+    def _paint(self, painter: QPainter, view: Viewport) -> None:
+        document = self._window.document
+        for count, (ref, text) in enumerate(self.found.items()):
+            if document.previewing and ref in document.selection:
+                continue
+            for node in edits.items_of(document.plan, [ref]):
+                at = view.to_screen(node.position)
+                painter.setPen(pen(colours().warning, 2, Qt.PenStyle.DotLine))
+                painter.drawEllipse(at, 14, 14)
+                if count < _MAX_LISTED:
+                    draw_label(painter, at + QPointF(0, 26), text, colours().warning)
