@@ -8,7 +8,13 @@ from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_
 from anchorplan.formats.drawings.reading import read_drawing
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.build import Account, build_plan
-from anchorplan.formats.importing.choices import DEFAULT_TOLERANCE_M, Choices, Survey, survey
+from anchorplan.formats.importing.choices import (
+    DEFAULT_TOLERANCE_M,
+    TOLERANCE_RANGE_M,
+    Choices,
+    Survey,
+    survey,
+)
 from anchorplan.formats.importing.layers import find_layers, suggest_material, suggest_wall_layers
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
@@ -79,8 +85,9 @@ def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choic
     settings = {key: vars(options)[key] for key in ("hardware", "mode", "environment")}
     start = presets.new_plan(**{key: value for key, value in settings.items() if value})
     tolerance_m = DEFAULT_TOLERANCE_M if options.tolerance_m is None else options.tolerance_m
-    if not 0.001 <= tolerance_m <= 0.5:
-        raise InputError("--tolerance-m must be from 0.001 to 0.5.")
+    finest_m, coarsest_m = TOLERANCE_RANGE_M
+    if not finest_m <= tolerance_m <= coarsest_m:
+        raise InputError(f"--tolerance-m must be from {finest_m} to {coarsest_m}.")
     sketch = read_drawing(options.drawing, options.page, job)
     if options.trace and not sketch.unit_is_certain:
         from anchorplan.formats.drawings.tracing import traced

@@ -37,8 +37,9 @@ class AnchorList:
 
 def read_anchor_list(path: PathLike) -> AnchorList:
     name = Path(path).name
+    notes: list[str] = []
     if Path(path).suffix.lower() in _YAML:
-        entries, notes = _read_bitcraze(path), []
+        entries = _read_bitcraze(path)
     else:
         entries, notes = read_anchor_table(path)
     if not entries:

@@ -11,7 +11,15 @@ from anchorplan.storage import PathLike
 
 
 def _axis(key: str, *others: str, required: bool = True) -> Column:
-    forms = ("pos {}", "{} pos", "position {}", "{} position", "coord {}", "{} coord", "anchor {}")
+    forms: tuple[str, ...] = (
+        "pos {}",
+        "{} pos",
+        "position {}",
+        "{} position",
+        "coord {}",
+        "{} coord",
+        "anchor {}",
+    )
     forms += ("{} coordinate", "coordinate {}", "{} Koordinate", "{} Wert", "location {}", "p{}")
     return Column(key, (*(form.format(key) for form in forms), *others), required)
 

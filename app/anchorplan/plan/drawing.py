@@ -33,6 +33,12 @@ def as_point(position: ArrayLike) -> Point:
     return x, y
 
 
+def box_around(points: np.ndarray) -> tuple[float, float, float, float]:
+    flat = points.reshape(-1, 2)
+    (left, bottom), (right, top) = flat.min(axis=0).tolist(), flat.max(axis=0).tolist()
+    return left, bottom, right, top
+
+
 def unit_name(metres_per_unit: float) -> str | None:
     units = METRES_PER_UNIT.items()
     return next((name for name, size in units if math.isclose(size, metres_per_unit)), None)

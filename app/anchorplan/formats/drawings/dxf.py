@@ -121,7 +121,7 @@ class _Reader:
 
     def _block_of(self, insert: Any) -> Any:
         name = insert.dxf.get("name", "")
-        block = self._blocks.get(name)
+        block: Any = self._blocks.get(name)
         if block is None or (block.block.is_xref and not len(block)):
             self._missing.add(name)
         return block
@@ -152,7 +152,7 @@ class _Reader:
     def _collect(self, block: Any) -> tuple[dict[str, Pen], dict[tuple[str, str], list[Any]]]:
         """A block's own lines by layer, and its inserts' matrices by block and layer."""
         pens: dict[str, Pen] = defaultdict(Pen)
-        placements = defaultdict(list)
+        placements: dict[tuple[str, str], list[Any]] = defaultdict(list)
         for count, entity in enumerate(block):
             if not count % 512:
                 self._job.report(count / len(block))

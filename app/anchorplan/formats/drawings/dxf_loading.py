@@ -3,7 +3,9 @@
 import io
 import logging
 import re
+import tempfile
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from ezdxf import recover
@@ -92,11 +94,22 @@ class _WatchedLines(io.BytesIO):
         return super().readline(size)
 
 
+def _read_mending_structure(content: bytes, job: Job) -> tuple[Drawing, Any]:
+    return recover.read(_WatchedLines(content, job), errors="replace")
+
+
+def _read_skipping_lines(content: bytes, job: Job) -> tuple[Drawing, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "drawing.dxf")
+        copy.write_bytes(content)
+        return recover.explore(copy, errors="replace")
+
+
 def _recover(content: bytes, job: Job) -> tuple[Drawing, list[str]]:
     failure = None
-    for read in (recover.read, recover.explore):
+    for read in (_read_mending_structure, _read_skipping_lines):
         try:
-            document, audit = read(_WatchedLines(content, job), errors="replace")
+            document, audit = read(content, job)
         except Cancelled:
             raise
         except Exception as error:

@@ -47,7 +47,7 @@ class Pens:
         rare = Strokes.joined(drawn.pop(style) for style in by_use[_MOST_STYLES:])
         walls = _wall_styles(drawn) if drawn else set()
         layers = [
-            Layer(style.name, drawn[style], style.group, is_wall=True if style in walls else None)
+            Layer(style.name, drawn[style], style.group, looks_like_wall=style in walls)
             for style in sorted(drawn, key=lambda style: (style.group, -(style.width_mm or 0)))
         ]
         return (*layers, Layer("other styles", rare, is_wall=False)) if rare else tuple(layers)

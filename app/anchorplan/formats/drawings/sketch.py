@@ -11,7 +11,7 @@ from anchorplan.errors import InputError
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import folded
 from anchorplan.plan.cells import Bounds
-from anchorplan.plan.drawing import turned
+from anchorplan.plan.drawing import box_around, turned
 from anchorplan.plan.values import Point
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ MAX_PIXELS = 160_000_000
 class Layer:
     """`group` is a second name, shared by layers that can be chosen together.
 
-    `is_wall` is set where the format itself tells, and `hidden` if the layer is frozen or off.
+    `is_wall` is set where the format itself tells, `looks_like_wall` where only the line's style
+    does, and `hidden` if the layer is frozen or off.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Layer:
     group: str = ""
     hidden: bool = False
     is_wall: bool | None = None
+    looks_like_wall: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +86,6 @@ class Sketch:
         shown = [layer for layer in self.layers if not layer.hidden] or self.layers
         points = [layer.strokes.rough.points for layer in shown]
         return box_around(np.vstack([*points, *([self.picture.corners()] if self.picture else [])]))
-
-
-def box_around(points: np.ndarray) -> Bounds:
-    flat = points.reshape(-1, 2)
-    (left, bottom), (right, top) = flat.min(axis=0).tolist(), flat.max(axis=0).tolist()
-    return left, bottom, right, top
 
 
 def choose_page(pages: Sequence[str], wanted: str | None, default: str, kind: str) -> str:

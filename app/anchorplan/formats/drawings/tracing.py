@@ -16,6 +16,7 @@ from anchorplan.jobs import Job
 _WORKING_SIDE = 3000
 _TOLERANCE_PX = 1.5
 _THINNEST_WITH_FACES_PX = 4.5
+_LONGEST_SPUR_PX = 5
 # Marks smaller than this share of the picture are letters, symbols or dirt.
 _SMALLEST_MARK = 0.03
 _MOST_INK = 0.35
@@ -97,9 +98,20 @@ def _middle_lines(mask: np.ndarray) -> list[shapely.LineString]:
         links.append(np.stack([starts, starts + np.array([right, down])], axis=1))
     if not sum(map(len, links)):
         return []
-    merged = shapely.line_merge(shapely.multilinestrings(np.concatenate(links)))
-    chains = map(shapely.get_coordinates, shapely.get_parts(merged))
-    return [shapely.LineString(_straightened(chain)) for chain in chains]
+    chains = _chained(_without_spurs(_chained(shapely.linestrings(np.concatenate(links)))))
+    return [shapely.LineString(_straightened(shapely.get_coordinates(line))) for line in chains]
+
+
+def _chained(lines: np.ndarray) -> np.ndarray:
+    return shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(lines))))
+
+
+def _without_spurs(chains: np.ndarray) -> np.ndarray:
+    """Thinning leaves short twigs and loops at corners."""
+    ends = shapely.get_coordinates(shapely.get_point(chains[:, None], [0, -1]))
+    _, spot, uses = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+    loose = (uses[spot] == 1).reshape(-1, 2).any(axis=1) | shapely.is_closed(chains)
+    return chains[~loose | (shapely.length(chains) > _LONGEST_SPUR_PX)]
 
 
 def _straightened(points: np.ndarray) -> np.ndarray:

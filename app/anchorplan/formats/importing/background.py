@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Picture, Sketch, box_around
+from anchorplan.formats.drawings.sketch import Picture, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.importing.choices import Choices
 from anchorplan.plan.cells import Bounds
-from anchorplan.plan.drawing import Backdrop, Underlay, as_point, turned
+from anchorplan.plan.drawing import Backdrop, Underlay, as_point, box_around, turned
 
 MAX_BACKDROP_POINTS = 600_000
 _TOLERANCE_M = 0.01

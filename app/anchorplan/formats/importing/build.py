@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Sketch, box_around, counted
+from anchorplan.formats.drawings.sketch import Sketch, counted
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.formats.importing.cleanup import Lines, clean
@@ -23,7 +23,7 @@ from anchorplan.formats.importing.units import scale_name
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import Drawing, Frame, as_point
+from anchorplan.plan.drawing import Drawing, Frame, as_point, box_around
 from anchorplan.plan.items import Wall
 from anchorplan.plan.reframing import reframed
 from anchorplan.plan.validation import validate
@@ -176,5 +176,5 @@ def _drawing(plan: Plan, sketch: Sketch, choices: Choices, unit_m: float) -> Dra
     return Drawing(
         None if sketch.printed else Frame(metres_per_unit=unit_m, lon_lat=sketch.lon_lat),
         backdrop_of(sketch, choices, unit_m, around) if choices.backdrop else None,
-        sketch.picture and underlay_of(sketch.picture, choices.crop, unit_m),
+        underlay_of(sketch.picture, choices.crop, unit_m) if sketch.picture else None,
     )

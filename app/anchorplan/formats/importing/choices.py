@@ -15,6 +15,7 @@ from anchorplan.plan.cells import Bounds
 from anchorplan.plan.values import Point
 
 DEFAULT_TOLERANCE_M = 0.02
+TOLERANCE_RANGE_M = (0.001, 0.5)
 
 
 @dataclass(frozen=True)

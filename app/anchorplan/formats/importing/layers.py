@@ -23,7 +23,7 @@ _WALL = _vocabulary(
     "*wall *walls walling *partition* *wand *wände *waende *wanden mauer* *muur *muren mur murs "
     "cloison* voile* muro muros muri pared* tabique* parete pareti tramezz* muratur* alvenaria* "
     "*vägg* *væg *vægge *vegg *vegger *seinä* *ścian* stěn* zeď zdi zdivo zid zidovi fal falak "
-    "pereți duvar* *стен* стін* перегород* τοίχ* *墙* *牆* *壁* *벽* קיר* جدار جدران "
+    "pereți duvar* стен* стін* перегород* τοίχ* *墙* *牆* *壁* *벽* קיר* جدار جدران "
     "walkable* obstacle* hindernis*"
 )
 _PILLAR = _vocabulary(
@@ -32,16 +32,18 @@ _PILLAR = _vocabulary(
 )
 _ROOM = _vocabulary("room* raum räume raeume space spaces pièce* locaux ruimte* помещен* outline*")
 _DOOR = _vocabulary(
-    "*door* *tür *türen *tuer *tueren porte portes puerta* porta portas deur* dörr* drzwi двер* "
-    "*门* *門* *扉* ドア*"
+    "door* tür türen *ntür *ntüren *tuer *tueren porte portes puerta* porta portas deur* dörr* "
+    "drzwi двер* *门* *門* *扉* ドア*"
 )
-_NOT_BUILT = _vocabulary(
-    "stem found* fndn footer* footing* fundament* text* txt* dim dims dimension* anno* iden note* "
-    "tag* label* name* *maß* cota* cote* patt pattern* schraff* hachur* demo* abbruch elev* "
-    "section* ansicht* schnitt* roof* dach* ceil* clng head header* sill ovhd below above tile* "
-    "fini finish* light* lamp* furn* möbel moebel mobil* cabinet* grid* axis axes achse* cntr "
-    "center* centre* defpoints title* frame* border* размер* 标注"
+# These rule a layer out even if its name also says "wall".
+_NOT_A_WALL = _vocabulary(
+    "stem found foundation* fndn footer* footing* fundament* text* txt* dim dims dimension* anno* "
+    "iden note* tag tags label* name names bemaß* vermaß* cota* cote* patt pattern* schraff* "
+    "hachur* demo demoli* abbruch elev elevation* section sections ansicht* schnitt* roof* dach* "
+    "ceil* clng head header* sill ovhd below above tile* fini finish* lights lighting lamp* furn* "
+    "möbel moebel cabinet* grid* axis axes achse* cntr centerline* centreline* размер* *标注*"
 )
+_NOT_BUILT = _vocabulary("defpoints title* frame* border* hatch* mobil* viewport* equip* tree*")
 _MATERIALS = {
     "glass": "glas glass glaz* *glaswand crystal cristal* vitr* verre vidrio* vidro* vetr* "
     "curtain* cwmg стекл* витраж* *玻璃* *幕墙* ガラス*",
@@ -59,13 +61,13 @@ _WALKABLE = _vocabulary("walkable*")
 _WALL_CODE = re.compile(r"(?i)(?<![a-z\d])(c0?2[._]?0?[12]|(ef|ss)_25_10)(?!\d)")
 
 
-def _own_name(name: str) -> str:
+def own_name(name: str) -> str:
     """Without the external reference that the layer came from."""
     return re.split(r"\$\d+\$|\|", name)[-1]
 
 
 def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _own_name(name))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", own_name(name))
     return any(vocabulary.fullmatch(word) for word in re.findall(r"[^\W\d_]+", _plain(spaced)))
 
 
@@ -86,18 +88,16 @@ def is_walkable_layer(layer: Layer) -> bool:
 
 
 def suggest_wall_layers(layers: Sequence[Layer]) -> list[Layer]:
-    """The best evidence decides: wall names, the format's own word, room names, or nothing."""
+    """The best evidence decides: the format's word, wall names, heavy lines, room names."""
     shown = [layer for layer in layers if not layer.hidden and layer.is_wall is not False]
-    built = [x for x in shown if not (_says(x.name, _NOT_BUILT) or is_door_layer(x))]
+    built = [x for x in shown if not (_says(x.name, _NOT_A_WALL) or is_door_layer(x))]
     named = [x for x in built if _says(x.name, _WALL) or _WALL_CODE.search(x.name)]
     known = [layer for layer in shown if layer.is_wall]
 
     rooms = [layer for layer in built if _says(layer.name, _ROOM)]
-    # A wide line or a fill is only a hint, which a name overrules.
-    styled = any("#" in layer.name for layer in known)
-    walls = (named or known) if styled else (known or named or rooms)
+    walls = known or named or [layer for layer in shown if layer.looks_like_wall] or rooms
     if not walls:
-        return built or shown
+        return [layer for layer in built if not _says(layer.name, _NOT_BUILT)] or shown
     glass = _MATERIAL_WORDS["glass"]
     extra = [x for x in built if _says(x.name, _PILLAR) or _says(x.name, glass)]
     return [layer for layer in layers if layer in walls or layer in extra]
@@ -117,7 +117,7 @@ def find_layers(layers: Sequence[Layer], wanted: str) -> list[Layer]:
     tests = (
         lambda name: name == wanted,
         lambda name: _plain(name) == key,
-        lambda name: _plain(_own_name(name)) == key,
+        lambda name: _plain(own_name(name)) == key,
         lambda name: fnmatch.fnmatchcase(_plain(name), key.replace("[", "[[]")),
     )
     for matches in tests:

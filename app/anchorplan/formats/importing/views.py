@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from anchorplan.formats.drawings.sketch import Sketch, box_around
+from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.segments import clipped, lengths
 from anchorplan.plan.cells import Bounds
+from anchorplan.plan.drawing import box_around
 
 _CELLS = 160
 _MOST_OTHER_LINES = 30_000

@@ -1,0 +1,1 @@
+"""The import dialog, and what the window shows of an imported drawing."""

@@ -1,0 +1,80 @@
+"""Shows the plan's underlay and backdrop on the canvas."""
+
+import base64
+
+import numpy as np
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QPainter
+
+from anchorplan.gui.canvas.drawing import faded, pen
+from anchorplan.gui.canvas.overlay import Z_ON_MAP, Z_UNDERLAY
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.importing.painting import Pyramid, draw_lines
+from anchorplan.gui.theme import colours
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan.cells import Bounds
+from anchorplan.plan.drawing import Drawing, box_around, turned
+
+_UNDERLAY_OPACITY, _BACKDROP_OPACITY = 0.55, 0.45
+
+
+class Background(QObject):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self._drawing = Drawing()
+        self._picture: Pyramid | None = None
+        self._points = np.empty((0, 2))
+        self.underlay = window.canvas.add_overlay(self._paint_underlay, Z_UNDERLAY, cached=True)
+        self.backdrop = window.canvas.add_overlay(self._paint_backdrop, Z_ON_MAP, cached=True)
+        window.canvas.extra_bounds.append(self._underlay_bounds)
+        window.document.settled_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        old, new = self._drawing, self._window.document.settled.drawing or Drawing()
+        self._drawing = new
+        if new.backdrop != old.backdrop:
+            self._points = new.backdrop.points() if new.backdrop else np.empty((0, 2))
+            self.backdrop.refresh()
+        if new.underlay != old.underlay:
+            text, old_text = (d.underlay.image_base64 if d.underlay else "" for d in (new, old))
+            if text != old_text:
+                self._decode(text)
+            self.underlay.refresh()
+
+    def _decode(self, text: str) -> None:
+        def decode(_job: object) -> Pyramid:
+            from anchorplan.formats.drawings.pictures import decode_picture
+
+            return Pyramid(np.asarray(decode_picture(base64.b64decode(text))))
+
+        self._picture = None
+        self._window.tasks.cancel("underlay")
+        if text:
+            self._window.tasks.run("Reading the picture", decode, self._show, key="underlay")
+
+    def _show(self, picture: Pyramid) -> None:
+        self._picture = picture
+        self.underlay.refresh()
+        if not self._window.document.plan.walls:
+            self._window.canvas.fit()
+
+    def _underlay_bounds(self) -> Bounds | None:
+        """Once there are walls, they are what Fit should fill the window with."""
+        underlay, picture = self._drawing.underlay, self._picture
+        if not (underlay and picture) or len(self._window.document.plan.walls) > 3:
+            return None
+        box = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (picture.width, picture.height)
+        corners = turned(box * underlay.metres_per_pixel, underlay.rotation_deg)
+        return box_around(corners + underlay.lower_left)
+
+    def _paint_underlay(self, painter: QPainter, view: Viewport) -> None:
+        if (underlay := self._drawing.underlay) and self._picture:
+            painter.setOpacity(_UNDERLAY_OPACITY)
+            place = underlay.lower_left, underlay.metres_per_pixel, underlay.rotation_deg
+            self._picture.draw(painter, view, *place)
+
+    def _paint_backdrop(self, painter: QPainter, view: Viewport) -> None:
+        if len(self._points):
+            painter.setPen(pen(faded(colours().faint, _BACKDROP_OPACITY)))
+            draw_lines(painter, view, self._points)

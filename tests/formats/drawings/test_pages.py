@@ -1,0 +1,130 @@
+import numpy as np
+import pypdfium2
+import pytest
+from pytest import approx
+from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from anchorplan.plan.cells import plan_bounds
+from drawing_samples import floor_picture, imported, lines_of, refusal, size_of, written
+
+L_SHAPE = [(0, 0), (100, 0), (100, 80), (40, 80), (40, 40), (0, 40)]
+
+
+@pytest.fixture
+def pdf(tmp_path):
+    """Page 2 has an L of 100 × 80 mm in a scaled form, thin red lines and a heavy frame."""
+    page = Canvas(str(tmp_path / "plan.pdf"), pagesize=(200 * mm, 150 * mm))
+    page.drawString(50, 50, "Cover")
+    page.showPage()
+    page.beginForm("walls")
+    page.setLineWidth(0.25 * mm)
+    outline = page.beginPath()
+    outline.moveTo(0, 0)
+    for x, y in L_SHAPE[1:]:
+        outline.lineTo(x * mm / 2, y * mm / 2)
+    outline.close()
+    page.drawPath(outline)
+    page.endForm()
+    page.setLineWidth(mm)
+    page.rect(5 * mm, 5 * mm, 190 * mm, 140 * mm)
+    page.setLineWidth(0.1 * mm)
+    page.setStrokeColorRGB(1, 0, 0)
+    page.circle(90 * mm, 60 * mm, 20 * mm)
+    page.setStrokeColorRGB(0, 0, 0)
+    page.translate(20 * mm, 30 * mm)
+    page.scale(2, 2)
+    page.doForm("walls")
+    page.save()
+    return tmp_path / "plan.pdf"
+
+
+def test_a_pdf_page_at_a_printed_scale(pdf):
+    plan, _ = imported(pdf, "--page", "2", "--scale", "1:100")
+    assert len(plan.walls) == 6
+    assert plan_bounds(plan) == approx((2, 3, 12, 11), abs=1e-4)
+
+
+def test_pdf_walls_are_picked_by_width_and_colour(pdf):
+    plan, _ = imported(pdf, "--page", "2", "--scale", "1:100", "--layers", "0.10 mm #ff0000")
+    assert size_of(plan) == approx((4, 4), abs=0.04)
+
+
+def test_a_rotated_pdf_page_is_read_as_shown(pdf, tmp_path):
+    with pypdfium2.PdfDocument(pdf) as document:
+        document[1].set_rotation(90)
+        document.save(tmp_path / "turned.pdf")
+    plan, _ = imported(tmp_path / "turned.pdf", "--page", "2", "--scale", "1:100")
+    assert plan_bounds(plan) == approx((3, 8, 11, 18), abs=1e-4)
+
+
+def test_pdf_faults_are_named(pdf, tmp_path):
+    assert "no lines on page 1" in refusal(pdf)
+    assert "does not state its scale" in refusal(pdf, "--page", "2")
+    assert 'no page "3". There are: 1, 2' in refusal(pdf, "--page", "3")
+    assert "damaged" in refusal(written(tmp_path, "cut.pdf", pdf.read_bytes()[:300]))
+
+
+def test_a_scanned_pdf_becomes_an_underlay_and_its_stated_scale_is_reported(tmp_path):
+    page = Canvas(str(tmp_path / "scan.pdf"), pagesize=(120 * mm, 100 * mm))
+    page.drawImage(ImageReader(floor_picture()), 0, 0, 120 * mm, 100 * mm)
+    page.setFontSize(3)
+    page.drawString(5, 5, "M 1:100")
+    page.save()
+    plan, said = imported(tmp_path / "scan.pdf", "--trace")
+    assert plan.drawing.underlay
+    assert size_of(plan) == approx((10, 8), abs=0.05)
+    assert "says 1:100" in said
+
+
+def svg(folder, body, head='width="200mm" height="100mm" viewBox="0 0 400 200"', prolog=""):
+    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    return written(folder, "plan.svg", f"{prolog}<svg {spaces} {head}>{body}</svg>")
+
+
+def test_svg_transforms_and_units_with_y_upwards(tmp_path):
+    body = """<g transform="translate(20 10)" stroke="black" fill="none">
+        <path transform="scale(2) rotate(90)" d="M0 0 h40 v-50 z"/></g>"""
+    plan, _ = imported(svg(tmp_path, body), "--scale", "1:200")
+    corners = {end for wall in plan.walls for end in (wall.start, wall.end)}
+    assert corners == {(2, 19), (2, 11), (12, 11)}
+
+
+@pytest.mark.parametrize(
+    ("head", "flags"),
+    [
+        ('width="2000cm" height="1000cm" viewBox="0 0 200 100"', []),
+        ('width="20m" height="10m" viewBox="-5 -5 200 100"', []),
+        ('viewBox="0 0 200 100"', ["--scale", "0.1"]),
+        ('width="100%" height="100%"', ["--distance", "0,0,100,0,10"]),
+    ],
+)
+def test_svg_sizes(tmp_path, head, flags):
+    body = '<rect width="100" height="80" stroke="black" fill="none"/>'
+    assert size_of(imported(svg(tmp_path, body, head), *flags)[0]) == approx((10, 8))
+
+
+def test_svg_groups_symbols_styles_and_hidden_parts(tmp_path):
+    body = """<style>.w {stroke: #222; fill: none}</style>
+        <symbol id="post"><circle r="5" class="w"/></symbol>
+        <g id="Walls"><rect x="20" y="20" width="100" height="80" class="w"/>
+          <use xlink:href="#post" x="50" y="50"/><path d="M0 0H300" class="w" display="none"/></g>
+        <g id="Furniture"><path d="M0 0H300V9H0V20H300V30" stroke="black" stroke-width="5"/></g>"""
+    plan, _ = imported(svg(tmp_path, body), "--scale", "0.1")
+    assert size_of(plan) == approx((10, 8))
+    assert lines_of(plan).length == approx(36 + np.pi, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("body", "prolog", "cause"),
+    [
+        ('<g id="a"><use xlink:href="#a"/></g>', "", "refers to itself"),
+        ("<g>" * 80 + "</g>" * 80, "", "nested"),
+        ("<g>&b;</g>", '<!DOCTYPE svg [<!ENTITY a "x"><!ENTITY b "&a;&a;">]>', "entities"),
+        ("<path", "", "not valid XML"),
+        ("<text>Plan</text>", "", "no lines"),
+    ],
+)
+def test_svg_faults_are_named(tmp_path, body, prolog, cause):
+    assert cause in refusal(svg(tmp_path, body, prolog=prolog))
