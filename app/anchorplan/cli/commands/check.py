@@ -1,0 +1,34 @@
+"""`anchorplan check`: whether a plan meets its requirements."""
+
+import argparse
+
+from anchorplan.cli.terminal import Commands, print_json, terminal_job
+from anchorplan.errors import InputError
+
+
+def add_parser(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="judge a plan by its requirements; exit 1 on a miss",
+        description="Judge a plan by its requirements. Exits 1 if one is missed.",
+    )
+    parser.add_argument("plan", metavar="PLAN")
+    parser.add_argument("--json", action="store_true", help="print JSON alone")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from anchorplan.cli.verdict_output import assessment_json, assessment_text
+    from anchorplan.plan.file import load
+    from anchorplan.planning.requirements import assess_plan
+
+    plan = load(options.plan)
+    with terminal_job() as job:
+        assessment = assess_plan(plan, job)
+    if not assessment.floor.area_m2:
+        raise InputError("The plan has no floor to check: its walls enclose nothing.")
+    if options.json:
+        print_json(assessment_json(assessment))
+    else:
+        print(assessment_text(assessment))
+    return 1 if assessment.missed else 0

@@ -1,0 +1,102 @@
+"""Where a map is worst, and the connected patches that miss a requirement."""
+
+import enum
+from dataclasses import dataclass
+
+import numpy as np
+
+from anchorplan.plan.values import Point
+from anchorplan.planning.areas import Area
+from anchorplan.solver.accuracy_map import AccuracyMap
+
+_MOST_PATCHES = 10
+
+
+class Status(enum.IntEnum):
+    """How a cell fares, from best to worst. Under several requirements the worst counts."""
+
+    NOT_REQUIRED = 0
+    MET = 1
+    NEEDS_EVERY_ANCHOR = 2
+    TOO_FEW_IN_SIGHT = 3
+    ERROR_TOO_LARGE = 4
+    NO_FIX = 5
+
+
+@dataclass(frozen=True)
+class Spot:
+    """`zone` names the smallest zone that holds the spot, or is empty."""
+
+    at: Point
+    peb_m: float
+    path_count: int
+    anchors_in_sight: int
+    zone: str
+
+
+@dataclass(frozen=True)
+class WeakSpot:
+    """A connected patch. `cause` is its commonest status, and `spot` its worst with that cause."""
+
+    area_m2: float
+    cause: Status
+    spot: Spot
+
+
+def worst_spot(accuracy: AccuracyMap, areas: list[Area], members: np.ndarray) -> Spot | None:
+    """The cell with the largest PEB; among cells with no fix, the one deepest inside them."""
+    if not len(members):
+        return None
+    peb_m = accuracy.peb.ravel()[members]
+    index = _innermost(members[peb_m == peb_m.max()], accuracy.cells.columns)
+    row, column = divmod(index, accuracy.cells.columns)
+    holders = [area for area in areas if area.zone and _holds(area.members, index)]
+    return Spot(
+        (float(accuracy.x[column]), float(accuracy.y[row])),
+        float(accuracy.peb[row, column]),
+        int(accuracy.path_count[row, column]),
+        int(accuracy.anchors_in_sight[row, column]),
+        min(holders, key=lambda area: len(area.members)).name if holders else "",
+    )
+
+
+def weak_spots(accuracy: AccuracyMap, areas: list[Area], status: np.ndarray) -> list[WeakSpot]:
+    """The largest patches, largest first; those that fail outright come before fragile ones."""
+    from scipy import ndimage
+
+    found: list[WeakSpot] = []
+    for chosen in (status > Status.NEEDS_EVERY_ANCHOR, status == Status.NEEDS_EVERY_ANCHOR):
+        indices = np.flatnonzero(chosen)
+        labels = ndimage.label(chosen)[0].ravel()[indices] if len(indices) else indices
+        sizes = np.bincount(labels)
+        for label in np.argsort(-sizes, kind="stable")[: _MOST_PATCHES - len(found)]:
+            if sizes[label]:
+                found.append(_patch(accuracy, areas, status, indices[labels == label]))
+    return found
+
+
+def _patch(
+    accuracy: AccuracyMap, areas: list[Area], status: np.ndarray, members: np.ndarray
+) -> WeakSpot:
+    statuses = status.ravel()[members]
+    cause = Status(int(np.bincount(statuses).argmax()))
+    spot = worst_spot(accuracy, areas, members[statuses == cause])
+    assert spot is not None
+    return WeakSpot(len(members) * accuracy.cells.step_m**2, cause, spot)
+
+
+def _holds(members: np.ndarray, index: int) -> bool:
+    place = np.searchsorted(members, index)
+    return bool(place < len(members) and members[place] == index)
+
+
+def _innermost(members: np.ndarray, columns: int) -> int:
+    if len(members) < 3:
+        return int(members[0])
+    from scipy import ndimage
+
+    row, column = np.divmod(members, columns)
+    row, column = row - row.min() + 1, column - column.min() + 1
+    inside = np.zeros((row.max() + 2, column.max() + 2), bool)
+    inside[row, column] = True
+    return int(members[ndimage.distance_transform_cdt(inside)[row, column].argmax()])

@@ -1,0 +1,120 @@
+"""An assessment in words and table rows, for the terminal, the window and documents."""
+
+import math
+
+from anchorplan.plan.settings import Requirement
+from anchorplan.planning.requirements import SHARE_SLACK, AnchorLoss, AreaResult, Assessment
+from anchorplan.planning.weak_spots import Spot, Status, WeakSpot
+from anchorplan.report.layer_image import error_text
+
+AREA_COLUMNS = ("Area", "Result", "Required", "Met on", "One lost", "Median", "90 %", "Worst")
+LOSS_COLUMNS = ("Anchor lost", "Area lost", "Mean error", "90 %", "Then missed")
+
+
+def share_text(share: float) -> str:
+    """Rounded down, so that a narrow miss never reads as the required figure."""
+    return "–" if math.isnan(share) else f"{math.floor((share + SHARE_SLACK) * 1000) / 10:g} %"
+
+
+def area_text(area_m2: float) -> str:
+    return f"{area_m2:,.0f} m²" if area_m2 >= 10 else f"{area_m2:.2g} m²"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def requirement_text(requirement: Requirement) -> str:
+    parts = [f"under {error_text(requirement.peb_m)} on {requirement.coverage * 100:g} %"]
+    if requirement.min_anchors_in_sight:
+        parts.append(f"{requirement.min_anchors_in_sight} in sight")
+    if requirement.survive_anchor_loss:
+        parts.append("with any one lost")
+    return ", ".join(parts)
+
+
+def result_text(passed: bool | None) -> str:
+    return "–" if passed is None else "Pass" if passed else "Fail"
+
+
+def verdict_line(assessment: Assessment) -> str:
+    stated = sum(1 for area in assessment.areas if area.requirement)
+    if not stated:
+        return "The plan states no requirement."
+    if assessment.passed:
+        return "Pass: the requirement is met." if stated == 1 else "Pass: all requirements are met."
+    if stated == 1:
+        return "Fail: the requirement is missed."
+    missed = len(assessment.missed)
+    return f"Fail: {missed} of {stated} requirements {'is' if missed == 1 else 'are'} missed."
+
+
+def miss_line(area: AreaResult) -> str:
+    """By how much an area misses its requirement."""
+    assert area.requirement is not None
+    if not area.area_m2:
+        return f"{area.name} holds no floor."
+    needed = area.requirement.coverage
+    lost = f" without {area.critical_anchor}" if area.decisive_coverage < area.coverage else ""
+    reached = share_text(area.decisive_coverage)
+    return f"{area.name}: met on {reached}{lost}, but {needed * 100:g} % is required."
+
+
+def area_row(area: AreaResult) -> tuple[str, ...]:
+    return (
+        area.name,
+        result_text(area.passed),
+        requirement_text(area.requirement) if area.requirement else "–",
+        share_text(area.coverage),
+        share_text(area.coverage_after_loss),
+        error_text(area.median_m),
+        error_text(area.percentile_90_m),
+        error_text(area.worst.peb_m if area.worst else math.nan),
+    )
+
+
+def loss_row(loss: AnchorLoss) -> tuple[str, ...]:
+    return (
+        loss.anchor,
+        area_text(loss.area_lost_m2),
+        _growth_text(loss.error_factor),
+        error_text(loss.percentile_90_m),
+        ", ".join(loss.missed) or "–",
+    )
+
+
+def place_text(spot: Spot) -> str:
+    return f"({spot.at[0]:.2f}, {spot.at[1]:.2f})" + (f" in {spot.zone}" if spot.zone else "")
+
+
+def worst_line(spot: Spot) -> str:
+    return f"Worst spot: {error_text(spot.peb_m).replace('No', 'no')} at {place_text(spot)}."
+
+
+def dependence_line(loss: AnchorLoss) -> str:
+    lost = f"{area_text(loss.area_lost_m2)} are lost and " if loss.area_lost_m2 else ""
+    growth = _growth_text(loss.error_factor)
+    return f"Depends most on {loss.anchor}: without it {lost}the mean error changes by {growth}."
+
+
+def weak_spot_line(weak: WeakSpot) -> str:
+    return f"{area_text(weak.area_m2)} near {place_text(weak.spot)}: {cause_text(weak)}."
+
+
+def cause_text(weak: WeakSpot) -> str:
+    spot = weak.spot
+    in_sight = f"{counted(spot.anchors_in_sight, 'anchor')} in direct sight"
+    if weak.cause == Status.NEEDS_EVERY_ANCHOR:
+        return "fails if one anchor is lost"
+    if weak.cause == Status.TOO_FEW_IN_SIGHT:
+        return f"only {in_sight}" if spot.anchors_in_sight else "no anchor in direct sight"
+    if not spot.path_count:
+        return "no fix, because no signal arrives"
+    paths = counted(spot.path_count, "path")
+    if weak.cause == Status.NO_FIX:
+        return f"no fix from {paths}, too few or all in one line"
+    return f"error up to {error_text(spot.peb_m)}, from {paths} and with {in_sight}"
+
+
+def _growth_text(factor: float) -> str:
+    return f"{(factor - 1) * 100:+.0f} %" if factor < 2 else f"×{factor:,.1f}"
