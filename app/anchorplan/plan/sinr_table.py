@@ -24,3 +24,8 @@ class SinrTable(Value):
     enabled: bool = True
     model_for_unlisted: bool = False
     source: str = ""
+
+
+def path_name(walls: tuple[str, ...]) -> str:
+    """A path as tables write it."""
+    return " > ".join(walls) or "LOS"
