@@ -48,7 +48,7 @@ def test_a_name_suggests_a_material(name, material):
 def test_a_room_whose_header_says_inches_is_questioned_with_both_sizes(tmp_path):
     file = saved(room_dxf(units=1), tmp_path)
     message = refusal(file)
-    assert all(part in message for part in ("0.25 × 0.2 m", "m gives 10.0 × 8.0 m", "--units"))
+    assert all(part in message for part in ("0.25 × 0.2 m", "10.0 × 8.0 m in metres", "--units"))
     assert size_of(imported(file, "--units", "m")[0]) == (10, 8)
     assert size_of(imported(file, "--units", "in")[0]) == approx((0.254, 0.2032))
 
@@ -84,11 +84,11 @@ def test_doors_expose_a_header_that_the_size_would_pass(tmp_path):
     assert "doors 3 m wide. That is" in imported(saved(document, tmp_path))[1]
 
 
-@pytest.mark.parametrize(("scale", "unit"), [(1, "m"), (1000, "mm"), (100, "cm")])
+@pytest.mark.parametrize(("scale", "unit"), [(1, "metres"), (1000, "milli"), (100, "centi")])
 def test_a_missing_unit_is_guessed_aloud(tmp_path, scale, unit):
     plan, said = imported(saved(room_dxf(scale, version="R12"), tmp_path))
     assert size_of(plan) == approx((10, 8))
-    assert f"warning: The file does not state its unit; {unit} was assumed" in said
+    assert f"warning: The file does not state its unit; it was read in {unit}" in said
 
 
 def test_other_views_on_the_wall_layer_are_offered_as_crop_boxes(tmp_path):

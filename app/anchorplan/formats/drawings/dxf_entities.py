@@ -10,7 +10,8 @@ from ezdxf.math import OCS, Vec3, arc_angle_span_deg, bulge_to_arc, ellipse_para
 
 from anchorplan.formats.drawings.strokes import Pen
 
-# Free-form curves are flattened to this share of their own size.
+_STEPS_A_SPAN, _STEPS_A_SPLINE = 12, 48
+# A hatch's curved edges are flattened to this share of its size.
 _CURVE_TOLERANCE = 2e-4
 _WORLD = OCS()
 
@@ -86,8 +87,8 @@ def _polyline(entity: Any, pen: Pen) -> None:
     _bulged(pen, plane, entity.dxf.elevation.z, corners, entity.is_closed)
 
 
-def _flat(curve: Any, corners: Any, pen: Pen) -> None:
-    first, *others = map(Vec3, corners)
+def _outline(curve: Any, pen: Pen) -> None:
+    first, *others = curve.control_vertices()
     size = max((first.distance(other) for other in others), default=0)
     if 0 < size < math.inf:
         pen.polyline([(p.x, p.y) for p in curve.flattening(size * _CURVE_TOLERANCE, 2)])
@@ -95,7 +96,10 @@ def _flat(curve: Any, corners: Any, pen: Pen) -> None:
 
 def _spline(entity: Any, pen: Pen) -> None:
     curve = entity.construction_tool()
-    _flat(curve, curve.control_points, pen)
+    knots = sorted(set(curve.knots()[curve.degree : curve.count + 1]))
+    steps = 1 if curve.degree == 1 else max(_STEPS_A_SPAN, _STEPS_A_SPLINE // (len(knots) - 1))
+    places = [a + (b - a) * n / steps for a, b in itertools.pairwise(knots) for n in range(steps)]
+    pen.polyline([(p.x, p.y) for p in curve.points([*places, knots[-1]])])
 
 
 def _hatch(entity: Any, pen: Pen) -> None:
@@ -107,7 +111,7 @@ def _hatch(entity: Any, pen: Pen) -> None:
             _bulged(pen, plane, z, list(boundary.vertices), closed=True)
         else:
             for outline in ezpath.from_hatch_boundary_path(boundary, plane, z).sub_paths():
-                _flat(outline, outline.control_vertices(), pen)
+                _outline(outline, pen)
 
 
 def _face(entity: Any, pen: Pen) -> None:

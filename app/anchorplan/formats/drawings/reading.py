@@ -1,6 +1,9 @@
 """Reads any drawing, and names the cause when it cannot."""
 
+import contextlib
+import gc
 import importlib
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +23,8 @@ def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None
     content = read_bytes(file, MAX_DRAWING_MB)
     reader = importlib.import_module(f"{__package__}.{_kind_of(file, content).reader}")
     try:
-        sketch: Sketch = reader.read(file, content, page, job)
+        with _collector_paused():
+            sketch: Sketch = reader.read(file, content, page, job)
         if not sketch.pages:
             choose_page((), page, "", "page, level or storey")
     except InputError as error:
@@ -32,6 +36,18 @@ def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None
         causes = (*sketch.warnings, *sketch.notes)
         raise InputError(" ".join((f"{file.name} has no lines{where}.", *causes)))
     return sketch
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Readers make millions of objects that all stay alive; searching them for cycles is slow."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _kind_of(file: Path, content: bytes) -> Kind:

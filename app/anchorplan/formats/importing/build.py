@@ -19,7 +19,7 @@ from anchorplan.formats.importing.layers import (
     is_window_layer,
 )
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
-from anchorplan.formats.importing.units import scale_name
+from anchorplan.formats.importing.units import scale_name, spoken
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
@@ -30,6 +30,7 @@ from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_EXTENT_M, MAX_WALLS
 
 MAX_WALL_LINES = 400_000
+_SMALLEST_BUILDING_M = 2.0
 
 
 @dataclass
@@ -47,6 +48,10 @@ def build_plan(
     found = found or survey(sketch, choices)
     account = Account([_what_was_read(sketch), *sketch.notes], list(sketch.warnings))
     unit_m = _settled_unit(sketch, choices, found, account)
+    # At a scale that is far too small, clean-up must leave enough to rescale later.
+    size_m = max(found.cues.width, found.cues.height) * unit_m
+    if 0 < size_m < _SMALLEST_BUILDING_M:
+        choices = replace(choices, tolerance_m=min(choices.tolerance_m, size_m / 2000))
     walls = _walls(sketch, choices, unit_m, account, job.part(0, 0.6))
     plan = replace(start, name=Path(sketch.name).stem, walls=walls)
     job.report(0.6, "Finding the floor")
@@ -79,14 +84,14 @@ def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Acco
     unit_m = choices.metres_per_unit or found.unit.metres_per_unit
     if unit_m is None or (found.unit.needs_answer and not choices.metres_per_unit):
         raise InputError(found.unit.message)
-    name, stated = scale_name(sketch, unit_m), sketch.metres_per_unit
+    name, stated = spoken(scale_name(sketch, unit_m)), sketch.metres_per_unit
     if max(found.cues.width, found.cues.height) * unit_m > MAX_EXTENT_M:
         raise InputError(
             f"With {name} the walls span {found.cues.size_text(unit_m)}, past the limit of "
             f"{MAX_EXTENT_M:,.0f} m. Check the unit, or crop away stray lines."
         )
     differs = stated and not np.isclose(stated, unit_m, atol=0)
-    instead = f" (the file says {scale_name(sketch, stated)})" if stated and differs else ""
+    instead = f" (the file says {spoken(scale_name(sketch, stated))})" if stated and differs else ""
     account.notes.append(f"Scale: {name}{instead}, which gives {found.cues.text(unit_m)}.")
     if not choices.metres_per_unit and found.unit.verdict != "fine":
         account.warnings.append(found.unit.message)

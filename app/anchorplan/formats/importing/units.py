@@ -21,6 +21,7 @@ _RARITY = {"m": 0.0, "mm": 0.0, "cm": 0.02, "in": 0.04, "ft": 0.06}
 # Misfits are decades outside the usual range, summed over the cues.
 _UNUSUAL, _DOUBTFUL = 0.15, 0.4
 _SOUNDINGS = 120
+_WORDS = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,15 @@ def scale_name(sketch: Sketch, metres_per_unit: float) -> str:
     return unit_name(metres_per_unit) or f"{metres_per_unit:.5g} m a {noun}"
 
 
+def spoken(name: str) -> str:
+    """A scale's name as it reads in a sentence."""
+    return _WORDS.get(name, name)
+
+
+def _in_or_at(name: str) -> str:
+    return f"in {_WORDS[name]}" if name in _WORDS else f"at {name}"
+
+
 def scales_on_offer(sketch: Sketch) -> dict[str, float]:
     """Metres per drawing unit, by name."""
     paper_m = sketch.paper_m_per_unit
@@ -153,15 +163,16 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
     fitting = [n for n in sorted(offers, key=ranks.__getitem__) if not cues.is_doubtful(offers[n])]
     assumed = stated or (offers[fitting[0]] if fitting and not sketch.printed else 0)
     others = [name for name in fitting if not math.isclose(offers[name], assumed)][:3]
-    sizes = "; ".join(f"{name} gives {cues.size_text(offers[name])}" for name in others)
+    sizes = "; ".join(f"{cues.size_text(offers[name])} {_in_or_at(name)}" for name in others)
     likely = offers[fitting[0]] if fitting else None
     if stated is None:
         return _without_statement(sketch, cues, likely, sizes)
-    says = f"The file says {scale_name(sketch, stated)}, which gives {cues.text(stated)}."
+    says = f"The file says {spoken(scale_name(sketch, stated))}, which gives {cues.text(stated)}."
     misfit = cues.misfit(stated)
     if misfit < _UNUSUAL:
         return UnitCheck("fine", stated, stated, says)
-    instead = f"More likely: {sizes}." if others else "No usual unit fits."
+    convincing = others and cues.misfit(offers[others[0]]) < 2 * _UNUSUAL
+    instead = f"More likely: {sizes}." if convincing else "No usual unit fits well."
     if misfit < _DOUBTFUL:
         return UnitCheck("unusual", stated, stated, f"{says} That is unusual; check the size.")
     return UnitCheck("doubtful", stated, likely, f"{says} That is doubtful. {instead}")
@@ -172,7 +183,7 @@ def _without_statement(sketch: Sketch, cues: Cues, likely: float | None, sizes: 
         what = "scale" if sketch.printed else "unit"
         hint = f" For instance, {sizes}." if sizes else ""
         return UnitCheck("unknown", None, likely, f"The file does not state its {what}.{hint}")
-    guess = f"{scale_name(sketch, likely)} was assumed, which gives {cues.text(likely)}"
+    guess = f"it was read {_in_or_at(scale_name(sketch, likely))}, which gives {cues.text(likely)}"
     others = f" Otherwise {sizes}." if sizes else ""
     message = f"The file does not state its unit; {guess}.{others}"
     return UnitCheck("guessed", likely, likely, message)

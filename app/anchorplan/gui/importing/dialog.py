@@ -42,7 +42,13 @@ class ImportDialog(ImportForm):
         self._set_mode("scale" if needs_scale else "pan")
 
     def _connect(self) -> None:
-        fields = (self.layers, self.scale, self.backdrop, self.centre_lines, self.tolerance)
+        fields: tuple[Any, ...] = (
+            self.layers,
+            self.scale,
+            self.backdrop,
+            self.centre_lines,
+            self.tolerance,
+        )
         for field in (*fields, *self.origin, self.rotation):
             field.edited.connect(self._update)
         for mode, button in self.modes.items():
@@ -181,6 +187,7 @@ class ImportDialog(ImportForm):
 
     def _crop(self, box: Bounds | None) -> None:
         self.preview.crop = box
+        self.preview.fit(box or self._loaded.bounds)
         self._set_mode("pan")
         self._update()
 

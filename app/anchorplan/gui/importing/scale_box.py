@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.choices import Survey
-from anchorplan.formats.importing.units import scale_name, scales_on_offer
+from anchorplan.formats.importing.units import scale_name, scales_on_offer, spoken
 from anchorplan.gui.messages import plain_label
 from anchorplan.gui.theme import colours
 from anchorplan.gui.widgets.fields import ChoiceField, NumberField
@@ -50,14 +50,14 @@ class ScaleBox(QWidget):
         def label(name: str, size: float) -> str:
             says = "  (as the file says)" if math.isclose(size, stated or 0) else ""
             likely = "  (likely)" if size == check.likely and not sketch.printed else ""
-            return f"{name}:  {found.cues.size_text(size)}{says or likely}"
+            return f"{spoken(name)}:  {found.cues.size_text(size)}{says or likely}"
 
         self.unit.set_choices({size: label(name, size) for name, size in by_name.items()})
         self.unit.set_value(in_use)
         self.unit.setPlaceholderText("Choose…")
         self._paper_m = sketch.paper_m_per_unit or 1.0
         noun = "pixel" if sketch.printed and sketch.picture else "unit"
-        self._ratio_label.setText("or 1 :" if sketch.paper_m_per_unit else f"Metres a {noun}")
+        self._ratio_label.setText("Scale 1 to" if sketch.paper_m_per_unit else f"Metres per {noun}")
         self.ratio.set_value(in_use and in_use / self._paper_m)
         if self.chosen:
             self._say(
