@@ -1,0 +1,167 @@
+"""The distribution of the error as a chart, and the frame that all charts share."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from anchorplan.report import keys
+from anchorplan.report.keys import Symbol
+from anchorplan.report.layer_image import error_text, round_up
+from anchorplan.report.lettering import width_of
+from anchorplan.report.sheet import INK, MUTED, RULE, Box, Sheet
+from anchorplan.report.verdict_text import share_text
+from anchorplan.solver.accuracy_map import Distribution
+
+# Okabe and Ito's colours, which stay apart with any colour blindness.
+CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+
+_CURVE_POINTS = 1000
+_X_AXIS_HEIGHT, _Y_AXIS_WIDTH = 32.0, 42.0
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+    @classmethod
+    def linear(cls, title: str, low: float, high: float) -> "Axis":
+        """Widened to round values."""
+        step = round_up((high - low) / 8 or 1.0)
+        first = math.floor(low / step)
+        values = [n * step for n in range(first, max(math.ceil(high / step), first + 1) + 1)]
+        return cls(title, values[0], values[-1], [(v, f"{v:g}".replace("-", "−")) for v in values])
+
+    def share(self, values: ArrayLike) -> np.ndarray:
+        return (np.asarray(values, float) - self.low) / (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A drawn frame; calling it gives the place of values on the sheet."""
+
+    box: Box
+    x: Axis
+    y: Axis
+
+    @classmethod
+    def drawn(cls, sheet: Sheet, box: Box, x: Axis, y: Axis, symbols: Sequence[Symbol]) -> "Chart":
+        key_box = box.inset(left=_Y_AXIS_WIDTH)
+        key_height = keys.symbols_height(symbols, key_box.width)
+        keys.draw_symbols(sheet, replace(key_box, top=box.bottom - key_height), symbols)
+        chart = cls(box.inset(_Y_AXIS_WIDTH, 5, 14, _X_AXIS_HEIGHT + key_height), x, y)
+        chart._draw_axes(sheet)
+        return chart
+
+    @staticmethod
+    def height_for(width: float, symbols: Sequence[Symbol]) -> float:
+        return width * 0.45 + _X_AXIS_HEIGHT + keys.symbols_height(symbols, width - _Y_AXIS_WIDTH)
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        across, up = np.broadcast_arrays(self.x.share(x), self.y.share(y))
+        box = self.box
+        return np.stack([box.left + across * box.width, box.bottom - up * box.height], axis=-1)
+
+    def _draw_axes(self, sheet: Sheet) -> None:
+        box, free_from = self.box, -math.inf
+        for value, label in self.x.ticks:
+            x, half = self(value, 0)[0], width_of(label, keys.SIZE) / 2
+            sheet.lines([[(x, box.top), (x, box.bottom)]], RULE, 0.4)
+            if x - half > free_from:
+                sheet.text(x, box.bottom + 8, label, keys.SIZE, MUTED, ha="center")
+                free_from = x + half + 4
+        for value, label in self.y.ticks:
+            y = self(0, value)[1]
+            sheet.lines([[(box.left, y), (box.right, y)]], RULE, 0.4)
+            sheet.text(box.left - 4, y, label, keys.SIZE, MUTED, ha="right")
+        sheet.lines([box.corners], MUTED, 0.5)
+        sheet.text(box.left + box.width / 2, box.bottom + 20, self.x.title, 7.5, ha="center")
+        upright = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
+        sheet.text(
+            box.left - _Y_AXIS_WIDTH + 7, box.top + box.height / 2, self.y.title, 7.5, **upright
+        )
+
+
+@dataclass(frozen=True)
+class Curve:
+    symbol: Symbol
+    distribution: Distribution
+
+    @property
+    def described(self) -> Symbol:
+        """The symbol, with the curve's key figures after its name."""
+        spread = self.distribution
+        figures = [
+            f"{name} {error_text(spread.percentile(p))}"
+            for name, p in (("median", 50), ("90 %:", 90), ("95 %:", 95))
+        ]
+        if spread.no_fix_share > 0:
+            figures.append(f"a fix on {share_text(1 - spread.no_fix_share)}")
+        return replace(self.symbol, label=f"{self.symbol.label} ({', '.join(figures)})")
+
+
+@dataclass(frozen=True)
+class CdfPanel:
+    """Cells with no fix keep a curve from reaching the top. `limit_m` draws an upright line."""
+
+    curves: Sequence[Curve]
+    limit_m: float | None = None
+    coverage: float | None = None
+    caption: str = ""
+
+    def height_for(self, width: float) -> float:
+        return Chart.height_for(width, self._symbols())
+
+    def draw(self, sheet: Sheet, box: Box) -> None:
+        share = Axis("Share of the floor", 0, 1, [(n / 5, f"{n * 20} %") for n in range(6)])
+        chart = Chart.drawn(sheet, box, self._error_axis(), share, self._symbols())
+        with sheet.clipped(chart.box.inset(top=-2, bottom=-2)):
+            for curve in self.curves:
+                keys.draw_strokes(sheet, _steps(chart, curve.distribution), curve.symbol, 1.3)
+        if self.limit_m:
+            at = math.log10(self.limit_m)
+            keys.draw_strokes(sheet, [chart(at, (0, 1))], self._symbols()[-1], 0.9)
+            if self.coverage is not None:
+                keys.draw_mark(sheet, chart(at, self.coverage), Symbol("", INK, "cross"))
+
+    def _symbols(self) -> list[Symbol]:
+        symbols = [curve.described for curve in self.curves]
+        if self.limit_m and self.coverage is not None:
+            asked = f"Required: under {error_text(self.limit_m)} on {self.coverage * 100:g} %"
+            symbols.append(Symbol(asked, INK, "dotted"))
+        elif self.limit_m:
+            shares = (share_text(c.distribution.share_under(self.limit_m)) for c in self.curves)
+            symbols.append(
+                Symbol(f"Under {error_text(self.limit_m)}: {', '.join(shares)}", INK, "dotted")
+            )
+        return symbols
+
+    def _error_axis(self) -> Axis:
+        """Logarithmic, over all but the far tails of the cells that have a fix."""
+        fixed = (curve.distribution.sorted_m for curve in self.curves)
+        fixed = (values[np.isfinite(values) & (values > 0)] for values in fixed)
+        ends = [end for v in fixed if v.size for end in (v[v.size // 1000], v[v.size * 99 // 100])]
+        ends = (ends or [0.01, 1.0]) + (
+            [self.limit_m * 0.9, self.limit_m * 1.1] if self.limit_m else []
+        )
+        low = 1 / round_up(1 / min(ends))
+        high = round_up(max(*ends, low * 4))
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        digits = (1, 2, 5) if high / low <= 2000 else (1,)
+        values = (digit * 10.0**decade for decade, digit in itertools.product(decades, digits))
+        ticks = [(math.log10(v), error_text(v)) for v in values if low * 0.99 < v < high * 1.01]
+        return Axis("Position error bound", math.log10(low), math.log10(high), ticks)
+
+
+def _steps(chart: Chart, distribution: Distribution) -> list[np.ndarray]:
+    values = distribution.sorted_m
+    if not values.size:
+        return []
+    places = np.linspace(chart.x.low, chart.x.high, _CURVE_POINTS)
+    return [chart(places, np.searchsorted(values, 10**places) / values.size)]

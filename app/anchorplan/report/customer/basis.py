@@ -1,0 +1,118 @@
+"""What a report's figures rest on: the settings with their sources, and the model's limits."""
+
+from collections import Counter
+
+from anchorplan.plan.document import Plan
+from anchorplan.plan.lengths import LengthUnit, format_length
+from anchorplan.plan.presets import environment_presets, hardware_presets
+from anchorplan.plan.settings import MODE_LABELS, Material
+from anchorplan.report.layer_image import error_text
+
+SETTING_COLUMNS = ("Setting", "Value", "Source")
+MATERIAL_COLUMNS = ("Material", "Walls", "Modelled as")
+
+METHOD = (
+    "The position error bound (PEB) is the least root-mean-square error that an unbiased "
+    "estimate of a resting tag's position can have, from one set of measurements. It is computed "
+    "as in Leitinger, Meissner, Rüdisser, Dumphart and Witrisal, “Evaluation of Position-related "
+    "Information in Multipath Components for Indoor Positioning”, IEEE JSAC, 2015."
+)
+
+_OWN = "Set in the plan"
+# Section, key, name and unit of each figure that a preset may have set.
+_FIGURES = (
+    ("radio", "carrier_ghz", "Carrier", "GHz"),
+    ("radio", "pulse_ns", "Pulse duration", "ns"),
+    ("radio", "roll_off", "Roll-off", ""),
+    ("radio", "snr_at_1m_db", "Signal-to-noise ratio at 1 m", "dB"),
+    ("radio", "detection_threshold_db", "Detection threshold", "dB"),
+    ("radio", "ranging_floor_m", "Ranging floor", "error"),
+    ("diffuse", "power", "Diffuse multipath: power", ""),
+    ("diffuse", "decay_ns", "Diffuse multipath: decay", "ns"),
+    ("diffuse", "distance_exponent", "Diffuse multipath: distance exponent", ""),
+    ("heights", "tag_m", "Tag height", "length"),
+    ("heights", "ceiling_m", "Ceiling height", "length"),
+)
+
+
+def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str, str, str]]:
+    first_path = plan.radio.receiver == "first-path"
+    receiver = "First path only" if first_path else f"Reflections to order {plan.reflection_order}"
+    rows = [("Method", MODE_LABELS[plan.scenario.mode], _OWN), ("Receiver", receiver, _OWN)]
+    for section, key, name, measure in _FIGURES:
+        value = getattr(getattr(plan, section), key, None)
+        replaced = bool(plan.diffuse.samples) and key in ("power", "decay_ns")
+        if value is not None and not replaced:
+            rows.append(
+                (name, _value_text(value, measure, unit), _source(plan, section, key, value))
+            )
+    if plan.diffuse.samples:
+        rows.append(("Diffuse multipath: profile", f"{len(plan.diffuse.samples)} samples", _OWN))
+    if own := [zone.name for zone in plan.zones if zone.diffuse]:
+        rows.append(("Zones with their own diffuse multipath", ", ".join(own), _OWN))
+    if table := plan.measured_sinr:
+        rows.append(("Measured SINRs", f"{len(table.rows)} rows", table.source or _OWN))
+    return [*rows, ("Grid step", error_text(step_m), _OWN if plan.grid.step_m else "Automatic")]
+
+
+def material_rows(plan: Plan) -> list[tuple[str, str, str]]:
+    counts = Counter(wall.material for wall in plan.walls)
+    return [
+        (name, str(n), _material_text(plan.materials[name])) for name, n in counts.most_common()
+    ]
+
+
+def limits_of_model(plan: Plan) -> list[str]:
+    limits = [
+        "The bound is a best case. Real errors are larger, and this report is no guarantee of them. "
+        "Confirm the result on site.",
+        "The building is as drawn. Furniture, goods and people count only as diffuse multipath, "
+        "and never block a signal.",
+        "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay count "
+        "only through the ranging floor.",
+        "Interference, lost packets and a receiver that locks onto the wrong path are not modelled. "
+        "Nor is the gain from tracking a tag over time.",
+    ]
+    if plan.reflection_order:
+        limits.append(
+            "The receiver is taken to know the floor plan and to use reflections. "
+            "Common UWB chips use the first path alone, and do worse."
+        )
+    if plan.scenario.through_walls:
+        limits.append(
+            "Loss and delay in walls are engineering approximations from their materials."
+        )
+    if plan.heights is None:
+        limits.append("The plan is flat: anchors and tags are taken to be at one height.")
+    return limits
+
+
+def _value_text(value: float, measure: str, unit: LengthUnit) -> str:
+    if measure == "length":
+        return format_length(value, unit)
+    return error_text(value) if measure == "error" else f"{value:.5g} {measure}".strip()
+
+
+def _source(plan: Plan, section: str, key: str, value: float) -> str:
+    presets = (
+        hardware_presets().get(plan.radio.preset),
+        environment_presets().get(plan.diffuse.preset),
+    )
+    figures = (preset.figures.get(f"{section}.{key}") for preset in presets if preset)
+    return next((figure.source for figure in figures if figure and figure.value == value), _OWN)
+
+
+def _material_text(material: Material) -> str:
+    parts = []
+    if material.permittivity is not None:
+        parts.append(
+            f"a slab of relative permittivity {material.permittivity:g}, "
+            f"{error_text(material.thickness_m)} thick unless the wall says otherwise"
+        )
+    if material.reflection_loss_db is not None:
+        parts.append(f"{material.reflection_loss_db:g} dB loss a reflection")
+    if material.transmission_loss_db is not None:
+        parts.append(f"{material.transmission_loss_db:g} dB loss passing through")
+    elif material.permittivity is None:
+        parts.append("nothing passes through")
+    return "; ".join(parts)

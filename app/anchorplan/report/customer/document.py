@@ -1,0 +1,96 @@
+"""Puts the report together and writes it: one PDF, or one image a page."""
+
+import datetime
+import io
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from matplotlib.backends.backend_pdf import PdfPages
+
+from anchorplan.jobs import Job
+from anchorplan.plan.document import Plan
+from anchorplan.planning.requirements import Assessment, assess
+from anchorplan.report.customer.chapters import Chapters
+from anchorplan.report.customer.mounting import write_mounting_table
+from anchorplan.report.customer.options import PAPERS_MM, TABLE_SUFFIXES, ReportOptions
+from anchorplan.report.customer.pages import Pages
+from anchorplan.report.lettering import missing_font_notes, printable
+from anchorplan.report.outputs import require_floor, write_bytes
+from anchorplan.report.sheet import Sheet, drawing
+from anchorplan.solver.engine import Solver
+
+_PAGE_DPI = 200
+_SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.65, 0.75
+
+
+@dataclass(frozen=True)
+class Written:
+    paths: list[Path]
+    notes: list[str]
+
+
+def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Written:
+    """The extension chooses the format; that of a spreadsheet gives the mounting sheet alone."""
+    kind = path.suffix.lower()
+    if kind in TABLE_SUFFIXES:
+        write_mounting_table(plan, path, options.unit)
+        return Written([path], [])
+    solver = Solver()
+    accuracy = require_floor(solver.solve(plan, job=job.part(0, _SOLVED)))
+    assessment = assess(accuracy, job.part(_SOLVED, _ASSESSED), solver=solver)
+    title = plan.name.strip() or options.untitled
+    with drawing():
+        sheets = report_sheets(
+            assessment, title, options, job.part(_ASSESSED, _LAID_OUT, "Laying out")
+        )
+        writing = job.part(_LAID_OUT, 1, "Writing the pages")
+        files = (
+            {path: _pdf(sheets, title, writing)}
+            if kind == ".pdf"
+            else _images(sheets, path, writing)
+        )
+        notes = missing_font_notes(text for sheet in sheets for text in sheet.texts)
+    for target, content in files.items():
+        write_bytes(target, content)
+    return Written(list(files), notes)
+
+
+def report_sheets(
+    assessment: Assessment, title: str, options: ReportOptions, job: Job
+) -> list[Sheet]:
+    pages = Pages(PAPERS_MM[options.paper])
+    chapters, today = Chapters(pages, assessment, options.unit), datetime.date.today().isoformat()
+    customer = assessment.accuracy.plan.customer.strip()
+    chapters.first_page(title, f"{today}  ·  Prepared for {customer}" if customer else today)
+    rest = (
+        chapters.zones,
+        chapters.distribution,
+        chapters.weak_spots,
+        chapters.losses,
+        chapters.assumptions,
+        chapters.mounting_sheet,
+    )
+    for number, chapter in enumerate(rest):
+        job.report(number / len(rest))
+        chapter()
+    pages.add_footers(f"Anchorplan {version('anchorplan')}  ·  {title}")
+    return pages.sheets
+
+
+def _pdf(sheets: list[Sheet], title: str, job: Job) -> bytes:
+    stream = io.BytesIO()
+    with PdfPages(stream, metadata={"Title": printable(title), "Creator": "Anchorplan"}) as pdf:
+        for number, sheet in enumerate(sheets):
+            job.report(number / len(sheets))
+            pdf.savefig(sheet.figure, dpi=_PAGE_DPI)
+    return stream.getvalue()
+
+
+def _images(sheets: list[Sheet], path: Path, job: Job) -> dict[Path, bytes]:
+    images = {}
+    for number, sheet in enumerate(sheets, 1):
+        job.report((number - 1) / len(sheets))
+        page = path.with_stem(f"{path.stem}-{number:0{len(str(len(sheets)))}}")
+        images[page] = sheet.as_bytes(path.suffix.lower()[1:], _PAGE_DPI)
+    return images

@@ -1,0 +1,172 @@
+"""Text as it was typed, in any script: which fonts hold it, how wide it is and where it wraps."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.backends.backend_pdf import Name, Verbatim
+from matplotlib.font_manager import FontProperties
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+from matplotlib.textpath import TextToPath
+
+# Matplotlib ships this one, so pages break alike on every machine.
+BASE_FONT = "DejaVu Sans"
+
+_PREFERRED = re.compile("Noto Sans|Microsoft YaHei|Yu Gothic|Malgun|Nirmala|PingFang|Arial Unicode")
+# These show a placeholder for every character, or pictures that a PDF cannot embed.
+_UNUSABLE = re.compile("last ?resort|color emoji|adobe blank", re.IGNORECASE)
+_NAMED_MISSING = 8
+_RULER = TextToPath()
+
+
+class PlainText(Text):
+    """One line that is never read as a formula, in fonts that have its characters."""
+
+    def __init__(self, x: float, y: float, text: str, size: float, bold: bool, **look: Any) -> None:
+        text = printable(text)
+        font = font_for(text, size, bold)
+        super().__init__(x, y, text, fontproperties=font, parse_math=False, **look)
+
+    def draw(self, renderer: Any) -> None:
+        pdf = getattr(renderer, "file", None)
+        if pdf is None or not _has_clusters(self.get_text()):
+            super().draw(renderer)
+            return
+        # Each glyph of a cluster maps to all its letters, so copied text would repeat them.
+        pdf.output(Name("Span"), {"ActualText": self.get_text()}, Verbatim(b"BDC"))
+        super().draw(renderer)
+        pdf.output(Verbatim(b"EMC"))
+
+
+def printable(text: str) -> str:
+    """Control characters, which no SVG may hold, become spaces."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def font_for(text: str, size: float, bold: bool = False) -> FontProperties:
+    families = dict.fromkeys([BASE_FONT, *filter(None, map(_family_with, _visible(text)))])
+    # The generic name serves an SVG viewer that has none of the others.
+    return FontProperties([*families, "sans-serif"], size=size, weight=700 if bold else 400)
+
+
+def width_of(text: str, size: float, bold: bool = False) -> float:
+    """In points."""
+    return _unit_width(printable(text), bold) * size
+
+
+def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    """Lines no wider than `width` points. A word that is wider on its own is cut."""
+    lines = []
+    for paragraph in text.splitlines() or [""]:
+        line, used = "", 0.0
+        for piece in _pieces(paragraph, width, size, bold):
+            if line and used + width_of(piece.rstrip(), size, bold) > width:
+                lines.append(line.rstrip())
+                line, used = "", 0.0
+            line += piece
+            used += width_of(piece, size, bold)
+        lines.append(line.rstrip())
+    return lines
+
+
+def missing_font_notes(texts: Iterable[str]) -> list[str]:
+    """A sentence on the characters that no installed font has, if there are any."""
+    missing = [letter for letter in _visible("".join(texts)) if _family_with(letter) is None]
+    if not missing:
+        return []
+    named = ", ".join(
+        f"U+{ord(letter):04X} {unicodedata.name(letter, '').lower()}".strip()
+        for letter in missing[:_NAMED_MISSING]
+    )
+    more = f" and {len(missing) - _NAMED_MISSING} more" if missing[_NAMED_MISSING:] else ""
+    return [
+        f"No font on this computer has {named}{more}, so a box stands in their place. "
+        "Install a font for that script, such as one of the Noto family."
+    ]
+
+
+def _pieces(paragraph: str, width: float, size: float, bold: bool) -> Iterator[str]:
+    for word in re.findall(r"[^ ]+ *| +", paragraph):
+        if width_of(word.rstrip(), size, bold) <= width:
+            yield word
+            continue
+        cluster = ""
+        for letter in word:
+            if cluster and not _is_mark(letter):
+                yield cluster
+                cluster = ""
+            cluster += letter
+        yield cluster
+
+
+@functools.lru_cache(20_000)
+def _unit_width(text: str, bold: bool) -> float:
+    if not text:
+        return 0.0
+    return _RULER.get_text_width_height_descent(text, font_for(text, 1, bold), False)[0]
+
+
+def _visible(text: str) -> list[str]:
+    """Each character beyond ASCII that needs a glyph, once."""
+    letters = dict.fromkeys(re.sub("[\x00-\x7f\ufe00-\ufe0f]", "", printable(text)))
+    return [letter for letter in letters if unicodedata.category(letter) != "Cf"]
+
+
+def _is_mark(letter: str) -> bool:
+    return unicodedata.category(letter).startswith("M")
+
+
+def _has_clusters(text: str) -> bool:
+    """Readers put right-to-left text in order themselves, and would reverse a span of it."""
+    right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    return any(map(_is_mark, text)) and not right_to_left
+
+
+@functools.cache
+def _family_with(letter: str) -> str | None:
+    for find_fonts in (_known_fonts, _newly_installed_fonts):
+        for entry in find_fonts():
+            if ord(letter) in _characters_of(entry.fname, entry.index):
+                return entry.name
+    return None
+
+
+@functools.cache
+def _known_fonts() -> list[font_manager.FontEntry]:
+    return _best_first(font_manager.fontManager.ttflist)
+
+
+@functools.cache
+def _newly_installed_fonts() -> list[font_manager.FontEntry]:
+    """Matplotlib lists the fonts once, at its first start, and never looks again."""
+    manager = font_manager.fontManager
+    for path in set(font_manager.findSystemFonts()) - {entry.fname for entry in manager.ttflist}:
+        try:
+            manager.addfont(path)
+        except (OSError, RuntimeError, ValueError):
+            continue
+    return _best_first(manager.ttflist)
+
+
+def _best_first(entries: list[font_manager.FontEntry]) -> list[font_manager.FontEntry]:
+    """The most regular face of each family."""
+    faces = {}
+    for entry in sorted(
+        entries, key=lambda e: (e.style != "normal", e.weight != 400, e.stretch != "normal")
+    ):
+        if not _UNUSABLE.search(entry.name):
+            faces.setdefault(entry.name, entry)
+    order = sorted(faces, key=lambda name: (name != BASE_FONT, not _PREFERRED.match(name), name))
+    return [faces[name] for name in order]
+
+
+@functools.cache
+def _characters_of(path: str, face: int) -> frozenset[int]:
+    try:
+        return frozenset(FT2Font(path, face_index=face).get_charmap())
+    except (OSError, RuntimeError):
+        return frozenset()

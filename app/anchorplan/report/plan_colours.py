@@ -1,0 +1,12 @@
+"""The colours of the things on a plan, the same in the window and on paper."""
+
+from anchorplan.plan.items import Wall
+
+ANCHOR_COLOUR, AGENT_COLOUR, ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
+WALL_COLOURS = {"obstacle": "#6b7280", "window": "#38bdf8", "door": "#f08c2e"}
+ZONE_COLOURS = {"area": "#2f6fde", "floor": "#0d9488", "mount": "#9333ea", "keep-out": "#dc2626"}
+
+
+def wall_style(wall: Wall) -> str:
+    """The wall's kind, or "obstacle" for a low one."""
+    return "obstacle" if wall.kind == "wall" and wall.height_m is not None else wall.kind

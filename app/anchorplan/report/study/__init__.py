@@ -1,0 +1,1 @@
+"""The paper's study, redone on a stand-in for its room."""
