@@ -34,6 +34,7 @@ def saved(tmp_path):
         ("Survey, hall 2\n\nSNR (dB)\tNAME\n-1,5\tTür\n12,25 dB\t0x674c\n", "utf-16"),
         ("sep=|\nanchor|sinr\nTür|-1.5\n0x674c|1.225e1", "utf-8"),
         ('anchor, sinr,\n,[dB]\n Tür , "-1,5",\n# moved\n\'0x674c\', "12,25",\n', "utf-8"),
+        (CLEAN + "Total,10.75\n", "utf-8"),
         ("anchor   sinr\nTür   -1.5\n0x674c 12.25\n", "utf-8"),
     ],
 )
@@ -78,6 +79,11 @@ def test_the_other_numbers_settle_the_decimal_mark(saved, cells, numbers):
 def test_a_bad_table_names_its_fault(saved, text, message):
     with pytest.raises(InputError, match=message):
         values(saved(text))
+
+
+def test_one_stray_byte_does_not_spoil_the_other_names(tmp_path):
+    (tmp_path / "t.csv").write_bytes("anchor,sinr\nSüd-Tür Öl,1\n".encode() + b"B\xeb,2")
+    assert values(tmp_path / "t.csv")[0] == ("Süd-Tür Öl", 1)
 
 
 def test_too_many_rows_are_refused(saved, monkeypatch):

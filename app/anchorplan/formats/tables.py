@@ -29,6 +29,7 @@ _HEADER_WITHIN_ROWS = 50
 _UNITS = r"mm|cm|m|in|inch(?:es)?|ft|feet|(?:milli|centi)?met(?:er|re)s?|dB[mi]?|ns|[GM]Hz|deg"
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*[(\[{](?:in )?([^)\]}]*)[)\]}]\W*")
 _TRAILING_UNIT = re.compile(rf"(.+?)(?:\s+in\s+|[\s_/,.-]+)({_UNITS})", re.IGNORECASE)
+_TOTALS = {"total", "totals", "sum", "summe", "gesamt", "average", "mean", "mittelwert"}
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null"}
 
 
@@ -166,7 +167,7 @@ def read_table(
     else:
         synonyms = (word for column in columns for word in column.synonyms)
         text, code_page = decode_text(content, [*expected_words, *synonyms])
-        notes = (f"{name} is not Unicode; it was read as {code_page}.",) if code_page else ()
+        notes = (f"{name} is not clean Unicode; it was read as {code_page}.",) if code_page else ()
         sheets = text_sheets(text, name)
     likeliest = None
     for sheet in sheets:
@@ -241,6 +242,9 @@ def _refuse_repeated(headers: Sequence[Header], found: Mapping[str, int], name: 
 
 
 def _checked(table: Table) -> Table:
+    if len(table.rows) > 1 and folded(str(table.rows[-1].cells[0])) in _TOTALS:
+        note = f"{table.name}, row {table.rows[-1].number}, was skipped as a row of totals."
+        table = replace(table, rows=table.rows[:-1], notes=(*table.notes, note))
     if not table.rows:
         raise InputError(f"{table.name} has a header but no rows.")
     if table.separator in (",", " "):

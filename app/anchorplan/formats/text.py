@@ -26,6 +26,10 @@ def decode_text(content: bytes, expected: Iterable[str] = ()) -> tuple[str, str]
     text = decode_unicode(content)
     if text is not None:
         return text, ""
+    mended = content.decode("utf-8-sig", "replace")
+    strays = mended.count("\ufffd")
+    if len(mended) - len(mended.encode("ascii", "ignore")) > 3 * strays:
+        return mended, "UTF-8 with damaged characters"
     sample = content[:_SAMPLE_BYTES]
     words = [word.casefold() for word in expected if not word.isascii()]
 

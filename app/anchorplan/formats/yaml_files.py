@@ -15,7 +15,9 @@ def parse_yaml(content: bytes, name: str) -> Any:
     if len(content) > MAX_YAML_MB << 20:
         raise InputError(f"{name} is larger than the limit of {MAX_YAML_MB} MB for YAML.")
     try:
-        return yaml.load(decode_text(content)[0].expandtabs(2), yaml.BaseLoader)
+        return yaml.load(
+            decode_text(content)[0].replace("\u00a0", " ").expandtabs(2), yaml.BaseLoader
+        )
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1}" if mark else ""

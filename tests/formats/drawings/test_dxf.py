@@ -8,6 +8,7 @@ import pytest
 import shapely
 from ezdxf import disassemble
 from ezdxf import path as ezpath
+from ezdxf.xclip import XClip
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -228,6 +229,26 @@ def test_blocks_past_the_limits(document, space, tmp_path, depth, copies, cause)
             block.add_blockref(f"B{level}", (copy, 0))
     space.add_blockref(f"B{depth}", (0, 0))
     assert cause in refusal(saved(document, tmp_path))
+
+
+def test_a_million_wall_lines_are_refused(document, space, tmp_path):
+    document.blocks.new("line").add_line((0, 0), (1, 1))
+    document.blocks.new("row").add_blockref("line", (0, 0)).grid((1, 1000), (1, 0.01))
+    space.add_blockref("row", (0, 0), dxfattribs=WALLS).grid((1000, 1), (0.01, 1))
+    assert "limit of 400,000" in refusal(saved(document, tmp_path))
+
+
+def test_a_line_that_ends_nowhere_is_skipped_and_reported(tmp_path):
+    document = room_dxf()
+    document.modelspace().add_line((0, 0), (math.nan, 1), WALLS)
+    plan, said = imported(saved(document, tmp_path))
+    assert (len(plan.walls), "Damaged entities that were skipped: 1" in said) == (4, True)
+
+
+def test_a_clipped_block_is_reported(document, space, tmp_path):
+    document.blocks.new("B").add_lwpolyline(ROOM)
+    XClip(space.add_blockref("B", (0, 0))).set_block_clipping_path([(0, 0), (5, 5)])
+    assert "Clipped blocks" in imported(saved(document, tmp_path))[1]
 
 
 def test_a_drawing_without_lines_says_what_it_has(document, space, tmp_path):

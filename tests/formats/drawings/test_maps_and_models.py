@@ -93,6 +93,7 @@ def test_a_table_of_walls(tmp_path):
         ("a.wkt", "POLYGON ((0 0, 1 0", "cut off"),
         ("a.wkt", "POLYGON ((0 0, 1 x))", "not valid WKT"),
         ("a.wkt", "LINESTRING (0 0, 1 nan)", "finite"),
+        ("a.yaml", "image: a.pgm\nresolution: 1e300", "resolution"),
         ("a.yaml", "0: {x: 1, y: 2}", "not a ROS occupancy map"),
     ],
 )

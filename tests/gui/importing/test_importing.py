@@ -113,6 +113,7 @@ def test_a_picture_is_calibrated_traced_and_shown(window, user, open_dialog, tmp
     user.press(dialog.import_button)
     assert size_of(window.document.plan) == approx((10, 8), abs=0.05)
     user.menu("View/Show/Walls")
+    user.menu("View/Show/Map")
     assert ink_near(window, (4.1, 7)) > 100 > ink_near(window, (4.1, 3))
 
 

@@ -13,7 +13,8 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.dxf_entities import DRAWERS
 from anchorplan.formats.drawings.dxf_loading import load_document
-from anchorplan.formats.drawings.sketch import MAX_NESTING, Layer, Sketch, refuse_too_many
+from anchorplan.formats.drawings.limits import MAX_NESTING, refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Pen, Strokes
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
@@ -47,7 +48,10 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     ]
     if len(layers) == 1 and 1 < len(drawn.parts) <= _MOST_BLOCKS_AS_LAYERS:
         layers = _split_by_block(layers[0], drawn)
-        notes.append("Everything is on one layer, so its blocks are offered as layers.")
+        notes.append(
+            "Everything is on one layer, so its blocks are offered as layers. "
+            "Leave out any that hold paving or furniture."
+        )
     if reader.skipped:
         listed = ", ".join(f"{count:,} {kind}" for kind, count in reader.skipped.most_common())
         notes.append(f"Skipped, as they are not lines: {listed}.")
@@ -85,7 +89,7 @@ class _Reader:
         self._frozen = {name for name, layer in table.items() if layer.is_frozen()}
         self.hidden = self._frozen | {name for name, layer in table.items() if layer.is_off()}
         self.skipped: Counter[str] = Counter()
-        self._broken = 0
+        self._broken = self._clipped = 0
         self._missing: set[str] = set()
         self._sizes: dict[str, tuple[int, int]] = {}
         self._contents: dict[str, _Content] = {}
@@ -93,6 +97,8 @@ class _Reader:
     def warnings(self) -> Iterable[str]:
         if self._broken:
             yield f"Damaged entities that were skipped: {self._broken:,}."
+        if self._clipped:
+            yield f"Clipped blocks that were read whole: {self._clipped:,}. Crop what is extra."
         if self._missing:
             yield (
                 f"These blocks or external references are not in the file: "
@@ -115,8 +121,7 @@ class _Reader:
             inner_count, inner_depth = self._sizes.get(inner.name, (0, MAX_NESTING))
             count += max(inner_count, 1) * max(entity.mcount, 1)
             depth = max(depth, inner_depth + 1)
-            if depth > MAX_NESTING:
-                raise InputError(f"Blocks are nested deeper than the limit of {MAX_NESTING}.")
+            refuse_too_deep(depth, "Blocks")
         return count, depth
 
     def _block_of(self, insert: Any) -> Any:
@@ -130,6 +135,7 @@ class _Reader:
         pens, placements = self._collect(block)
         content = _Content()
         found = [(layer, "loose lines", pen.strokes()) for layer, pen in pens.items()]
+        self._broken += sum(map(len, pens.values())) - sum(len(each[2]) for each in found)
         points = 0
         for (name, on_layer), matrices in placements.items():
             if name not in self._contents:
@@ -167,11 +173,16 @@ class _Reader:
                 if kind != "INSERT":
                     DRAWERS[kind](entity, pens[layer])
                 elif (inner := self._block_of(entity)) is not None:
+                    self._clipped += _is_clipped(entity)
                     matrices = _matrices(entity)
                     placements[inner.name, layer].extend(matrices)
             except Exception:  # one damaged entity must not cost the drawing
                 self._broken += 1
         return pens, placements
+
+
+def _is_clipped(insert: Any) -> bool:
+    return insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict()
 
 
 def _matrices(insert: Any) -> np.ndarray:

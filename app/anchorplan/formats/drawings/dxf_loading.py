@@ -14,7 +14,9 @@ from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 
 from anchorplan.errors import Cancelled, InputError
-from anchorplan.formats.drawings.sketch import counted, refuse_too_many
+from anchorplan.formats.drawings.dxf_entities import DRAWERS
+from anchorplan.formats.drawings.limits import refuse_too_many
+from anchorplan.formats.drawings.sketch import counted
 from anchorplan.jobs import Job
 from anchorplan.storage import decode_unicode
 
@@ -32,7 +34,7 @@ def load_document(content: bytes, job: Job) -> tuple[Drawing, list[str]]:
     if content.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
         content = (decode_unicode(content) or "").encode()
     content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip() + b"\n"
-    refuse_too_many(content.count(b"\n  0\n") // 2)  # tables and vertices are counted here too
+    refuse_too_many(sum(content.count(b"0\n%s\n" % kind.encode()) for kind in (*DRAWERS, "INSERT")))
     if not re.search(rb"\n *0\nEOF\b", content[-200:]):
         content = _up_to_last_entity(content)
         cut_off = ["The end of the file is missing, but its entities are complete."]

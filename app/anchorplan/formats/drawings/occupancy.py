@@ -10,8 +10,9 @@ import shapely
 from scipy import ndimage
 
 from anchorplan.errors import InputError
+from anchorplan.formats.drawings.limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.pictures import decode_picture
-from anchorplan.formats.drawings.sketch import MAX_DRAWING_MB, Layer, Picture, Sketch
+from anchorplan.formats.drawings.sketch import Layer, Picture, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.drawings.tracing import outlines
 from anchorplan.formats.yaml_files import parse_yaml, yaml_number
@@ -48,9 +49,11 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
 def _picture(path: Path, settings: dict[str, Any]) -> Picture:
     resolution_m = yaml_number(settings.get("resolution"), "resolution")
     origin = settings.get("origin", ["0", "0", "0"])
-    if resolution_m <= 0 or not isinstance(origin, list) or len(origin) not in (2, 3):
-        raise InputError('"resolution" must be more than 0, and "origin" must be [x, y, yaw].')
+    if not 1e-4 <= resolution_m <= 10 or not isinstance(origin, list) or len(origin) not in (2, 3):
+        raise InputError('"resolution" must be 0.0001 to 10, and "origin" must be [x, y, yaw].')
     x, y, yaw = (yaml_number(part, "origin") for part in [*origin, "0"][:3])
+    if max(abs(x), abs(y)) > 1e8:
+        raise InputError('"origin" lies too far from zero.')
     # The name may be a path on the robot, or on a network: look only in the map's own folder.
     named = PureWindowsPath(settings["image"])
     places = [path.parent / named.name]

@@ -12,15 +12,10 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from anchorplan.errors import InputError
+from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.pens import Pens, Style
 from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
-from anchorplan.formats.drawings.sketch import (
-    MAX_NESTING,
-    Picture,
-    Sketch,
-    choose_page,
-    refuse_too_many,
-)
+from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
 from anchorplan.formats.drawings.strokes import bezier_points
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
@@ -80,8 +75,7 @@ def _page_matrix(sheet: Any) -> np.ndarray:
 
 def _objects(parent: Any, outer: np.ndarray, depth: int = 0) -> Iterator[tuple[Any, np.ndarray]]:
     """Every object that is not a form, with its matrix to the page."""
-    if depth > MAX_NESTING:
-        raise InputError(f"Forms are nested deeper than the limit of {MAX_NESTING}.")
+    refuse_too_deep(depth, "Forms")
     count = raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects
     child = raw.FPDFFormObj_GetObject if depth else raw.FPDFPage_GetObject
     own = raw.FS_MATRIX()

@@ -9,7 +9,8 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import MAX_PIXELS, Picture, Sketch, choose_page
+from anchorplan.formats.drawings.limits import MAX_PIXELS
+from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
 from anchorplan.jobs import Job
 
 MAX_UNDERLAY_SIDE = 6000

@@ -17,12 +17,6 @@ from anchorplan.plan.values import Point
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-MAX_DRAWING_MB = 500
-MAX_ENTITIES = 2_000_000
-MAX_POINTS = 20_000_000
-MAX_NESTING = 64
-MAX_PIXELS = 160_000_000
-
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -96,18 +90,6 @@ def choose_page(pages: Sequence[str], wanted: str | None, default: str, kind: st
         listed = ", ".join(pages if len(pages) <= 20 else [*pages[:10], "…", pages[-1]])
         raise InputError(f'There is no {kind} "{wanted}". There are: {listed or "none"}.')
     return similar[0]
-
-
-def refuse_too_many(entities: int, points: int = 0) -> None:
-    for count, limit, what in (
-        (entities, MAX_ENTITIES, "entities"),
-        (points, MAX_POINTS, "points"),
-    ):
-        if count > limit:
-            raise InputError(
-                f"The drawing has more than the limit of {limit:,} {what}, counting every copy "
-                "of a block. Save only the storey and layers that you need."
-            )
 
 
 def counted(count: int, noun: str) -> str:

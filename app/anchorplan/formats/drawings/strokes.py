@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from anchorplan.formats.drawings.limits import refuse_too_many
 from anchorplan.plan.drawing import turned
 
 _WIDEST_STEP = math.pi / 4
@@ -75,6 +76,7 @@ class Strokes:
         # Whole chords to a quarter turn keep a circle's width.
         per_quarter = np.ceil(math.pi / 2 / np.clip(steps, _FINEST_STEP, _WIDEST_STEP))
         chords = np.ceil(np.abs(spans) / (math.pi / 2) * per_quarter - 1e-9).clip(1).astype(int)
+        refuse_too_many(0, chords.sum())
         arc = np.repeat(np.arange(len(chords)), chords + 1)
         place = np.arange(len(arc)) - (np.cumsum(chords + 1) - chords - 1)[arc]
         t = (self.angles[arc, 0] + spans[arc] * place / chords[arc])[:, None]
@@ -112,6 +114,9 @@ class Pen:
         self._points: list[Sequence[float]] = []
         self._counts: list[int] = []
         self._arcs: list[tuple[float, ...]] = []
+
+    def __len__(self) -> int:
+        return len(self._counts) + len(self._arcs)
 
     def polyline(self, points: Sequence[Sequence[float]]) -> None:
         if len(points) > 1:

@@ -13,8 +13,9 @@ import svgelements
 from defusedxml import DefusedXmlException, ElementTree
 
 from anchorplan.errors import Cancelled, InputError
+from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.pens import Pens, Style
-from anchorplan.formats.drawings.sketch import MAX_NESTING, Sketch, refuse_too_many
+from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.drawings.strokes import Pen, bezier_points
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import METRES_PER_UNIT
@@ -87,8 +88,7 @@ class _Expansion:
     def size(self, element: Element, within: tuple[Element, ...]) -> int:
         if element in within:
             raise InputError(f'The group "{element.get("id", "")}" refers to itself.')
-        if len(within) > MAX_NESTING:
-            raise InputError(f"Groups are nested deeper than the limit of {MAX_NESTING}.")
+        refuse_too_deep(len(within), "Groups")
         if element not in self._sizes:
             used = self._by_link.get(element.get("href") or element.get(_LINK, ""))
             parts = [used] if _tag(element) == "use" and used is not None else list(element)

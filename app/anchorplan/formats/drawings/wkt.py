@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import MAX_NESTING, Layer, Sketch, refuse_too_many
+from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import decode_text
 from anchorplan.jobs import Job
@@ -41,8 +42,7 @@ def _statements(text: str) -> list[str]:
     depth, ends = 0, [0]
     for bracket in re.finditer("[()]", text):
         depth += 1 if bracket[0] == "(" else -1
-        if depth > MAX_NESTING:
-            raise InputError(f"Geometries are nested deeper than the limit of {MAX_NESTING}.")
+        refuse_too_deep(depth, "Geometries")
         if depth == 0:
             ends.append(bracket.end())
     if depth > 0:

@@ -9,7 +9,13 @@ import shapely
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.sketch import Sketch, counted
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
-from anchorplan.formats.importing.choices import Choices, Survey, survey
+from anchorplan.formats.importing.choices import (
+    MAX_WALL_LINES,
+    Choices,
+    Survey,
+    refuse_past,
+    survey,
+)
 from anchorplan.formats.importing.cleanup import Lines, clean
 from anchorplan.formats.importing.known_floor import correcting_zones, enclosed_by
 from anchorplan.formats.importing.layers import (
@@ -29,7 +35,6 @@ from anchorplan.plan.reframing import reframed
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_EXTENT_M, MAX_WALLS
 
-MAX_WALL_LINES = 400_000
 _SMALLEST_BUILDING_M = 2.0
 
 
@@ -114,13 +119,13 @@ def _walls(
     order = sorted(set(kinds), key=lambda kind: (not kind[1], kind[0] != "glass", kind[0]))
     pieces = [choices.cropped(x.strokes.flattened(choices.tolerance_m / unit_m)) for x in layers]
     labels = np.repeat([order.index(kind) for kind in kinds], list(map(len, pieces)))
-    _refuse_past(len(labels), MAX_WALL_LINES, "lines")
+    refuse_past(len(labels), MAX_WALL_LINES, "lines")
     ends = np.concatenate(pieces) * unit_m
     middle = np.round(ends.mean(axis=(0, 1))) if len(ends) else np.zeros(2)
     lines, repairs = clean(Lines(ends - middle, labels), choices.tolerance_m, job.part(0, 0.7))
     if not len(lines):
         raise InputError("The lines on the wall layers have no length. Check the unit.")
-    _refuse_past(len(lines), MAX_WALLS, "walls")
+    refuse_past(len(lines), MAX_WALLS, "walls")
     names = ", ".join(f"{x.name} ({choices.materials[x.name]})" for x in layers[:8])
     more = f" and {len(layers) - 8} more" if len(layers) > 8 else ""
     account.notes.append(f"Wall layers: {names}{more}.")
@@ -153,14 +158,6 @@ def _with_thickness(lines: Lines, choices: Choices, account: Account, job: Job) 
     if choices.centre_lines:
         return centre_lines(lines, pairs, job)
     return ThickWalls(lines, np.zeros(len(lines)))
-
-
-def _refuse_past(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(
-            f"The wall layers give {count:,} {what}, past the limit of {limit:,}. "
-            "Choose fewer layers, or crop the drawing."
-        )
 
 
 def _with_known_floor(plan: Plan, sketch: Sketch, choices: Choices, unit_m: float) -> Plan:

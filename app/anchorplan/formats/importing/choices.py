@@ -14,6 +14,7 @@ from anchorplan.formats.importing.views import separate_views
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.values import Point
 
+MAX_WALL_LINES = 400_000
 DEFAULT_TOLERANCE_M = 0.02
 TOLERANCE_RANGE_M = (0.001, 0.5)
 
@@ -52,9 +53,18 @@ class Survey:
     views: list[Bounds]
 
 
+def refuse_past(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"The wall layers give {count:,} {what}, past the limit of {limit:,}. "
+            "Choose fewer layers, or crop the drawing."
+        )
+
+
 def survey(sketch: Sketch, choices: Choices) -> Survey:
     chosen = Strokes.joined(layer.strokes.rough for layer in choices.wall_layers(sketch))
     walls = choices.cropped(chosen)
+    refuse_past(len(walls), MAX_WALL_LINES, "lines")
     if len(walls):
         cues, views = measure_cues(walls, sketch.layers), separate_views(sketch, walls)
     elif len(chosen):

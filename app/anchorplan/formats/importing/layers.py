@@ -57,7 +57,7 @@ _MATERIAL_WORDS = {name: _vocabulary(words) for name, words in _MATERIALS.items(
 _WINDOW = _vocabulary("*window* *fenster fenêtre* ventana* finestr* janela* окн* *窗* *窓*")
 _OBSTACLE = _vocabulary("obstacle* hindernis*")
 _WALKABLE = _vocabulary("walkable*")
-# Swiss eBKP-H and Uniclass 2015 name walls and columns by a code.
+# Swiss eBKP-H and Uniclass 2015 name walls by a code.
 _WALL_CODE = re.compile(r"(?i)(?<![a-z\d])(c0?2[._]?0?[12]|(ef|ss)_25_10)(?!\d)")
 
 

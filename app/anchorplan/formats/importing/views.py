@@ -9,7 +9,7 @@ from anchorplan.plan.cells import Bounds
 from anchorplan.plan.drawing import box_around
 
 _CELLS = 160
-_MOST_OTHER_LINES = 30_000
+_MOST_LINES = 30_000
 
 
 def separate_views(sketch: Sketch, walls: np.ndarray) -> list[Bounds]:
@@ -20,13 +20,14 @@ def separate_views(sketch: Sketch, walls: np.ndarray) -> list[Bounds]:
         return [box]
     shown = [layer.strokes.rough.segments() for layer in sketch.layers if not layer.hidden]
     others = clipped(np.concatenate([walls[:0], *shown]), box)[0]
-    others = others[np.argsort(-lengths(others))[:_MOST_OTHER_LINES]]
+    lines = np.concatenate([walls, others])
+    longest = lines[np.argsort(-lengths(lines))[:_MOST_LINES]]
     inked = np.zeros((_CELLS + 1, _CELLS + 1), bool)
 
     def cells_of(points: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(((points - box[:2]) / cell).astype(int).clip(0, _CELLS).T)
 
-    inked[cells_of(_points_along(np.concatenate([walls, others]), cell))] = True
+    inked[cells_of(np.vstack([_points_along(longest, cell), walls[:, 0]]))] = True
     groups = ndimage.label(ndimage.maximum_filter(inked, 3))[0][cells_of(walls[:, 0])]
     return _united([box_around(walls[groups == group]) for group in np.unique(groups)], cell)
 

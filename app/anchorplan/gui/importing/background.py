@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 
 from anchorplan.gui.canvas.drawing import faded, pen
-from anchorplan.gui.canvas.overlay import Z_ON_MAP, Z_UNDERLAY
+from anchorplan.gui.canvas.overlay import Z_ON_MAP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.importing.painting import Pyramid, draw_lines
 from anchorplan.gui.theme import colours
@@ -25,7 +25,7 @@ class Background(QObject):
         self._drawing = Drawing()
         self._picture: Pyramid | None = None
         self._points = np.empty((0, 2))
-        self.underlay = window.canvas.add_overlay(self._paint_underlay, Z_UNDERLAY, cached=True)
+        self.underlay = window.canvas.add_overlay(self._paint_underlay, Z_ON_MAP, cached=True)
         self.backdrop = window.canvas.add_overlay(self._paint_backdrop, Z_ON_MAP, cached=True)
         window.canvas.extra_bounds.append(self._underlay_bounds)
         window.document.settled_changed.connect(self._follow)
@@ -46,7 +46,8 @@ class Background(QObject):
         def decode(_job: object) -> Pyramid:
             from anchorplan.formats.drawings.pictures import decode_picture
 
-            return Pyramid(np.asarray(decode_picture(base64.b64decode(text))))
+            grey = np.asarray(decode_picture(base64.b64decode(text)).convert("L"))
+            return Pyramid(255 - grey if grey.mean() > 127 else grey)
 
         self._picture = None
         self._window.tasks.cancel("underlay")
@@ -69,10 +70,12 @@ class Background(QObject):
         return box_around(corners + underlay.lower_left)
 
     def _paint_underlay(self, painter: QPainter, view: Viewport) -> None:
+        """Only its ink is painted, so that it shows over the map and in either theme."""
         if (underlay := self._drawing.underlay) and self._picture:
-            painter.setOpacity(_UNDERLAY_OPACITY)
             place = underlay.lower_left, underlay.metres_per_pixel, underlay.rotation_deg
             self._picture.draw(painter, view, *place)
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            painter.fillRect(0, 0, view.width, view.height, faded(colours().ink, _UNDERLAY_OPACITY))
 
     def _paint_backdrop(self, painter: QPainter, view: Viewport) -> None:
         if len(self._points):

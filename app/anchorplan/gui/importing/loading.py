@@ -33,5 +33,5 @@ def load(path: Path, job: Job, page: str | None = None, trace: bool = False) -> 
     suggested, bounds = suggest_wall_layers(sketch.layers), sketch.bounds()
     if suggested and not (sketch.printed and sketch.picture):
         bounds = box_around(np.vstack([layer.strokes.rough.points for layer in suggested]))
-    picture = Pyramid(np.asarray(sketch.picture.image)) if sketch.picture else None
+    picture = Pyramid(np.asarray(sketch.picture.image.convert("RGB"))) if sketch.picture else None
     return Loaded(sketch, suggested, picture, bounds)

@@ -31,9 +31,9 @@ class Pyramid:
     """A picture with ever smaller copies, so that thin lines survive zooming out."""
 
     def __init__(self, pixels: np.ndarray) -> None:
-        """`pixels` is (row, column) in grey or (row, column, 3), with the top row first."""
+        """`pixels` is (row, column) of opacity or (row, column, 3) of colour, top row first."""
         rows = np.ascontiguousarray(pixels)
-        kind = QImage.Format.Format_Grayscale8 if rows.ndim == 2 else QImage.Format.Format_RGB888
+        kind = QImage.Format.Format_Alpha8 if rows.ndim == 2 else QImage.Format.Format_RGB888
         self.height, self.width = rows.shape[:2]
         self._copies = [QImage(rows.data, self.width, self.height, rows.strides[0], kind).copy()]
         while min((last := self._copies[-1]).width(), last.height()) > _SMALLEST_COPY_PX:
