@@ -148,9 +148,9 @@ class User:
 
     def _activate(self):
         """Shortcuts work only in the active window, and no window manager gives it back."""
-        if not self.window.isActiveWindow():
+        if QApplication.focusWindow() is not self.window.windowHandle():
             self.window.activateWindow()
-            assert QTest.qWaitForWindowActive(self.window)
+            QApplication.processEvents()
 
 
 def close_message_boxes():
@@ -161,6 +161,12 @@ def close_message_boxes():
     for box in boxes:
         box.reject()
     return texts
+
+
+def fail_on_modal_dialog():
+    if dialog := QApplication.activeModalWidget():
+        dialog.close()
+        raise AssertionError(f"nothing answered the dialog {dialog.windowTitle()!r}")
 
 
 @pytest.fixture(autouse=True)
@@ -196,7 +202,12 @@ def make_window(qtbot, qapp, monkeypatch):
             fail(kind, error, trace)
 
     monkeypatch.setattr(sys, "excepthook", show_input_errors)
+    # A modal dialog that no test answers would otherwise wait for ever.
+    watchdog = QTimer(interval=180_000)
+    watchdog.timeout.connect(fail_on_modal_dialog)
+    watchdog.start()
     yield make
+    watchdog.stop()
     unread = close_message_boxes()
     for window in windows:
         window.files.confirm_discard = lambda: True

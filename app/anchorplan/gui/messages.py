@@ -1,9 +1,12 @@
 """Messages, questions and file dialogs. Users' text is always shown as plain text."""
 
+import functools
 import html
 import re
 import traceback
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox, QWidget
@@ -53,6 +56,19 @@ def show_exception(parent: QWidget | None, error: BaseException) -> None:
             f"{type(error).__name__}: {str(error)[:300]}"
         )
         show_error(parent, text, "".join(traceback.format_exception(error)))
+
+
+def showing_input_errors(handler: Callable[[Any, Any], None]) -> Callable[[Any, Any], None]:
+    """For a widget's event handler, from which Qt cannot pass an exception on unchanged."""
+
+    @functools.wraps(handler)
+    def guarded(widget: QWidget, event: Any) -> None:
+        try:
+            handler(widget, event)
+        except InputError as error:
+            show_error(widget, str(error))
+
+    return guarded
 
 
 def ask(parent: QWidget, text: str, accept: str, discard: str = "", reject: str = "Cancel") -> str:

@@ -23,18 +23,19 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.items import Node, Wall, Zone
 from anchorplan.recent import by_identity
+from anchorplan.report.plan_colours import (
+    AGENT_COLOUR,
+    ANCHOR_COLOUR,
+    ROUTE_COLOUR,
+    WALL_COLOURS,
+    ZONE_COLOURS,
+    wall_style,
+)
 
 NODE_RADIUS_PX = 7
 
-# Kind: colour (None for the ink) and width in pixels, in the order of painting.
-_WALL_STYLES = {
-    "obstacle": ("#6b7280", 1.5),
-    "wall": (None, 2.5),
-    "window": ("#38bdf8", 4.0),
-    "door": ("#f08c2e", 4.0),
-}
-_ZONE_COLOURS = {"area": "#2f6fde", "floor": "#0d9488", "mount": "#9333ea", "keep-out": "#dc2626"}
-_ANCHOR_COLOUR, _AGENT_COLOUR, _ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
+# In the order of painting.
+_WALL_WIDTHS_PX = {"obstacle": 1.5, "wall": 2.5, "window": 4.0, "door": 4.0}
 # Qt paints hairlines about ten times faster than wide lines.
 _MAX_WIDE_WALLS = 600
 _MAX_LABELS = 150
@@ -55,10 +56,9 @@ def paint_walls(plan: Plan, painter: QPainter, view: Viewport) -> None:
     if wide:
         painter.setPen(pen(faded(colours().paper, 0.6), 4.5))
         draw_segments(painter, pixels)
-    for style, (colour, width) in _WALL_STYLES.items():
-        line = pen(
-            colour or colours().ink, width if wide else 1 / painter.device().devicePixelRatio()
-        )
+    for style, width in _WALL_WIDTHS_PX.items():
+        colour = colours().ink if style == "wall" else WALL_COLOURS[style]
+        line = pen(colour, width if wide else 1 / painter.device().devicePixelRatio())
         if style in ("door", "window"):
             line.setCapStyle(Qt.PenCapStyle.FlatCap)
         painter.setPen(line)
@@ -80,7 +80,7 @@ def paint_wall_labels(plan: Plan, painter: QPainter, view: Viewport, names: bool
 def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
     for zone in plan.zones:
         path = _zone_path(zone, view)
-        colour = QColor(_ZONE_COLOURS.get(zone.kind, colours().faint))
+        colour = QColor(ZONE_COLOURS.get(zone.kind, colours().faint))
         if zone.kind in ("exclude", "keep-out", "mount"):
             painter.fillPath(path, QBrush(faded(colour, 0.55), Qt.BrushStyle.BDiagPattern))
         if zone.kind != "exclude":
@@ -95,7 +95,7 @@ def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
 def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
     for route in plan.routes:
         line = view.polygon(route.points)
-        for stroke in (pen(colours().paper, 4), pen(_ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
+        for stroke in (pen(colours().paper, 4), pen(ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
             painter.setPen(stroke)
             painter.drawPolyline(line)
         draw_label(painter, line[0] + QPointF(0, -14), route.name)
@@ -128,7 +128,7 @@ def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
 def draw_node(painter: QPainter, view: Viewport, node: Node, is_agent: bool, active: bool) -> None:
     """An anchor is a disc and a resting tag a diamond; hollow when off, with a square if locked."""
     at, radius = view.to_screen(node.position), NODE_RADIUS_PX
-    colour = QColor(_AGENT_COLOUR if is_agent else _ANCHOR_COLOUR) if active else colours().faint
+    colour = QColor(AGENT_COLOUR if is_agent else ANCHOR_COLOUR) if active else colours().faint
     if node.antenna:
         reach = QRectF(at.x() - 30, at.y() - 30, 60, 60)
         first_deg = node.antenna.heading_deg % 360 - node.antenna.beamwidth_deg / 2
@@ -178,8 +178,7 @@ def draw_handle(painter: QPainter, at: QPointF) -> None:
 
 @by_identity
 def _styles_of(walls: tuple[Wall, ...]) -> np.ndarray:
-    low = "obstacle"
-    return np.array([low if w.kind == "wall" and w.height_m is not None else w.kind for w in walls])
+    return np.array([wall_style(wall) for wall in walls])
 
 
 def _zone_path(zone: Zone, view: Viewport) -> QPainterPath:

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from anchorplan.gui.canvas.overlay import Z_MARKS, Z_TOOL, Overlay, Paint
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.document import Document
+from anchorplan.gui.messages import showing_input_errors
 from anchorplan.gui.preferences import preferences
 from anchorplan.gui.theme import colours
 from anchorplan.gui.tools.base import Pointer, Tool
@@ -117,6 +118,7 @@ class Canvas(QWidget):
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(_ZOOM_A_NOTCH ** (event.angleDelta().y() / 120), event.position())
 
+    @showing_input_errors
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.pointer = self._pointer_of(event)
         self._pressed_at = event.position()
@@ -138,6 +140,7 @@ class Canvas(QWidget):
         self.hovered.emit(self.pointer.point)
         self.update()
 
+    @showing_input_errors
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.pointer = self._pointer_of(event)
         self._grabbed = None
@@ -149,6 +152,7 @@ class Canvas(QWidget):
             self.tool.right_click(self.pointer)
         self.update()
 
+    @showing_input_errors
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.tool and event.button() == _LEFT and not self._space_held:
             self.tool.double_click(self._pointer_of(event))
@@ -178,6 +182,7 @@ class Canvas(QWidget):
             return True
         return super().event(event)
 
+    @showing_input_errors
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self._escape()

@@ -1,6 +1,8 @@
 """The strip of assumptions, and the status bar: hint, value under the cursor and progress."""
 
-from PySide6.QtCore import QObject, QTimer
+import math
+
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QToolButton
 
 from anchorplan.gui.live_map import TASK_KEY
@@ -12,7 +14,8 @@ from anchorplan.gui.widgets.elided_label import ElidedLabel
 from anchorplan.gui.widgets.tool_box import options_row
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.report.layer_image import value_text
+from anchorplan.report.layer_image import error_text, value_text
+from anchorplan.solver.accuracy_map import AccuracyMap
 
 ORDER = 20
 
@@ -23,6 +26,9 @@ _PROGRESS_DELAY_MS = 300
 def install(window: MainWindow) -> None:
     strip = ElidedLabel()
     strip.setObjectName("assumptions")
+    font = strip.font()
+    font.setPointSizeF(font.pointSizeF() * 0.9)
+    strip.setFont(font)
     window.column.addWidget(strip)
     document = window.document
     document.settled_changed.connect(lambda: strip.setText(assumptions_line(document.settled)))
@@ -35,6 +41,7 @@ def install(window: MainWindow) -> None:
     window.live.failed.connect(lambda text: _report_failure(window, text))
     Progress(window)
     _add_readout(window)
+    _add_summary(window)
 
 
 def _report_failure(window: MainWindow, text: str) -> None:
@@ -63,6 +70,39 @@ def _add_readout(window: MainWindow) -> None:
 
     window.canvas.hovered.connect(refresh)
     window.shown.changed.connect(refresh)
+
+
+def _add_summary(window: MainWindow) -> None:
+    """The figures of the last finished map, greyed while a newer one is on its way."""
+    summary = ElidedLabel()
+    summary.setObjectName("summary")
+    summary.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+    window.tool_box.options_layout.insertWidget(2, summary, 1)
+
+    def show(text: str) -> None:
+        summary.setText(text)
+        summary.setEnabled(window.live.final_map is not None)
+
+    def follow(accuracy: AccuracyMap, final: bool) -> None:
+        if final:
+            window.tasks.run(
+                "Summing up", lambda _: _figures(accuracy), show, key="summary", quiet=True
+            )
+
+    window.live.solved.connect(follow)
+    window.document.plan_changed.connect(lambda: summary.setEnabled(False))
+    window.document.loaded.connect(lambda: show(""))
+
+
+def _figures(accuracy: AccuracyMap) -> str:
+    spread = accuracy.distribution
+    if not spread.sorted_m.size:
+        return ""
+    shares = (percent for percent in (50, 90) if math.isfinite(spread.percentile(percent)))
+    parts = [f"{n} % within {error_text(spread.percentile(n))}" for n in shares]
+    if blind := 100 * spread.no_fix_share:
+        parts.append(f"no fix on {blind:.3g} %" if blind >= 0.1 else "no fix on under 0.1 %")
+    return "Floor: " + ", ".join(parts)
 
 
 class Progress(QObject):

@@ -84,7 +84,8 @@ def _add_colour_scale(window: MainWindow) -> None:
     window.add_action("View", "Colour &scale…", lambda: _ask_limits(window))
 
     def take_click(pixel: QPointF) -> bool:
-        hit = overlay.visible and legend.box.contains(pixel)
+        selecting = window.canvas.tool is window.canvas.default_tool
+        hit = selecting and overlay.visible and legend.box.contains(pixel)
         if hit:
             _ask_limits(window)
         return hit

@@ -17,7 +17,7 @@ _SHAPE = (
      "with much metal ring longest."),
     ("rise_ns", "Rise time", "ns", 0.01, 10_000, "γr: how long the scatter takes to build up after "
      "the direct path."),
-    ("chi", "Onset χ", "", 0, 1, "1: the scatter builds up from nothing. 0: it starts at full strength."),
+    ("chi", "Onset χ", "", 0, 1, "1: the scatter builds up from nothing. 0: it starts at once."),
 )  # fmt: skip
 
 

@@ -132,12 +132,12 @@ class PropertiesPanel(PlanForm):
             ChoiceField({"wall": "Wall", "door": "Door", "window": "Window"}),
             "A door or window takes the stretch of wall that it lies on.",
         )
-        read, write = self._access(walls, "material")
+        read_material, write_material = self._access(walls, "material")
         self.add(
             "Material",
             MaterialField(self.document),
-            read,
-            lambda plan, name: write(with_material(plan, name), name),
+            read_material,
+            lambda plan, name: write_material(with_material(plan, name), name),
         )
         row("thickness_m", "Thickness", LengthField(0.0001, 20, "as the material"))
         row(
@@ -178,7 +178,8 @@ class PropertiesPanel(PlanForm):
             "kind",
             "Kind",
             ChoiceField(ZONE_KINDS),
-            "A named area can have its own requirement. Solid and Floor override what the walls enclose. The last two guide automatic placement.",
+            "A named area can have its own requirement. Solid and Floor override what the walls "
+            "enclose. The last two guide automatic placement.",
         )
         own = self._optional(
             zones,

@@ -138,7 +138,8 @@ class SettingsPanel(PlanForm):
             "radio.pulse_ns",
             "Pulse duration",
             NumberField("ns", 0.05, 100),
-            "One over the bandwidth: 2 ns is 500 MHz. Shorter pulses time more sharply and tell paths apart better.",
+            "One over the bandwidth: 2 ns is 500 MHz. Shorter pulses time more sharply and tell "
+            "paths apart better.",
         )
         row(
             "radio.roll_off",
@@ -156,13 +157,15 @@ class SettingsPanel(PlanForm):
             "radio.detection_threshold_db",
             "Weakest path",
             NumberField("dB", -300, 300, "no threshold"),
-            "A path with a lower signal-to-noise ratio is not detected. This gives anchors their range.",
+            "A path with a lower signal-to-noise ratio is not detected. This gives anchors their "
+            "range.",
         )
         row(
             "radio.ranging_floor_m",
             "Ranging floor",
             LengthField(0, 100),
-            "The error (one σ) that stays however strong the signal is: antenna delay, clocks, survey.",
+            "The error (one σ) that stays however strong the signal is: antenna delay, clocks, "
+            "survey.",
         )
         row(
             "radio.max_anchors",
@@ -196,13 +199,15 @@ class SettingsPanel(PlanForm):
             "scenario.path_overlap",
             "",
             CheckField("Close paths blur each other (overlap)"),
-            "Paths that arrive within a pulse of each other cannot be told apart. Truer, and slower.",
+            "Paths that arrive within a pulse of each other cannot be told apart. Truer, and "
+            "slower.",
         )
         row(
             "scenario.phase",
             "Phase",
             ChoiceField({"carrier": "Of the carrier", "averaged": "Averaged"}),
-            "With overlap, the carrier's phase gives a ripple of a few centimetres that nobody can aim for. Averaging removes it.",
+            "With overlap, the carrier's phase gives a ripple of a few centimetres that nobody "
+            "can aim for. Averaging removes it.",
         )
         row(
             "scenario.min_mirror_length_m",

@@ -41,7 +41,6 @@ class ToolBox(QToolBar):
         self.options_layout.setContentsMargins(8, 0, 4, 0)
         self.options_layout.addWidget(self._title)
         self.options_layout.addSpacing(8)
-        self.options_layout.addStretch()
         canvas.tool_changed.connect(self._follow_tool)
 
     def add(self, tool: Tool, action: QAction) -> None:
