@@ -76,3 +76,12 @@ event.register("numba:compile", _COMPILATIONS)
 
 def is_compiling() -> bool:
     return _COMPILATIONS.running > 0
+
+
+def entry_point(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """The kernel's machine code for arguments of exactly these types, which it no longer checks.
+
+    Checking nested tuples on every call holds the GIL for longer than a small tile takes.
+    """
+    signature = tuple(map(compiled.typeof_pyval, arguments))
+    return compiled.compile(signature)

@@ -28,19 +28,18 @@ def check_display() -> None:
         return
     default = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     on_x11 = (os.environ.get("QT_QPA_PLATFORM") or default) == "xcb"
-    check_libraries(on_x11)
-    if on_x11 and not os.environ.get("DISPLAY"):
-        raise InputError("There is no display for the window. Commands need none: see --help.")
-
-
-def check_libraries(on_x11: bool) -> None:
-    needed = _ALWAYS | _FOR_X11 if on_x11 else _ALWAYS
-    missing = [package for library, package in needed.items() if not _loads(library)]
-    if missing:
+    if missing := missing_packages(on_x11):
         raise InputError(
             "The window needs system libraries that are missing. On Debian or Ubuntu, run: "
             f"sudo apt-get install {' '.join(missing)}"
         )
+    if on_x11 and not os.environ.get("DISPLAY"):
+        raise InputError("There is no display for the window. Commands need none: see --help.")
+
+
+def missing_packages(on_x11: bool) -> list[str]:
+    needed = _ALWAYS | _FOR_X11 if on_x11 else _ALWAYS
+    return [package for library, package in needed.items() if not _loads(library)]
 
 
 def _loads(library: str) -> bool:

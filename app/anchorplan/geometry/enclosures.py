@@ -9,6 +9,7 @@ from shapely import Polygon
 SNAP_M = 1e-7
 _WALL_WIDTH_M = 0.55
 _WALL_WIDTH_WITH_DOOR_M = 0.4
+_THICK_WALL_M = 0.82
 _RING_WALL_WIDTH_M = 1.2
 _CAVITY_WIDTH_M = 0.45
 _PARALLEL_SINE = 0.03
@@ -78,6 +79,8 @@ def _is_wall_or_pillar(area: Polygon, doors: shapely.STRtree) -> bool:
     mean_width_m = 2 * area.area / area.length
     if mean_width_m < _WALL_WIDTH_M:
         return mean_width_m < _WALL_WIDTH_WITH_DOOR_M or not _has_door(area, doors)
+    if mean_width_m < _THICK_WALL_M and area.buffer(-_THICK_WALL_M / 2).area < 0.02 * area.area:
+        return not _has_door(area, doors)
     return mean_width_m < _RING_WALL_WIDTH_M and Polygon(area.exterior).area > 2.5 * area.area
 
 

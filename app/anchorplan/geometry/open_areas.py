@@ -46,7 +46,8 @@ def open_areas(closed: Enclosures) -> list[Polygon]:
             found.append(pocket)
     if not found and not closed.rooms:
         found = pockets
-    return [part for piece in found for part in polygons_in(grown(piece, _SKIN_M) & hull)]
+    joined = polygons_in(shapely.union_all(grown(found, _SKIN_M / 4))) if found else []
+    return [part for piece in joined for part in polygons_in(grown(piece, 0.75 * _SKIN_M) & hull)]
 
 
 def _is_whole(room: Polygon, shells: Geometry) -> bool:
@@ -66,7 +67,7 @@ def _roomy_pieces(shape: Geometry) -> list[Polygon]:
 
 
 def _open_share(piece: Polygon, walls: Geometry) -> float:
-    return (piece.exterior - walls).length / piece.exterior.length
+    return (piece.boundary - walls).length / piece.length
 
 
 def _is_recess(piece: Polygon, walls: Geometry, rooms: list[Polygon]) -> bool:
@@ -85,7 +86,7 @@ def _is_open_room(pocket: Polygon, walls: Geometry, rooms: list[Polygon]) -> boo
         return False
     if open_share < 0.08:
         return not _is_recess(pocket, walls, rooms)
-    contact = pocket.exterior & walls
+    contact = pocket.boundary & walls
     near = [room for room in rooms if shapely.dwithin(room, pocket, _THICKEST_WALL_M)]
     backs = shapely.union_all([grown(room, _THICKEST_WALL_M) for room in near])
     return (contact - backs if near else contact).length > 0.35 * contact.length

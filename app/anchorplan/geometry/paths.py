@@ -94,8 +94,8 @@ def echo_paths(plan: Plan, end: End) -> list[Path]:
 
 def _echo_beams(scene: Scene, end: End, order: int) -> tuple[np.ndarray, np.ndarray]:
     obstacles = obstacles_of(scene, (end.height_m, -math.inf))
-    x, y = apex = scene.as_source(end.position)
-    nudged = apex, (x + scene.receiver_nudge[0], y + scene.receiver_nudge[1])
+    x, y = apex = scene.as_receiver(end.position)
+    nudged = apex, (x + scene.source_nudge[0], y + scene.source_nudge[1])
     for capacity in (MAX_BEAMS // 64, MAX_BEAMS):
         work, echoes = workspace(len(scene.faces), capacity), np.empty(capacity, ECHO)
         point = scene.local(end.position)

@@ -96,7 +96,9 @@ def scene_of(plan: Plan) -> Scene:
 @by_identity
 def _scene(floor: Floor, walls: tuple[Wall, ...], ceiling_m: float, min_mirror_m: float) -> Scene:
     origin = walls[0].start if walls else (0.0, 0.0)
-    heights_m = np.array([math.inf if wall.height_m is None else wall.height_m for wall in walls])
+    heights_m = np.array(
+        [math.inf if wall.height_m is None else wall.height_m for wall in walls], float
+    )
     heights_m[heights_m >= ceiling_m] = math.inf
     faces, boxes = build_tree(faces_of(walls, wall_ends(walls) - origin, heights_m, min_mirror_m))
     # The nudges turn with the plan, so that ties fall the same way however it lies.

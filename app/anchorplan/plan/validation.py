@@ -1,5 +1,6 @@
 """Checks on a plan, each failing with one plain message."""
 
+import functools
 import itertools
 import json
 import reprlib
@@ -12,7 +13,6 @@ from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.cells import cells_of, plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import MAX_EXTENT_M
-from anchorplan.recent import by_value
 
 _PROBLEMS = {
     "greater_than": "must be greater than {gt:g}",
@@ -27,7 +27,7 @@ _PROBLEMS = {
 }
 
 
-@by_value(1)
+@functools.cache
 def plan_adapter() -> TypeAdapter[Plan]:
     return TypeAdapter(Plan)
 

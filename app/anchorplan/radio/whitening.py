@@ -57,7 +57,7 @@ class Whitening:
 
 @by_value(8)
 def whitening_of(channel: Channel, direct_only: bool) -> Whitening:
-    pulse_ns = channel.radio.pulse_ns
+    pulse_ns = float(channel.radio.pulse_ns)
     horizon = 0 if direct_only else _horizon_pulses(channel)
     span = 0 if direct_only else horizon + BATCH_PULSES
     period = _odd_and_smooth(span + 2 * MARGIN_PULSES)

@@ -58,16 +58,14 @@ def add_bundles(
     line: int,
     row: Row,
     count: int,
-    block: np.ndarray,
 ) -> int:
     """Append the bundles of the spans to the `count` in `row`; gives the new count, or FULL.
 
-    `world` holds the beams, the faces, the vertical ways, the losses and the curves. The block's
+    `world` holds the beams, the faces, the vertical ways, the losses and the curves. The row's
     path counts and strengths are updated too.
     """
     beams, faces, ways, losses, curves = world
     y = window.y + line * window.step_m
-    planes = line * block.shape[1] * TILE_COLUMNS
     for number in range(span_count):
         span = spans[number]
         beam = beams[span.beam]
@@ -126,12 +124,11 @@ def add_bundles(
                     row.bundles, at + EXCESS_NS, excess_m * (0.0 if direct else 1 / LIGHT_M_PER_NS)
                 )
                 _store_gradient(terms, row.bundles, at + GRADIENT, (dx, dy), leaving, way, inverse)
-                cells = planes + column
-                _add(block, cells + PATH_COUNT * TILE_COLUMNS, one_where(exists))
-                strongest = cells + STRONGEST * TILE_COLUMNS
-                store(block, strongest, larger(snr, load(block, strongest)))
+                _add(row.sums, column + PATH_COUNT * TILE_COLUMNS, one_where(exists))
+                strongest = column + STRONGEST * TILE_COLUMNS
+                store(row.sums, strongest, larger(snr, load(row.sums, strongest)))
                 if direct:
-                    _add(block, cells + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
+                    _add(row.sums, column + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
     return count
 
 

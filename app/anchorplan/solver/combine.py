@@ -6,10 +6,17 @@ import numpy as np
 
 from anchorplan.bound.limits import LARGEST_BOUND_M, ROUNDING_SHARE
 from anchorplan.compiled import inlined, kernel, step
-from anchorplan.solver.curves import Lanes
-from anchorplan.solver.lanes import WIDTH, larger, load, root, spread, store, where
-from anchorplan.solver.layout import IN_SIGHT, INFORMATION, PATH_COUNT, STRONGEST, triangle
-from anchorplan.solver.spans import TILE_COLUMNS
+from anchorplan.solver.curves import Lanes, one_where
+from anchorplan.solver.lanes import WIDTH, larger, load, magnitude, root, spread, store, where
+from anchorplan.solver.layout import (
+    IN_SIGHT,
+    INFORMATION,
+    PATH_COUNT,
+    ROW_GROUPS,
+    STRONGEST,
+    triangle,
+)
+from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS
 
 # The fields of a finished group of eight cells.
 _PEB, _XX, _XY, _YY, _VERTICAL = (field * WIDTH for field in range(5))
@@ -25,81 +32,79 @@ class Maps(NamedTuple):
 
 
 @kernel
-def rank_block(block: np.ndarray, link: int, strengths: np.ndarray, links: np.ndarray) -> None:
-    """Enter a link in each cell's list of its strongest; both are (row, column, rank)."""
-    for line in range(block.shape[0]):
-        for column in range(TILE_COLUMNS):
-            strength, place = np.float32(block[line, STRONGEST, column]), strengths.shape[2]
-            while place and strength > strengths[line, column, place - 1]:
+def rank_block(
+    values: np.ndarray, groups: np.ndarray, link: int, strengths: np.ndarray, links: np.ndarray
+) -> None:
+    """Enter a link in each cell's list of its strongest; both lists are (group, rank, lane)."""
+    ranks = strengths.shape[1]
+    for number in range(len(groups)):
+        group = groups[number]
+        for lane in range(WIDTH):
+            strength, place = np.float32(values[number, STRONGEST, lane]), ranks
+            while place and strength > strengths[group, place - 1, lane]:
                 place -= 1
-                if place + 1 < strengths.shape[2]:
-                    strengths[line, column, place + 1] = strengths[line, column, place]
-                    links[line, column, place + 1] = links[line, column, place]
-            if place < strengths.shape[2]:
-                strengths[line, column, place], links[line, column, place] = strength, link
-
-
-@kernel
-def chosen_cells(links: np.ndarray, link: int, chosen: np.ndarray) -> None:
-    for line in range(links.shape[0]):
-        for column in range(TILE_COLUMNS):
-            chosen[line, column] = 0.0
-            for place in range(links.shape[2]):
-                chosen[line, column] += links[line, column, place] == link
+                if place + 1 < ranks:
+                    strengths[group, place + 1, lane] = strengths[group, place, lane]
+                    links[group, place + 1, lane] = links[group, place, lane]
+            if place < ranks:
+                strengths[group, place, lane], links[group, place, lane] = strength, link
 
 
 @kernel
 def add_block(
-    block: np.ndarray, entries: np.ndarray, own_offset: bool, chosen: np.ndarray, total: np.ndarray
+    values: np.ndarray,
+    groups: np.ndarray,
+    entries: np.ndarray,
+    own_offset: bool,
+    ranking: np.ndarray,
+    link: int,
+    total: np.ndarray,
 ) -> None:
-    """Add a link's block to the tile's `total`, which has the same layout over all unknowns.
+    """Add a link's block to the tile's `total`, which is (group, plane, lane) over all unknowns.
 
     Each row of `entries` is (plane of the block, plane of the total, factor). With `own_offset`,
-    the link's last unknown is removed first. `chosen` is 1 where the link is used.
+    the link's last unknown is removed first. A `ranking` with ranks says where the link is used.
     """
-    planes = block.shape[1] - INFORMATION
-    last = int(np.sqrt(2.0 * planes)) - 1
-    for line in range(block.shape[0]):
-        source, target = line * block.shape[1] * TILE_COLUMNS, line * total.shape[1] * TILE_COLUMNS
-        for column in range(0, TILE_COLUMNS, WIDTH):
-            used = load(chosen, line * TILE_COLUMNS + column)
-            for number in range(len(entries)):
-                plane, goal, factor = entries[number, 0], entries[number, 1], entries[number, 2]
-                value = load(block, source + plane * TILE_COLUMNS + column)
-                if own_offset and plane >= INFORMATION:
-                    value = _without_offset(
-                        block,
-                        source + INFORMATION * TILE_COLUMNS + column,
-                        plane - INFORMATION,
-                        last,
-                    )
-                at = target + goal * TILE_COLUMNS + column
-                store(
-                    total,
-                    at,
-                    load(total, at) + (value if plane == IN_SIGHT else value * used) * factor,
+    planes, ranks = values.shape[1], ranking.shape[1]
+    last = int(np.sqrt(2.0 * (planes - INFORMATION))) - 1
+    for number in range(len(groups)):
+        source, target = number * planes * WIDTH, groups[number] * total.shape[1] * WIDTH
+        used = spread(0.0 if ranks else 1.0)
+        for rank in range(ranks):
+            listed = load(ranking, (groups[number] * ranks + rank) * WIDTH)
+            used += one_where(magnitude(listed - link) < 0.5)
+        for entry in range(len(entries)):
+            plane, at = entries[entry, 0], target + entries[entry, 1] * WIDTH
+            value = load(values, source + plane * WIDTH)
+            if own_offset and plane >= INFORMATION:
+                value = _without_offset(
+                    values, source + INFORMATION * WIDTH, plane - INFORMATION, last
                 )
+            store(
+                total,
+                at,
+                load(total, at)
+                + (value if plane == IN_SIGHT else value * used) * entries[entry, 2],
+            )
 
 
 @inlined
-def _without_offset(block: np.ndarray, at: int, entry: int, offset: int) -> Lanes:
+def _without_offset(values: np.ndarray, at: int, entry: int, offset: int) -> Lanes:
     one = int((np.sqrt(8.0 * entry + 1) - 1) / 2)
     other = entry - triangle(one, 0)
-    coupling = at + triangle(offset, 0) * TILE_COLUMNS
-    inverse = 1.0 / larger(load(block, coupling + offset * TILE_COLUMNS), 1e-300)
+    coupling = at + triangle(offset, 0) * WIDTH
+    inverse = 1.0 / larger(load(values, coupling + offset * WIDTH), 1e-300)
     before = left = spread(0.0)
     for axis in range(2):
         own, coupled = (
-            load(block, at + triangle(axis, axis) * TILE_COLUMNS),
-            load(block, coupling + axis * TILE_COLUMNS),
+            load(values, at + triangle(axis, axis) * WIDTH),
+            load(values, coupling + axis * WIDTH),
         )
         before, left = before + own, left + own - coupled * (coupled * inverse)
-    taken = load(block, coupling + one * TILE_COLUMNS) * (
-        load(block, coupling + other * TILE_COLUMNS) * inverse
+    taken = load(values, coupling + one * WIDTH) * (
+        load(values, coupling + other * WIDTH) * inverse
     )
-    return where(
-        left > ROUNDING_SHARE * before, load(block, at + entry * TILE_COLUMNS) - taken, 0.0
-    )
+    return where(left > ROUNDING_SHARE * before, load(values, at + entry * WIDTH) - taken, 0.0)
 
 
 @kernel
@@ -118,16 +123,17 @@ def finish_tile(
     size, fields = len(resting), len(maps.bounds)
     result, least = triangle(size, 0) * WIDTH, (triangle(size, 0) + RESULT_FIELDS) * WIDTH
     columns = min(TILE_COLUMNS, floor.shape[1] - corner[1])
-    for line in range(total.shape[0]):
+    for line in range(min(TILE_ROWS, floor.shape[0] - corner[0])):
         for column in range(0, columns, WIDTH):
-            at = (line * total.shape[1] + INFORMATION) * TILE_COLUMNS + column
+            group = line * ROW_GROUPS + column // WIDTH
+            at = (group * total.shape[1] + INFORMATION) * WIDTH
             for one in range(size):
                 for other in range(one + 1):
                     entry = triangle(one, other)
                     store(
                         work,
                         entry * WIDTH,
-                        load(total, at + entry * TILE_COLUMNS) + resting[one, other],
+                        load(total, at + entry * WIDTH) + resting[one, other],
                     )
                 store(
                     work,
@@ -143,8 +149,8 @@ def finish_tile(
                     maps.bounds[field, y, x] = (
                         work[result + field * WIDTH + lane] if on_floor else np.nan
                     )
-                maps.path_count[y, x] = total[line, PATH_COUNT, column + lane] * on_floor
-                maps.anchors_in_sight[y, x] = total[line, IN_SIGHT, column + lane] * on_floor
+                maps.path_count[y, x] = total[group, PATH_COUNT, lane] * on_floor
+                maps.anchors_in_sight[y, x] = total[group, IN_SIGHT, lane] * on_floor
 
 
 @step

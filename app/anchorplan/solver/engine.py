@@ -1,13 +1,12 @@
 """Solves a plan over its grid, and keeps what the next plan can use again."""
 
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from anchorplan.bound.fisher import resting_information
-from anchorplan.bound.unknowns import Unknowns, tag_sources
+from anchorplan.bound.unknowns import Unknowns, offset_signs, tag_sources
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells, cells_of
@@ -18,6 +17,7 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.combine import Maps
 from anchorplan.solver.crew import Crew
 from anchorplan.solver.grid_link import GridLink
+from anchorplan.solver.memory import Allowance, GridMemory
 from anchorplan.solver.tile_sum import Addend, TileSum, addend_of
 from anchorplan.solver.tiling import Tile, Tiling, tiling_of
 
@@ -25,19 +25,13 @@ KEPT_BYTES = 400 << 20
 _KEPT_GRIDS = 3
 _TRACING_SHARE = 0.1
 
-# A source, whether it is a resting agent, and how many equal ones come before it.
-_LinkKey = tuple[Node | None, bool, int]
 
+class _LinkKey(NamedTuple):
+    """`node` is None for the echo; `twins` counts the equal nodes before this one."""
 
-@dataclass(eq=False)
-class _GridMemory:
-    """What is known on one tiling: each link's reach and blocks, and the last finished maps."""
-
-    reached: dict[GridLink, np.ndarray] = field(default_factory=dict)
-    blocks: dict[GridLink, dict[Tile, np.ndarray | None]] = field(default_factory=dict)
-    maps: Maps | None = None
-    addends: Sequence[Addend] = ()
-    resting: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    node: Node | None
+    rests: bool
+    twins: int = 0
 
 
 class Solver:
@@ -55,10 +49,10 @@ class Solver:
         self._lock = threading.Lock()
         self._setting: object = None
         self._links: dict[_LinkKey, GridLink] = {}
-        self._grids: dict[Tiling, _GridMemory] = {}
-        self._spare_bytes = 0
+        self._grids: dict[Tiling, GridMemory] = {}
 
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
+        """The map's arrays are the start of the next one: do not write to them."""
         job, cells = job or Job(), cells_of(plan, step_m)
         with self._lock, Crew(self._threads) as crew:
             job.report(0, "Solving")
@@ -66,116 +60,58 @@ class Solver:
             if not tiling.tiles:
                 return _as_map(plan, cells, _blank_maps(plan, cells))
             addends = self._addends(plan, crew, job.part(0, _TRACING_SHARE))
-            memory, resting = self._memory(tiling, addends), resting_information(plan)
-            maps, tiles = self._starting_point(plan, tiling, memory, addends, resting)
-            summing = TileSum(plan, resting, tiling.floor, maps)
-
-            def solve_tile(tile: Tile) -> None:
-                near = (addend for addend in addends if memory.reached[addend.link][tile.index])
-                blocks = ((addend, self._block(memory, addend.link, tile, job)) for addend in near)
-                summing.finish(
-                    tile, [(addend, block) for addend, block in blocks if block is not None]
-                )
-
-            crew.each(solve_tile, tiles, job.part(_TRACING_SHARE, 1))
-            memory.maps, memory.addends, memory.resting = maps, addends, resting
+            maps = self._sum(plan, tiling, addends, crew, job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, maps)
 
     def _addends(self, plan: Plan, crew: Crew, job: Job) -> list[Addend]:
-        setting = (
-            scene_of(plan),
-            surfaces_of(plan),
-            plan.radio,
-            plan.diffuse,
-            plan.scenario,
-            plan.heights,
-            plan.measured_sinr,
-        )
+        building = scene_of(plan), surfaces_of(plan), plan.heights
+        setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr
         if setting != self._setting:
             self._setting, self._links, self._grids = setting, {}, {}
-        anchors, echo, agents = tag_sources(plan)
-        nodes = [*anchors, *[None] * echo, *agents]
-        first_agent = len(nodes) - len(agents)
-        keys: list[_LinkKey] = []
-        for number, node in enumerate(nodes):
-            key = (node and _essence(plan, node), number >= first_agent, 0)
-            while key in keys:
-                key = (*key[:2], key[2] + 1)
-            keys.append(key)
+        keys = _link_keys(plan)
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
         left = [key for key in self._links if key not in keys][-1:]
         self._links = {key: self._links[key] for key in (*left, *keys) if key in self._links}
         missing = [key for key in keys if key not in self._links]
         made = crew.each(
-            lambda key: GridLink(plan, key[0], key[1], self._unit_weights, job), missing, job
+            lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
+        unknowns, signs = Unknowns.of(plan), offset_signs(plan)
         return [
-            addend_of(
-                plan,
-                self._links[key],
-                number - first_agent if key[1] else None,
-                number < len(anchors),
-            )
-            for number, key in enumerate(keys)
+            addend_of(self._links[key], unknowns, agent, bool(key.node and not key.rests), signs)
+            for key, agent in keys.items()
         ]
 
-    def _memory(self, tiling: Tiling, addends: list[Addend]) -> _GridMemory:
-        memory = self._grids.pop(tiling, None) or _GridMemory()
+    def _sum(self, plan: Plan, tiling: Tiling, addends: list[Addend], crew: Crew, job: Job) -> Maps:
+        memory, allowance = self._memory(tiling)
+        (resting,) = crew.each(resting_information, [plan], job.part(0, 0))
+        links = [addend.link for addend in addends]
+        maps, tiles = memory.reusable(links, resting) or (
+            _blank_maps(plan, tiling.cells),
+            tiling.tiles,
+        )
+        summing = TileSum(plan, resting, tiling.floor, maps)
+        kept = [memory.of(link) for link in links]
+        reached = np.array([link.reached for link in kept]).reshape(-1, *tiling.shape)
+
+        def solve_tile(tile: Tile) -> None:
+            near = reached[:, *tile.index].nonzero()[0].tolist()
+            blocks = [(addends[n], kept[n].block(tile, allowance, job)) for n in near]
+            summing.finish(tile, [(addend, block) for addend, block in blocks if block])
+
+        crew.each(solve_tile, tiles, job)
+        memory.remember(maps, links, resting)
+        return maps
+
+    def _memory(self, tiling: Tiling) -> tuple[GridMemory, Allowance]:
+        memory = self._grids.pop(tiling, None) or GridMemory(tiling)
         self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
-        live = set(self._links.values())
-        self._spare_bytes = self._kept_bytes
         for grid in self._grids.values():
-            needed = live | {addend.link for addend in grid.addends}
-            grid.reached = {link: tiles for link, tiles in grid.reached.items() if link in needed}
-            grid.blocks = {link: blocks for link, blocks in grid.blocks.items() if link in live}
-            kept = (block for blocks in grid.blocks.values() for block in blocks.values())
-            self._spare_bytes -= sum(block.nbytes for block in kept if block is not None)
-        for addend in addends:
-            if addend.link not in memory.reached:
-                memory.reached[addend.link] = addend.link.reached_tiles(tiling)
-            memory.blocks.setdefault(addend.link, {})
-        return memory
-
-    def _starting_point(
-        self,
-        plan: Plan,
-        tiling: Tiling,
-        memory: _GridMemory,
-        addends: list[Addend],
-        resting: np.ndarray,
-    ) -> tuple[Maps, Sequence[Tile]]:
-        """The maps to write into, and the tiles in them that are out of date."""
-        before, now = ({addend.link for addend in group} for group in (memory.addends, addends))
-        orders = [
-            [addend.link for addend in group if addend.link in before & now]
-            for group in (memory.addends, addends)
-        ]
-        if (
-            memory.maps is None
-            or orders[0] != orders[1]
-            or not np.array_equal(resting, memory.resting)
-        ):
-            return _blank_maps(plan, tiling.cells), tiling.tiles
-        touched = np.zeros(tiling.shape, bool)
-        for link in before ^ now:
-            touched |= memory.reached[link]
-        return Maps(*map(np.copy, memory.maps)), [
-            tile for tile in tiling.tiles if touched[tile.index]
-        ]
-
-    def _block(
-        self, memory: _GridMemory, link: GridLink, tile: Tile, job: Job
-    ) -> np.ndarray | None:
-        kept = memory.blocks[link]
-        if tile in kept:
-            return kept[tile]
-        block = link.block(tile, job)
-        size = 0 if block is None else block.nbytes
-        if size <= self._spare_bytes:
-            self._spare_bytes -= size
-            kept[tile] = block
-        return block
+            grid.keep_only(set(self._links.values()))
+        return memory, Allowance(
+            self._kept_bytes - sum(grid.size_bytes for grid in self._grids.values())
+        )
 
 
 def solve(plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
@@ -183,10 +119,24 @@ def solve(plan: Plan, step_m: float | None = None, job: Job | None = None) -> Ac
     return Solver(kept_bytes=0).solve(plan, step_m, job)
 
 
+def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
+    """The tag's links in order, each with the number of its resting agent."""
+    anchors, echo, agents = tag_sources(plan)
+    keys: dict[_LinkKey, int | None] = {}
+    for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
+        key = _LinkKey(node and _essence(plan, node), agent is not None)
+        while key in keys:
+            key = key._replace(twins=key.twins + 1)
+        keys[key] = agent
+    return keys
+
+
 def _essence(plan: Plan, node: Node) -> Node:
     """The node without what its link does not depend on."""
     name = node.name if plan.measured_sinr else ""
-    return replace(node, name=name, locked=False, height_m=plan.height_of(node))
+    return Node(
+        name, node.position, plan.height_of(node), gain_dbi=node.gain_dbi, antenna=node.antenna
+    )
 
 
 def _blank_maps(plan: Plan, cells: Cells) -> Maps:

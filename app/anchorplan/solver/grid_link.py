@@ -2,9 +2,11 @@
 
 import math
 import threading
+from collections.abc import Callable
 
 import numpy as np
 
+from anchorplan.compiled import entry_point
 from anchorplan.geometry.regions import obstacles_of
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
@@ -16,17 +18,17 @@ from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
-from anchorplan.solver.layout import INFORMATION, Terms, aligned
-from anchorplan.solver.overlap_tables import Gram, Pulses, gram_of, pulses_of
+from anchorplan.solver.layout import Block, Terms
+from anchorplan.solver.overlap_tables import Gram, Pulses, overlap_tables
 from anchorplan.solver.overlapping import Overlap
-from anchorplan.solver.rows import DONE, Echo, Source, fill_block
-from anchorplan.solver.spaces import Spaces
-from anchorplan.solver.spans import TILE_COLUMNS, mark_tiles
+from anchorplan.solver.rows import Echo, Source, fill_block
+from anchorplan.solver.spaces import Spaces, borrowed_spaces
+from anchorplan.solver.spans import mark_tiles
 from anchorplan.solver.tables import curves_of, losses_of
 from anchorplan.solver.tiling import Tile, Tiling
 
 _LARGEST_STEP_M = 1000.0
-_SPACES = Spaces()
+_ENTRY_POINTS: dict[tuple[bool, bool], Callable[..., int]] = {}
 # Two threads must not both spend the time to make the same table.
 _TABLES = threading.Lock()
 
@@ -51,76 +53,74 @@ class GridLink:
         self._shadows = sources.regions_of(sources.shadow_fan(plan, node), "face", farthest_m)
         self._given = sources.given_information(plan, node, self._fan)
         self._settings: dict[Diffuse | None, _Setting] = {}
-        self.terms = self._setting(None)[0]
-
-    @property
-    def size_bytes(self) -> int:
-        return self._fan.beams.nbytes + sum(part.nbytes for part in (*self._wedges, *self._shadows))
+        self.terms = self._setting(None, job)[0]
 
     def reached_tiles(self, tiling: Tiling) -> np.ndarray:
         """(tile row, tile column): False where the link surely adds nothing."""
         reached = np.full(tiling.shape, self._node is None)
-        mark_tiles(self._wedges.boxes, tiling.window, reached)
+        mark_tiles(self._wedges.sides, self._wedges.boxes, tiling.window, reached)
         if self._node and self.terms.through_walls:
             centre, reach_m = (
                 np.array(self._scene.local(self._node.position)),
                 sources.reach_m(self._plan, self._node),
             )
-            mark_tiles(np.array([[*centre - reach_m, *centre + reach_m]]), tiling.window, reached)
+            everywhere = np.zeros((1, 4, 3))
+            mark_tiles(
+                everywhere,
+                np.array([[*centre - reach_m, *centre + reach_m]]),
+                tiling.window,
+                reached,
+            )
         return reached
 
-    def block(self, tile: Tile, job: Job) -> np.ndarray | None:
-        """(row, plane, column), or None if no path reaches the tile."""
-        (diffuse, active), *others = tile.parts
-        block = self._part(tile, diffuse, active, job)
-        for diffuse, active in others:
-            columns = slice(tile.window.columns)
-            np.copyto(
-                block[..., columns],
-                self._part(tile, diffuse, active, job)[..., columns],
-                where=active[:, None],
-            )
-        return block if block[:, 0].any() else None
+    def block(self, tile: Tile, job: Job) -> Block | None:
+        """None if no path reaches the tile."""
+        with borrowed_spaces() as spaces:
+            parts = [self._part(tile, *part, spaces, job) for part in tile.parts]
+        block = parts[0] if len(parts) == 1 else _merged(parts)
+        return block if len(block.groups) else None
 
     def _part(
-        self, tile: Tile, diffuse: Diffuse | None, active: np.ndarray, job: Job
-    ) -> np.ndarray:
-        terms, source, tables = self._setting(diffuse)
-        count = terms.unknown_count
-        block = aligned(tile.window.rows, INFORMATION + count * (count + 1) // 2, TILE_COLUMNS)
+        self, tile: Tile, diffuse: Diffuse | None, active: np.ndarray, spaces: Spaces, job: Job
+    ) -> Block:
+        terms, source, tables = self._setting(diffuse, job)
+        spare = spaces.block(terms.unknown_count)
         while True:
-            scratch = _SPACES.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
-            overlap = tables and Overlap(*tables, *_SPACES.overlap(tables[1].samples.shape[1]))
-            block.fill(0)
-            outcome = fill_block(
+            scratch = spaces.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
+            overlap = tables and Overlap(*tables, *spaces.overlap(tables[1].samples.shape[1]))
+            arguments = (
                 terms,
                 source,
                 tile.window,
                 active,
                 scratch,
-                self._echo(),
+                self._echo(spaces),
                 overlap,
-                block,
+                spare,
                 job.stop_flag,
             )
+            variant = terms.echo, overlap is None
+            if variant not in _ENTRY_POINTS:
+                _ENTRY_POINTS[variant] = entry_point(fill_block, arguments)
+            count = _ENTRY_POINTS[variant](*arguments)
             job.check()
-            if outcome == DONE:
-                return block
-            _SPACES.grow(outcome, terms.max_order)
+            if count >= 0:
+                return Block(spare.values[:count].copy(), spare.groups[:count].copy())
+            spaces.grow(count, terms.max_order)
 
-    def _echo(self) -> Echo | None:
+    def _echo(self, spaces: Spaces) -> Echo | None:
         if self._node:
             return None
         obstacles = obstacles_of(self._scene, (self._plan.tag_height_m, -math.inf))
-        return Echo(obstacles, *_SPACES.echo(len(self._scene.faces)), *self._scene.source_nudge)
+        return Echo(obstacles, *spaces.echo(len(self._scene.faces)), *self._scene.source_nudge)
 
-    def _setting(self, own: Diffuse | None) -> _Setting:
+    def _setting(self, own: Diffuse | None, job: Job) -> _Setting:
         if own not in self._settings:
             with _TABLES:
-                self._settings[own] = self._make_setting(own or self._plan.diffuse)
+                self._settings[own] = self._make_setting(own or self._plan.diffuse, job)
         return self._settings[own]
 
-    def _make_setting(self, diffuse: Diffuse) -> _Setting:
+    def _make_setting(self, diffuse: Diffuse, job: Job) -> _Setting:
         plan, node = self._plan, self._node
         terms = sources.terms_of(plan, node, self._rests, diffuse, self._unit_weights)
         channel = Channel(plan.radio, diffuse, mean_gain(node) if node else 1.0)
@@ -136,5 +136,13 @@ class GridLink:
         )
         if not plan.paths_overlap or self._unit_weights:
             return terms, source, None
-        direct_only = plan.reflection_order == 0
-        return terms, source, (gram_of(channel, direct_only), pulses_of(channel, direct_only))
+        return terms, source, overlap_tables(channel, plan.reflection_order == 0, job)
+
+
+def _merged(parts: list[Block]) -> Block:
+    """Each part is zero at the cells of the others."""
+    values, groups = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    unique, places = np.unique(groups, return_inverse=True)
+    sums = np.zeros((len(unique), *values.shape[1:]))
+    np.add.at(sums, places, values)
+    return Block(sums, unique)

@@ -1,12 +1,13 @@
 """The arrays that the kernels of a link share."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from anchorplan.compiled import inlined
 from anchorplan.solver.lanes import WIDTH
-from anchorplan.solver.spans import TILE_COLUMNS
+from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS
 
 # A bundle is one path at eight neighbouring cells; these are its fields. Where the path does not
 # exist its SNR is 0. From GRADIENT on lies the length's gradient by each of the link's unknowns.
@@ -22,9 +23,12 @@ STRAIGHT_M, DIFFUSE_SCALE, PASSED, CROSSED, WALL_VARIANCE = (
 )
 ROW_FIELDS = 5
 
-# A block is a link's result on one tile, (row, plane, column). Its planes are these, then the
-# lower triangle of the information on the link's unknowns.
+# A link's result has these planes, then the lower triangle of the information on its unknowns.
 PATH_COUNT, IN_SIGHT, STRONGEST, INFORMATION = range(4)
+
+MOST_PLANES = INFORMATION + MOST_UNKNOWNS * (MOST_UNKNOWNS + 1) // 2
+ROW_GROUPS = TILE_COLUMNS // WIDTH
+TILE_GROUPS = TILE_ROWS * ROW_GROUPS
 
 WAY = np.dtype(
     [
@@ -86,11 +90,22 @@ class Curves(NamedTuple):
 
 
 class Row(NamedTuple):
-    """The bundles of the row in hand, and the first column of each."""
+    """The row in hand: its bundles, the first column of each, and their (plane, column) sums."""
 
     cells: np.ndarray
     bundles: np.ndarray
     columns: np.ndarray
+    sums: np.ndarray
+
+
+class Block(NamedTuple):
+    """A link's result on one tile, for the groups of eight cells that it reaches.
+
+    `values` is (group, plane, lane); `groups` numbers them within the tile, row by row.
+    """
+
+    values: np.ndarray
+    groups: np.ndarray
 
 
 @inlined
@@ -101,9 +116,7 @@ def triangle(row: int, column: int) -> int:
 
 def aligned(*shape: int) -> np.ndarray:
     """An uninitialised array of doubles that starts on a cache line."""
-    size = 1
-    for length in shape:
-        size *= length
+    size = math.prod(shape)
     spare = np.empty(size + WIDTH)
-    start = -spare.__array_interface__["data"][0] // 8 % WIDTH
+    start = -spare.ctypes.data // 8 % WIDTH
     return spare[start : start + size].reshape(shape)

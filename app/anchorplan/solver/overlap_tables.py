@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from anchorplan.jobs import Job
 from anchorplan.radio.crowds import BATCH_PULSES
 from anchorplan.radio.diffuse import Channel
-from anchorplan.radio.whitening import MARGIN_PULSES, Whitening, whitening_of
+from anchorplan.radio.whitening import Whitening, whitening_of
 from anchorplan.recent import by_value
 from anchorplan.solver.lanes import WIDTH
 
 TAPS = 36
 TAYLOR_TERMS = 24
-_KNOTS_A_BANDWIDTH = 12
-_FAINT_COUPLING = 1.5e-3
+_KNOTS_A_BANDWIDTH = 8
+_FAINT_COUPLING = 1e-4
 _LARGEST_GRAM = 12_000_000
+_FADE_PULSES = 12
 _BLOCK = 192
 
 
@@ -51,33 +53,45 @@ class Pulses(NamedTuple):
     window_ns: float
 
 
-@by_value(4)
-def gram_of(channel: Channel, direct_only: bool) -> Gram:
+def overlap_tables(channel: Channel, direct_only: bool, job: Job) -> tuple[Gram, Pulses]:
+    job.check()
     whitening = whitening_of(channel, direct_only)
+    # Each stage is cached, so that the job can be checked between them.
+    for stage in (_pulses, _spline_pulses):
+        job.check()
+        stage(whitening)
+    job.check()
+    return _gram(whitening), _pulses(whitening)
+
+
+@by_value(4)
+def _spline_pulses(whitening: Whitening) -> np.ndarray:
+    """(knot, eigenvector): the whitened pulse's spline coefficients, from one knot before 0."""
     knot_count, knots_per_ns = _knots(whitening, _KNOTS_A_BANDWIDTH)
     spline = np.sinc(whitening.angular_ghz / knots_per_ns / math.tau) ** 4
     pulses = _sampled(whitening, knot_count, 1 / spline) / np.sqrt(1 + whitening.interference)
-    pulses = np.roll(pulses, 1, axis=0)
+    return np.roll(pulses, 1, axis=0)
+
+
+@by_value(4)
+def _gram(whitening: Whitening) -> Gram:
+    pulses, knots_per_ns = _spline_pulses(whitening), _knots(whitening, _KNOTS_A_BANDWIDTH)[1]
     rows = math.ceil(whitening.span_ns * knots_per_ns) + 5
     flat = min(_coupled_knots(pulses, rows), rows)
-    reach = flat + math.ceil(2 * channel.radio.pulse_ns * knots_per_ns)
+    reach = flat + math.ceil(_FADE_PULSES * whitening.channel.radio.pulse_ns * knots_per_ns)
     if rows * reach > _LARGEST_GRAM:
         return Gram(np.zeros((1, 1)), knots_per_ns, 0, 0, -1.0)
     # A smooth fade, since a step between two close paths would be magnified.
     apart = np.arange(-3, reach + 5)
-    fade = np.cos(np.clip((apart - flat) / (reach - 3 - flat), 0, 1) * math.pi / 2) ** 2
+    fade = np.array([math.erfc(9 * ((knot - flat) / (reach - flat) - 0.5)) / 2 for knot in apart])
     table = _band(pulses, rows, len(apart)) * fade
     # Past the table the noise is white, and its last rows serve for any later delay.
-    endless = (
-        whitening.ends_in_white_noise
-        and reach <= MARGIN_PULSES * channel.radio.pulse_ns * knots_per_ns
-    )
+    endless = whitening.ends_in_white_noise and reach < rows / 2
     return Gram(table, knots_per_ns, reach, rows - 4, math.inf if endless else whitening.span_ns)
 
 
 @by_value(4)
-def pulses_of(channel: Channel, direct_only: bool) -> Pulses:
-    whitening = whitening_of(channel, direct_only)
+def _pulses(whitening: Whitening) -> Pulses:
     count, samples_per_ns = _knots(whitening, 2)
     rows = np.arange(math.ceil(whitening.span_ns * samples_per_ns) + TAPS + 2) - TAPS // 2
     spare = -len(whitening.interference) % (4 * WIDTH)
@@ -89,7 +103,7 @@ def pulses_of(channel: Channel, direct_only: bool) -> Pulses:
         whitening.bandwidth_ghz,
         whitening.horizon_ns,
         whitening.span_ns,
-        BATCH_PULSES * channel.radio.pulse_ns,
+        float(BATCH_PULSES * whitening.channel.radio.pulse_ns),
     )
 
 

@@ -32,6 +32,7 @@ from anchorplan.solver.layout import (
     GRADIENT,
     INFORMATION,
     MOST_UNKNOWNS,
+    ROW_GROUPS,
     SNR,
     VARIANCE,
     Row,
@@ -45,7 +46,7 @@ from anchorplan.solver.spans import TILE_COLUMNS
 _KNOT, _VALUES, _SLOPES, _REAL, _IMAGINARY = (BUNDLE + field * WIDTH for field in (0, 1, 5, 9, 10))
 _SLOT = _IMAGINARY + WIDTH
 # Where less of a pulse than this stands out from the earlier ones, the table is too coarse.
-_LEAST_PIVOT = 1e-5
+_LEAST_PIVOT = 1e-6
 
 
 class OverlapSpace(NamedTuple):
@@ -65,7 +66,7 @@ def overlap_space(most_paths: int, most_bundles: int) -> OverlapSpace:
         np.empty((WIDTH, most_paths), np.int64),
         np.empty(WIDTH, np.int64),
         np.empty(most_bundles, np.int64),
-        np.empty(TILE_COLUMNS // WIDTH, np.int64),
+        np.empty(ROW_GROUPS, np.int64),
         aligned(WIDTH),
     )
 
@@ -84,17 +85,11 @@ def add_overlapping(
     overlap: Overlap,
     row: Row,
     count: int,
-    line: int,
-    block: np.ndarray,
     stop_flag: np.ndarray,
 ) -> bool:
     """False if a cell has more paths than there are slots."""
     space = overlap.space
-    for group in range(len(space.heads)):
-        space.heads[group] = -1
-    for bundle in range(count):
-        group = row.columns[bundle] // WIDTH
-        space.following[bundle], space.heads[group] = space.heads[group], bundle
+    _list_by_group(row, count, space)
     for group in range(len(space.heads)):
         paths = _sort_into_slots(row.bundles, space.heads[group], terms.unknown_count, space)
         if paths < 0:
@@ -115,9 +110,30 @@ def add_overlapping(
             ):
                 _solve_lane(overlap, inr, lane, paths, scale, (corner + lane, stride))
         _apply_gains(terms, space.slots, paths, space.matrix, (corner, stride))
-        planes = (line * block.shape[1] + INFORMATION) * TILE_COLUMNS + group * WIDTH
-        _contract(terms, space.slots, paths, space.matrix, (corner, stride), block, planes)
+        planes = INFORMATION * TILE_COLUMNS + group * WIDTH
+        _contract(terms, space.slots, paths, space.matrix, (corner, stride), row.sums, planes)
     return True
+
+
+@inlined
+def _list_by_group(row: Row, count: int, space: OverlapSpace) -> None:
+    """Chain each group's bundles by their delay at one lane, which nearly sorts the other lanes."""
+    for group in range(len(space.heads)):
+        space.heads[group] = -1
+    delay = EXCESS_NS + WIDTH // 2
+    for bundle in range(count):
+        group = row.columns[bundle] // WIDTH
+        before, after = -1, space.heads[group]
+        while (
+            after >= 0
+            and row.bundles[after * BUNDLE + delay] < row.bundles[bundle * BUNDLE + delay]
+        ):
+            before, after = after, space.following[after]
+        space.following[bundle] = after
+        if before < 0:
+            space.heads[group] = bundle
+        else:
+            space.following[before] = bundle
 
 
 @inlined
@@ -207,17 +223,32 @@ def _eliminate(matrix: np.ndarray, corner: int, stride: int, pivots: int, size: 
     """Leave the Schur complement after the first `pivots`; gives the least pivot over its start."""
     least = spread(1.0)
     for column in range(size):
-        own, known = corner + column * stride, min(column, pivots)
+        own, known = corner + column * stride, min(column, pivots) * WIDTH
         start, factor = load(matrix, own + column * WIDTH), spread(1.0)
-        for line in range(column, size):
-            at = corner + line * stride
-            entry = load(matrix, at + column * WIDTH)
-            for earlier in range(0, known * WIDTH, WIDTH):
-                entry -= load(matrix, at + earlier) * load(matrix, own + earlier)
+        # Four lines at once hide the latency of the sums. The last may be repeats.
+        for line in range(column, size, 4):
+            last = corner + (size - 1) * stride
+            at0 = corner + line * stride
+            at1, at2, at3 = (
+                min(at0 + stride, last),
+                min(at0 + 2 * stride, last),
+                min(at0 + 3 * stride, last),
+            )
+            entry0, entry1 = load(matrix, at0 + column * WIDTH), load(matrix, at1 + column * WIDTH)
+            entry2, entry3 = load(matrix, at2 + column * WIDTH), load(matrix, at3 + column * WIDTH)
+            for earlier in range(0, known, WIDTH):
+                shared = load(matrix, own + earlier)
+                entry0 -= load(matrix, at0 + earlier) * shared
+                entry1 -= load(matrix, at1 + earlier) * shared
+                entry2 -= load(matrix, at2 + earlier) * shared
+                entry3 -= load(matrix, at3 + earlier) * shared
             if line == column and column < pivots:
-                least = smaller(entry / start, least)
-                factor = 1.0 / root(larger(entry, 1e-30))
-            store(matrix, at + column * WIDTH, entry * factor)
+                least = smaller(entry0 / start, least)
+                factor = 1.0 / root(larger(entry0, 1e-30))
+            store(matrix, at0 + column * WIDTH, entry0 * factor)
+            store(matrix, at1 + column * WIDTH, entry1 * factor)
+            store(matrix, at2 + column * WIDTH, entry2 * factor)
+            store(matrix, at3 + column * WIDTH, entry3 * factor)
     return least
 
 
@@ -260,7 +291,7 @@ def _contract(
     paths: int,
     matrix: np.ndarray,
     at: tuple[int, int],
-    block: np.ndarray,
+    sums: np.ndarray,
     planes: int,
 ) -> None:
     """Write Gᵀ(Λ⁻¹ + V)⁻¹G: what is left of [[I + V½ΛV½, V½ΛG], [GᵀΛV½, GᵀΛG]]."""
@@ -287,7 +318,7 @@ def _contract(
     for one in range(unknowns):
         for other in range(one + 1):
             store(
-                block,
+                sums,
                 planes,
                 load(matrix, corner + (paths + one) * stride + (paths + other) * WIDTH),
             )

@@ -9,23 +9,37 @@ from anchorplan.geometry.beams import Obstacles, Workspace
 from anchorplan.geometry.echoes import find_echoes
 from anchorplan.solver.bundles import FULL, add_bundles
 from anchorplan.solver.curves import by_cosine, on_curve, one_where
-from anchorplan.solver.lanes import WIDTH, counted_from, load, magnitude, root, store, where
+from anchorplan.solver.lanes import (
+    WIDTH,
+    any_lane,
+    counted_from,
+    load,
+    magnitude,
+    root,
+    store,
+    where,
+)
 from anchorplan.solver.layout import (
     CROSSED,
     DIFFUSE_SCALE,
+    INFORMATION,
     PASSED,
+    PATH_COUNT,
+    ROW_GROUPS,
     STRAIGHT_M,
     WALL_VARIANCE,
+    Block,
     Curves,
     Losses,
     Row,
     Terms,
+    triangle,
 )
 from anchorplan.solver.overlapping import Overlap, add_overlapping
 from anchorplan.solver.separate import add_separate
 from anchorplan.solver.spans import TILE_COLUMNS, Window, span_of, wedges_in
 
-DONE, MORE_BUNDLES, MORE_SLOTS, MORE_BEAMS = range(4)
+MORE_BUNDLES, MORE_SLOTS, MORE_BEAMS = FULL, FULL - 1, FULL - 2
 
 
 class Regions(NamedTuple):
@@ -75,14 +89,14 @@ def fill_block(
     scratch: Scratch,
     echo: Echo | None,
     overlap: Overlap | None,
-    block: np.ndarray,
+    block: Block,
     stop_flag: np.ndarray,
 ) -> int:
-    """Add the link at the `active` cells to a zeroed block. Gives DONE, or what ran out.
+    """Write the link at the cells where `active` is 1. Gives the count of groups, or what ran out.
 
     With `echo` or `overlap` None, that part is not compiled.
     """
-    row = scratch.row
+    row, group_count = scratch.row, 0
     wedge_count = wedges_in(source.wedges.sides, source.wedges.boxes, window, scratch.near_wedges)
     shadow_count = wedges_in(
         source.shadows.sides, source.shadows.boxes, window, scratch.near_shadows
@@ -90,26 +104,40 @@ def fill_block(
     for line in range(window.rows):
         if stop_flag[0]:
             break
-        _start_row(terms, source, window, line, scratch, shadow_count)
         if echo is None:
             spans = _wedge_spans(terms, source, window, line, active, scratch, wedge_count)
+            if spans == FULL:
+                return MORE_BUNDLES
+            if spans == 0:
+                continue
+            _start_row(terms, source, window, line, scratch, shadow_count)
             world = (source.beams, source.faces, source.ways, source.losses, source.curves)
-            count = FULL
-            if spans != FULL:
-                count = add_bundles(terms, world, scratch.spans, spans, window, line, row, 0, block)
+            count = add_bundles(terms, world, scratch.spans, spans, window, line, row, 0)
         else:
-            count = _echo_bundles(
-                terms, source, window, line, active, scratch, echo, block, stop_flag
-            )
+            _start_row(terms, source, window, line, scratch, shadow_count)
+            count = _echo_bundles(terms, source, window, line, active, scratch, echo, stop_flag)
         if count < 0:
-            return MORE_BUNDLES if count == FULL else MORE_BEAMS
+            return count
         if overlap is None:
-            add_separate(terms, source.curves, row, count, line, block)
-        elif not add_overlapping(
-            terms, source.curves.inr, overlap, row, count, line, block, stop_flag
-        ):
+            add_separate(terms, source.curves, row, count)
+        elif not add_overlapping(terms, source.curves.inr, overlap, row, count, stop_flag):
             return MORE_SLOTS
-    return DONE
+        group_count = _keep_groups(row.sums, active, line, block, group_count)
+    return group_count
+
+
+@step
+def _keep_groups(sums: np.ndarray, active: np.ndarray, line: int, block: Block, count: int) -> int:
+    planes = block.values.shape[1]
+    for column in range(0, TILE_COLUMNS, WIDTH):
+        wanted = load(active, line * TILE_COLUMNS + column) > 0
+        if any_lane(wanted & (load(sums, PATH_COUNT * TILE_COLUMNS + column) > 0)):
+            for plane in range(planes):
+                value = where(wanted, load(sums, plane * TILE_COLUMNS + column), 0.0)
+                store(block.values, (count * planes + plane) * WIDTH, value)
+            block.groups[count] = line * ROW_GROUPS + column // WIDTH
+            count += 1
+    return count
 
 
 @step
@@ -118,6 +146,8 @@ def _start_row(
 ) -> None:
     """The straight line to each cell, what it crosses, and the diffuse power that is left."""
     cells = scratch.row.cells
+    for at in range(0, (INFORMATION + triangle(terms.unknown_count, 0)) * TILE_COLUMNS, WIDTH):
+        store(scratch.row.sums, at, 0.0)
     dy, rise_m = window.y + line * window.step_m - terms.source_y, source.ways[0].rise_m
     for column in range(0, TILE_COLUMNS, WIDTH):
         dx = counted_from(column) * window.step_m + (window.x - terms.source_x)
@@ -228,7 +258,6 @@ def _echo_bundles(
     active: np.ndarray,
     scratch: Scratch,
     echo: Echo,
-    block: np.ndarray,
     stop_flag: np.ndarray,
 ) -> int:
     world = (echo.work.beams, source.faces, source.ways, source.losses, source.curves)
@@ -243,7 +272,7 @@ def _echo_bundles(
             echo.obstacles, (x, y), nudged, terms.max_order, echo.work, echo.echoes, stop_flag
         )
         if found < 0 or found > len(scratch.spans):
-            return FULL - (found < 0)
+            return MORE_BEAMS if found < 0 else MORE_BUNDLES
         for number in range(found):
             path = echo.echoes[number]
             _put_span(
@@ -254,9 +283,7 @@ def _echo_bundles(
                 terms.unlisted,
                 int(path.own_reverse),
             )
-        count = add_bundles(
-            terms, world, scratch.spans, found, window, line, scratch.row, count, block
-        )
+        count = add_bundles(terms, world, scratch.spans, found, window, line, scratch.row, count)
         if count == FULL:
             break
     return count

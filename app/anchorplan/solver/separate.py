@@ -1,7 +1,5 @@
 """The information of a row's paths, taken as separate."""
 
-import numpy as np
-
 from anchorplan.compiled import step
 from anchorplan.solver.curves import on_curve, one_where
 from anchorplan.solver.lanes import WIDTH, load, store, where
@@ -22,11 +20,8 @@ from anchorplan.solver.spans import TILE_COLUMNS
 
 
 @step
-def add_separate(
-    terms: Terms, curves: Curves, row: Row, count: int, line: int, block: np.ndarray
-) -> None:
+def add_separate(terms: Terms, curves: Curves, row: Row, count: int) -> None:
     bundles = row.bundles
-    planes = (line * block.shape[1] + INFORMATION) * TILE_COLUMNS
     for number in range(count):
         at, column = number * BUNDLE, row.columns[number]
         snr, argument = load(bundles, at + SNR), load(bundles, at + EXCESS_NS)
@@ -40,10 +35,10 @@ def add_separate(
             weight = weight / (1.0 + weight * load(bundles, at + VARIANCE))
         if terms.unit_weights:
             weight = one_where(snr > 0)
-        entry = planes + column
+        entry = INFORMATION * TILE_COLUMNS + column
         for one in range(terms.unknown_count):
             weighted = weight * load(bundles, at + GRADIENT + one * WIDTH)
             for other in range(one + 1):
                 added = weighted * load(bundles, at + GRADIENT + other * WIDTH)
-                store(block, entry, load(block, entry) + added)
+                store(row.sums, entry, load(row.sums, entry) + added)
                 entry += TILE_COLUMNS

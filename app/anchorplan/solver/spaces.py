@@ -1,7 +1,7 @@
-"""The kernels' working memory: one set for each thread, grown when a kernel asks for more."""
+"""The kernels' working memory: one set for each thread at work, grown when a kernel asks for more."""
 
-import threading
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +12,17 @@ from anchorplan.geometry.echoes import ECHO
 from anchorplan.geometry.regions import MAX_BEAMS, too_many_beams
 from anchorplan.solver.bundles import SPAN
 from anchorplan.solver.crowded import CrowdSpace, crowd_space
-from anchorplan.solver.layout import BUNDLE, ROW_FIELDS, Row, aligned
+from anchorplan.solver.lanes import WIDTH
+from anchorplan.solver.layout import (
+    BUNDLE,
+    INFORMATION,
+    MOST_PLANES,
+    ROW_FIELDS,
+    TILE_GROUPS,
+    Block,
+    Row,
+    aligned,
+)
 from anchorplan.solver.overlapping import OverlapSpace, overlap_space
 from anchorplan.solver.rows import MORE_BUNDLES, MORE_SLOTS, Scratch
 from anchorplan.solver.spans import TILE_COLUMNS
@@ -22,7 +32,7 @@ MAX_OVERLAPPING_PATHS = 512
 Space = TypeVar("Space")
 
 
-class Spaces(threading.local):
+class Spaces:
     def __init__(self) -> None:
         self._bundles, self._slots, self._beams, self._regions = 4096, 32, 2048, 4096
         self._made: dict[str, tuple[tuple[int, ...], Any]] = {}
@@ -33,8 +43,9 @@ class Spaces(threading.local):
         elif shortage == MORE_SLOTS:
             if self._slots == MAX_OVERLAPPING_PATHS:
                 raise InputError(
-                    "A spot gets more paths from one anchor than path overlap's limit of "
-                    f"{MAX_OVERLAPPING_PATHS}. Lower the reflection order, or take the paths as separate."
+                    "A spot gets more paths from one anchor than the limit of "
+                    f"{MAX_OVERLAPPING_PATHS} for path overlap. "
+                    "Lower the reflection order, or take the paths as separate."
                 )
             self._slots *= 2
         elif self._beams >= MAX_BEAMS:
@@ -45,6 +56,9 @@ class Spaces(threading.local):
     def scratch(self, region_count: int) -> Scratch:
         self._regions = max(self._regions, region_count + 1)
         return self._kept(_scratch, self._bundles, self._regions)
+
+    def block(self, unknown_count: int) -> Block:
+        return self._kept(_block, unknown_count)
 
     def overlap(self, vector_length: int) -> tuple[OverlapSpace, CrowdSpace]:
         return self._kept(overlap_space, self._slots, self._bundles), self._kept(
@@ -60,11 +74,32 @@ class Spaces(threading.local):
         return self._made[make.__name__][1]
 
 
+_IDLE: list[Spaces] = []
+
+
+@contextlib.contextmanager
+def borrowed_spaces() -> Iterator[Spaces]:
+    try:
+        spaces = _IDLE.pop()
+    except IndexError:
+        spaces = Spaces()
+    yield spaces
+    _IDLE.append(spaces)
+
+
 def _scratch(bundles: int, regions: int) -> Scratch:
     row = Row(
-        aligned(ROW_FIELDS * TILE_COLUMNS), aligned(bundles * BUNDLE), np.empty(bundles, np.int64)
+        aligned(ROW_FIELDS * TILE_COLUMNS),
+        aligned(bundles * BUNDLE),
+        np.empty(bundles, np.int64),
+        aligned(MOST_PLANES * TILE_COLUMNS),
     )
     return Scratch(row, np.empty(bundles, SPAN), *np.empty((2, regions, 3), np.int64))
+
+
+def _block(unknown_count: int) -> Block:
+    planes = INFORMATION + unknown_count * (unknown_count + 1) // 2
+    return Block(aligned(TILE_GROUPS, planes, WIDTH), np.empty(TILE_GROUPS, np.int64))
 
 
 def _echoes(count: int) -> np.ndarray:

@@ -91,19 +91,26 @@ def bound_wedges(
 
 
 @kernel
-def mark_tiles(boxes: np.ndarray, grid: Window, reached: np.ndarray) -> None:
-    """Set `reached[tile row, tile column]` under each box."""
-    for index in range(len(boxes)):
-        first_row, last_row = _cells_between(
-            boxes[index, 1], boxes[index, 3], grid.y, grid.step_m, grid.rows
-        )
+def mark_tiles(sides: np.ndarray, boxes: np.ndarray, grid: Window, reached: np.ndarray) -> None:
+    """Set `reached[tile row, tile column]` wherever a wedge may touch the tile."""
+    for wedge in range(len(boxes)):
+        low, high = _cells_between(boxes[wedge, 1], boxes[wedge, 3], grid.y, grid.step_m, grid.rows)
         first, last = _cells_between(
-            boxes[index, 0], boxes[index, 2], grid.x, grid.step_m, grid.columns
+            boxes[wedge, 0], boxes[wedge, 2], grid.x, grid.step_m, grid.columns
         )
-        if first_row < last_row and first < last:
-            for row in range(first_row // TILE_ROWS, (last_row - 1) // TILE_ROWS + 1):
-                for column in range(first // TILE_COLUMNS, (last - 1) // TILE_COLUMNS + 1):
-                    reached[row, column] = True
+        if low == high or first == last:
+            continue
+        for column in range(first // TILE_COLUMNS, (last - 1) // TILE_COLUMNS + 1):
+            x = grid.x + column * TILE_COLUMNS * grid.step_m
+            strip = Window(
+                x, grid.y, grid.step_m, grid.rows, TILE_COLUMNS, grid.nudge_x, grid.nudge_y
+            )
+            bottom, top = rows_of(sides, wedge, strip)
+            bottom, top = max(bottom, low), min(top, high)
+            for row in range(
+                bottom // TILE_ROWS, (top - 1) // TILE_ROWS + 1 if bottom < top else 0
+            ):
+                reached[row, column] = True
 
 
 @step

@@ -5,24 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorplan.bound.unknowns import Unknowns, offset_signs
+from anchorplan.bound.unknowns import Unknowns
 from anchorplan.plan.document import Plan
 from anchorplan.recent import by_value
 from anchorplan.solver.combine import (
     RESULT_FIELDS,
     Maps,
     add_block,
-    chosen_cells,
     finish_tile,
     rank_block,
 )
 from anchorplan.solver.grid_link import GridLink
 from anchorplan.solver.lanes import WIDTH
-from anchorplan.solver.layout import IN_SIGHT, INFORMATION, PATH_COUNT, aligned
-from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS
+from anchorplan.solver.layout import IN_SIGHT, INFORMATION, PATH_COUNT, TILE_GROUPS, Block, aligned
 from anchorplan.solver.tiling import Tile
 
-_EVERYWHERE = np.ones((TILE_ROWS, TILE_COLUMNS))
+_UNRANKED = np.zeros((TILE_GROUPS, 0, WIDTH))
 
 
 class Addend(NamedTuple):
@@ -33,9 +31,13 @@ class Addend(NamedTuple):
     is_anchor: bool
 
 
-def addend_of(plan: Plan, link: GridLink, agent: int | None, is_anchor: bool) -> Addend:
-    signs = (1.0,) if agent is None else offset_signs(plan)
-    return Addend(link, _entries(Unknowns.of(plan), agent, is_anchor, signs), is_anchor)
+def addend_of(
+    link: GridLink, unknowns: Unknowns, agent: int | None, is_anchor: bool, signs: tuple[float, ...]
+) -> Addend:
+    """`signs` are those of the measurements between two agents."""
+    return Addend(
+        link, _entries(unknowns, agent, is_anchor, (1.0,) if agent is None else signs), is_anchor
+    )
 
 
 @by_value(128)
@@ -86,26 +88,23 @@ class TileSum:
         self._most_anchors = plan.radio.max_anchors
         self._resting, self._floor, self._maps = resting, floor, maps
 
-    def finish(self, tile: Tile, blocks: list[tuple[Addend, np.ndarray]]) -> None:
+    def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]]) -> None:
         size = len(self._resting)
-        total = aligned(tile.window.rows, _plane(size, 0), TILE_COLUMNS)
+        total = aligned(TILE_GROUPS, _plane(size, 0), WIDTH)
         total.fill(0)
-        ranking = self._ranking(tile, [block for addend, block in blocks if addend.is_anchor])
+        ranking = self._ranking([block for addend, block in blocks if addend.is_anchor])
         for number, (addend, block) in enumerate(blocks):
-            chosen = _EVERYWHERE
-            if ranking is not None and addend.is_anchor:
-                chosen = np.empty_like(_EVERYWHERE)
-                chosen_cells(ranking, number, chosen)
-            add_block(block, addend.entries, self._own_offsets, chosen, total)
-        work = aligned((_plane(size, 0) + RESULT_FIELDS + size) * WIDTH)
+            among = ranking if addend.is_anchor else _UNRANKED
+            add_block(*block, addend.entries, self._own_offsets, among, number, total)
+        work = np.empty((_plane(size, 0) + RESULT_FIELDS + size) * WIDTH)
         finish_tile(total, self._resting, self._floor, tile.corner, work, self._maps)
 
-    def _ranking(self, tile: Tile, blocks: list[np.ndarray]) -> np.ndarray | None:
-        """(row, column, rank): the anchors that each cell uses, if it cannot use them all."""
+    def _ranking(self, blocks: list[Block]) -> np.ndarray:
+        """(group, rank, lane): the anchors that each cell uses, if it cannot use them all."""
         if self._most_anchors is None or len(blocks) <= self._most_anchors:
-            return None
-        shape = tile.window.rows, TILE_COLUMNS, self._most_anchors
-        strengths, links = np.zeros(shape, np.float32), np.full(shape, -1, np.int16)
+            return _UNRANKED
+        shape = TILE_GROUPS, self._most_anchors, WIDTH
+        strengths, links = np.zeros(shape, np.float32), np.full(shape, -1.0)
         for number, block in enumerate(blocks):
-            rank_block(block, number, strengths, links)
+            rank_block(*block, number, strengths, links)
         return links

@@ -14,6 +14,8 @@ from anchorplan.plan.settings import Diffuse
 from anchorplan.recent import by_identity
 from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS, Window
 
+_WHOLE_TILE = np.ones((TILE_ROWS, TILE_COLUMNS))
+
 
 @dataclass(frozen=True, eq=False)
 class Tile:
@@ -64,19 +66,26 @@ def _tiling(scene: Scene, cells: Cells, zones: tuple[Zone, ...]) -> Tiling:
     for row in range(0, cells.rows, TILE_ROWS):
         for column in range(0, cells.columns, TILE_COLUMNS):
             place = slice(row, row + TILE_ROWS), slice(column, column + TILE_COLUMNS)
-            active = floor[place].copy()
+            active = floor[place]
             if not active.any():
                 continue
             numbers = np.unique(chosen[place][active]) if zones else [0]
-            parts = tuple(
-                (profiles[n], active & (chosen[place] == n) if zones else active) for n in numbers
-            )
+            parts = tuple((profiles[n], _padded(active & (chosen[place] == n))) for n in numbers)
             x, y = whole.x + column * cells.step_m, whole.y + row * cells.step_m
             window = whole._replace(x=x, y=y, rows=active.shape[0], columns=active.shape[1])
             tiles.append(
                 Tile((row // TILE_ROWS, column // TILE_COLUMNS), (row, column), window, parts)
             )
     return Tiling(cells, whole, floor, tuple(tiles))
+
+
+def _padded(active: np.ndarray) -> np.ndarray:
+    """Ones and zeros over a whole tile, as the kernels load them."""
+    if active.shape == _WHOLE_TILE.shape and active.all():
+        return _WHOLE_TILE
+    padded = np.zeros_like(_WHOLE_TILE)
+    padded[: active.shape[0], : active.shape[1]] = active
+    return padded
 
 
 def _window(scene: Scene, cells: Cells) -> Window:

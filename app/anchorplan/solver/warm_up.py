@@ -1,0 +1,26 @@
+"""Compiles every variant of the kernels into the disk cache, ahead of their first use."""
+
+import itertools
+
+from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Node, Wall
+from anchorplan.plan.settings import Material, Radio, Scenario
+from anchorplan.solver.engine import solve
+
+
+def warm_up() -> None:
+    corners = [(0.0, 0.0), (4.0, 0.0), (4.0, 3.0), (0.0, 0.0)]
+    for overlap in (False, True):
+        plan = Plan(
+            materials={"wall": Material(3.0)},
+            walls=tuple(Wall(str(ends), *ends, "wall") for ends in itertools.pairwise(corners)),
+            anchors=(Node("A1", (2.0, 1.0)), Node("A2", (3.5, 2.0))),
+            agents=(Node("T1", (3.0, 1.0)),),
+            radio=Radio(max_anchors=1),
+            scenario=Scenario(mode="coop", path_overlap=overlap),
+        )
+        solve(plan, step_m=1.0)
+
+
+if __name__ == "__main__":
+    warm_up()
