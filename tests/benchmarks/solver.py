@@ -1,0 +1,201 @@
+"""The grid solver beside pyroomacoustics and a plain NumPy bound, in one process.
+
+Run: python tests/benchmarks/solver.py [--no-peer]
+"""
+
+import argparse
+import os
+import platform
+import statistics
+import sys
+import threading
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyroomacoustics
+import shapely
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+import anchorplan
+from anchorplan.errors import Cancelled
+from anchorplan.geometry.floor import floor_of
+from anchorplan.jobs import Job
+from anchorplan.plan.presets import with_environment, with_hardware
+from anchorplan.recent import forget_all
+from anchorplan.solver.engine import Solver
+from plain_overlap import plain_peb
+from samples import BENCHMARK, changed
+
+ROOM, OFFICE, WAREHOUSE = (
+    anchorplan.load(BENCHMARK / f"{name}.plan.json") for name in ("room", "office", "warehouse")
+)
+OVERLAP = changed(ROOM, scenario={"path_overlap": True})
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def cold_seconds(plan, runs=5):
+    """The median time of a whole solve with warm kernels and every cache emptied."""
+    anchorplan.solve(plan, step_m=1.0)
+    times = []
+    for _ in range(runs):
+        forget_all()
+        times.append(seconds(lambda: anchorplan.solve(plan)))
+    return statistics.median(times)
+
+
+def peak_mb(plan, solve=anchorplan.solve):
+    """The most that Python and NumPy hold at once; the kernels allocate nothing themselves."""
+    forget_all()
+    tracemalloc.start()
+    solve(plan)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def floor_sample(plan, count):
+    grid = anchorplan.solve(plan)
+    rows, columns = np.random.default_rng(0).permutation(np.argwhere(grid.floor))[:count].T
+    return np.stack([grid.x[columns], grid.y[rows]], axis=-1), grid.floor.sum()
+
+
+def peer_seconds(plan, sample_size, anchor_count):
+    """Timed on a sample of cells and anchors. Only the cost of the cells is scaled up."""
+    points, cell_count = floor_sample(plan, sample_size)
+    outline = shapely.orient_polygons(floor_of(plan).area).geoms[0].exterior
+    anchors = plan.anchors[:: len(plan.anchors) // anchor_count][:anchor_count]
+
+    def run(microphones):
+        room = pyroomacoustics.Room.from_corners(np.array(outline.coords[:-1]).T, max_order=2)
+        for anchor in anchors:
+            room.add_source(anchor.position)
+        room.add_microphone_array(microphones.T)
+        return seconds(room.image_source_model)
+
+    one, all_ = run(points[:1]), run(points)
+    return (one + (all_ - one) * cell_count / (len(points) - 1)) * len(plan.anchors) / len(anchors)
+
+
+def plain_seconds(plan):
+    """The paths are given; only the bound is timed."""
+    points, cell_count = floor_sample(plan, 100)
+    paths = [anchorplan.probe(plan, point).paths for point in points]
+    return seconds(lambda: [plain_peb(plan, found) for found in paths]) * cell_count / len(points)
+
+
+def moved_seconds(plan):
+    """The median over moving each anchor in turn by 30 cm."""
+    solver, times = Solver(), []
+    solver.solve(plan)
+    for number, anchor in enumerate(plan.anchors):
+        moved = replace(anchor, position=(anchor.position[0] + 0.3, anchor.position[1]))
+        plan = replace(plan, anchors=(*plan.anchors[:number], moved, *plan.anchors[number + 1 :]))
+        times.append(seconds(lambda plan=plan: solver.solve(plan)))
+    return statistics.median(times)
+
+
+def cancel_seconds(plan, whole_s):
+    """The longest wait from `cancel` to the solve's end, over eight moments of a cold solve."""
+    waits = []
+    for share in np.linspace(0.02, 0.7, 8):
+        forget_all()
+        job, asked = Job(), []
+        timer = threading.Timer(
+            share * whole_s,
+            lambda job=job, asked=asked: (asked.append(time.perf_counter()), job.cancel()),
+        )
+        timer.start()
+        try:
+            Solver().solve(plan, job=job)
+        except Cancelled:
+            waits.append(time.perf_counter() - asked[0])
+        timer.join()
+    return max(waits)
+
+
+def ten_buildings(plan):
+    """Five by two copies, a metre apart."""
+    shifts = [(49.0 * column, 16.0 * row) for column in range(5) for row in range(2)]
+
+    def at(point, shift):
+        return point[0] + shift[0], point[1] + shift[1]
+
+    walls = (
+        replace(w, name=f"{w.name} {s}", start=at(w.start, s), end=at(w.end, s))
+        for s in shifts
+        for w in plan.walls
+    )
+    anchors = (
+        replace(a, name=f"{a.name} {s}", position=at(a.position, s))
+        for s in shifts
+        for a in plan.anchors
+    )
+    return replace(plan, walls=tuple(walls), anchors=tuple(anchors))
+
+
+def with_dw3000(plan):
+    """The fixed-loss material lets nothing through, so the walls become brick."""
+    plan = with_environment(with_hardware(plan, "dw3000-ch5"), "industrial")
+    return replace(plan, walls=tuple(replace(wall, material="brick") for wall in plan.walls))
+
+
+def row(work, time_s, remark=""):
+    shown = f"{time_s * 1e3:.1f} ms" if time_s < 1 else f"{time_s:,.2f} s"
+    print(f"| {work} | {shown} | {remark} |", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--no-peer", action="store_true")
+    peers = {"room": np.nan, "office": np.nan}
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores\n\n| Work | Time | Compared |\n|---|---|---|"
+    )
+    if not parser.parse_args().no_peer:
+        peers = {"room": peer_seconds(ROOM, 5000, 2), "office": peer_seconds(OFFICE, 100, 4)}
+        row("pyroomacoustics, room (visibility alone)", peers["room"])
+        row("pyroomacoustics, office (visibility alone)", peers["office"])
+        row("plain NumPy, room, path overlap", plain_seconds(OVERLAP))
+    room, overlap, office = cold_seconds(ROOM, 9), cold_seconds(OVERLAP), cold_seconds(OFFICE)
+    row("room, separate paths", room, f"{peers['room'] / room:,.0f} × the peer")
+    row("room, path overlap", overlap, f"{peers['room'] / overlap:,.0f} × the peer")
+    row("office, separate paths", office, f"{peers['office'] / office:,.0f} × the peer")
+    cooperating = changed(
+        replace(OVERLAP, anchors=(), agents=OVERLAP.anchors), scenario={"mode": "coop"}
+    )
+    coop = cold_seconds(cooperating)
+    row("room, `coop`, two resting agents, overlap", coop, f"{coop / overlap:.1f} × `sync`")
+    moved = moved_seconds(OFFICE)
+    row("office, one anchor moved", moved, f"{moved / office:.3f} of the full solve")
+    finer = changed(OFFICE, grid={"step_m": OFFICE.grid.step_m / 10**0.5})
+    for name, plan in (("cells", finer), ("building", ten_buildings(OFFICE))):
+        larger, memory = cold_seconds(plan, 3), peak_mb(plan) / peak_mb(OFFICE)
+        row(
+            f"office, ten times the {name}",
+            larger,
+            f"{larger / office:.1f} × the time, {memory:.1f} × the memory",
+        )
+    for name, plan in (("the paper's radio", WAREHOUSE), ("DW3000", with_dw3000(WAREHOUSE))):
+        kept_mb = peak_mb(plan, lambda plan: Solver().solve(plan))
+        row(
+            f"warehouse, {name}",
+            cold_seconds(plan, 3),
+            f"{peak_mb(plan):.0f} MB; {kept_mb:.0f} MB with the window's cache",
+        )
+    waits = [
+        cancel_seconds(plan, whole)
+        for plan, whole in ((OVERLAP, overlap), (OFFICE, office), (cooperating, coop))
+    ]
+    row("longest wait for a cancelled solve", max(waits))
+
+
+if __name__ == "__main__":
+    main()
