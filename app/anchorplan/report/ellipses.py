@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.bound.ellipse import Ellipse
-from anchorplan.plan.cells import Bounds
+from anchorplan.plan.cells import Bounds, Cells
 from anchorplan.plan.values import Point
 from anchorplan.report.layer_image import round_up
 from anchorplan.solver.accuracy_map import AccuracyMap
@@ -38,14 +38,13 @@ def ellipses_of(
     within: Bounds | None = None,
     across: int = 12,
 ) -> Ellipses:
-    """About `across` ellipses along the longer side of the map, or of its part `within`."""
+    """About `across` ellipses along the map's longer side; more if only a part is `within` view."""
     cells = accuracy.cells
-    rows, columns = _inside(cells.y, within, 1), _inside(cells.x, within, 0)
-    stride = max(round(max(len(rows), len(columns)) / across), 1)
+    stride = max(round(max(cells.rows, cells.columns) / across / _zoom(cells, within)), 1)
     placed = [
         ((float(cells.x[column]), float(cells.y[row])), _ellipse(accuracy, row, column))
-        for row in _every(rows, stride)
-        for column in _every(columns, stride)
+        for row in _lattice(cells.y, stride, within and within[1::2])
+        for column in _lattice(cells.x, stride, within and within[::2])
         if math.isfinite(accuracy.peb[row, column])
     ]
     spacing_m = stride * cells.step_m
@@ -58,15 +57,20 @@ def ellipses_of(
     )
 
 
-def _inside(centres: np.ndarray, within: Bounds | None, axis: int) -> np.ndarray:
-    low, high = (within[axis], within[axis + 2]) if within else (-math.inf, math.inf)
-    return np.flatnonzero((centres >= low) & (centres <= high))
+def _zoom(cells: Cells, within: Bounds | None) -> int:
+    """A power of two, so that the ellipses stand still during most of a zoom."""
+    if within is None:
+        return 1
+    seen_m = max(within[2] - within[0], within[3] - within[1], cells.step_m)
+    return 2 ** max(round(math.log2(max(cells.rows, cells.columns, 1) * cells.step_m / seen_m)), 0)
 
 
-def _every(indices: np.ndarray, stride: int) -> np.ndarray:
-    """Evenly spaced, with equal margins."""
-    count = max(round(len(indices) / stride), 1)
-    return indices[(len(indices) - (count - 1) * stride) // 2 :: stride][:count]
+def _lattice(centres: np.ndarray, stride: int, ends: tuple[float, ...] | None) -> np.ndarray:
+    """Evenly spaced indices with equal margins, and of those the ones between the ends."""
+    count = max(round(len(centres) / stride), 1)
+    indices = np.arange((len(centres) - (count - 1) * stride) // 2, len(centres), stride)[:count]
+    low, high = ends or (-math.inf, math.inf)
+    return indices[(centres[indices] >= low) & (centres[indices] <= high)]
 
 
 def _ellipse(accuracy: AccuracyMap, row: int, column: int) -> Ellipse:

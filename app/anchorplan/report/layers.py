@@ -19,6 +19,7 @@ from anchorplan.solver import layers
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 PATH_SINR = "sinr:"
+DIFFERENCE = "difference"
 
 Values = Callable[[AccuracyMap, Job], np.ndarray]
 
@@ -76,10 +77,30 @@ def difference_layer(accuracy: AccuracyMap, earlier: AccuracyMap, label: str) ->
     """Below zero this map is the better one. A fix that is gained shows as the greatest gain."""
     change = layers.peb_change(accuracy, earlier)
     layer = Layer(
-        accuracy.cells, change, f"PEB less that of {label}", "m", "diverging", inf_label="Fix lost"
+        accuracy.cells, change, f"Change from {label}", "m", "diverging", inf_label="Fix lost"
     )
-    change[change == -np.inf] = min(limits_of(layer)[0], change[np.isfinite(change)].min(initial=0))
-    return layer
+    limits = limits_of(layer)
+    change[change == -np.inf] = min(limits[0], change[np.isfinite(change)].min(initial=0))
+    return replace(layer, limits=limits)
+
+
+def difference_kind(earlier: AccuracyMap, label: str) -> LayerKind:
+    return LayerKind(
+        DIFFERENCE,
+        "Difference of two maps",
+        lambda now, _: difference_layer(now, earlier, label),
+        True,
+    )
+
+
+def _verdict(accuracy: AccuracyMap, job: Job) -> Layer:
+    from anchorplan.report.verdict_layer import verdict_layer
+
+    return verdict_layer(accuracy, job)
+
+
+def _has_requirements(plan: Plan) -> bool:
+    return plan.requirement is not None or any(zone.requirement for zone in plan.zones)
 
 
 def _kind(key: str, title: str, values: Values, unit: str = "m", **style: Any) -> LayerKind:
@@ -143,6 +164,7 @@ def _lacks_path(source: str, path: tuple[str, ...], plan: Plan) -> str:
 
 _KINDS = (
     LayerKind("peb", "Position error bound", lambda accuracy, _: peb_layer(accuracy), True),
+    _needing(LayerKind("pass-fail", "Pass or fail", _verdict), "a requirement", _has_requirements),
     _instant("error-x", "Error along x", layers.error_along_x),
     _instant("error-y", "Error along y", layers.error_along_y),
     _instant("error-worst", "Error along the worst direction", layers.error_along_worst),

@@ -4,10 +4,12 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json
 
 if TYPE_CHECKING:
-    from anchorplan.bound.point import PointBound, ReceivedPath
+    from anchorplan.bound.explanation import Explanation
+    from anchorplan.bound.point import ReceivedPath
 
 
 def add_parser(commands: Commands) -> None:
@@ -21,24 +23,25 @@ def add_parser(commands: Commands) -> None:
         required=True,
         help="a point in metres; may be repeated",
     )
+    add_sinr_option(parser)
     parser.add_argument("--json", action="store_true", help="print JSON alone")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:
-    from anchorplan.bound.point import probe
+    from anchorplan.bound.explanation import explain, peb_with_reflections
     from anchorplan.plan.assumptions import assumptions_line
-    from anchorplan.plan.file import load
 
-    plan = load(options.plan)
-    bounds = [probe(plan, point) for point in options.at]
+    plan = load_plan(options)
+    points = [(explain(plan, at), peb_with_reflections(plan, at)) for at in options.at]
     if options.json:
-        print_json([_as_json(bound) for bound in bounds])
+        print_json([_as_json(*point) for point in points])
     else:
-        print(*map(_as_text, bounds), assumptions_line(plan), sep="\n\n")
+        print(*(_as_text(*point) for point in points), assumptions_line(plan), sep="\n\n")
 
 
-def _as_json(bound: "PointBound") -> dict[str, Any]:
+def _as_json(explanation: "Explanation", reflections_m: float | None) -> dict[str, Any]:
+    bound = explanation.bound
     return {
         "at": bound.at,
         "peb_m": bound.peb_m,
@@ -49,16 +52,25 @@ def _as_json(bound: "PointBound") -> dict[str, Any]:
         "anchors_in_sight": bound.anchors_in_sight,
         "agent_peb_m": bound.agent_peb_m,
         "path_count": bound.path_count,
-        "paths": [asdict(path) for path in bound.paths],
+        "limit": explanation.limit._asdict(),
+        "peb_with_reflections_m": reflections_m,
+        "paths": [
+            {**asdict(entry.path), "overlap_loss": entry.overlap_loss}
+            for entry in explanation.paths
+        ],
     }
 
 
-def _as_text(bound: "PointBound") -> str:
+def _as_text(explanation: "Explanation", reflections_m: float | None) -> str:
+    bound = explanation.bound
     off_floor = "" if bound.on_floor else " (not on the floor)"
     verdict = "no fix" if bound.ellipse is None else f"PEB {_centimetres(bound.peb_m)}"
     lines = [
         f"At {bound.at[0]:.10g}, {bound.at[1]:.10g}{off_floor}: {verdict}, {bound.path_count} paths"
     ]
+    lines.append(f"  {explanation.limit.sentence}")
+    if reflections_m is not None:
+        lines.append(f"  If reflections were used: {_centimetres(reflections_m)}")
     if ellipse := bound.ellipse:
         axes = f"{_centimetres(ellipse.major_m)} by {_centimetres(ellipse.minor_m)}"
         lines.append(f"  Error ellipse: {axes}, at {ellipse.angle_deg:.0f} degrees")
@@ -74,9 +86,11 @@ def _as_text(bound: "PointBound") -> str:
 
 
 def _path_line(path: "ReceivedPath") -> str:
+    from anchorplan.report.paths_table import source_name
+
     direct = f"through {', '.join(path.crossed_walls)}" if path.crossed_walls else "LOS"
     figures = f"{path.length_m:8.3f} {path.sinr_db:8.1f} {path.share:6.0%}"
-    return f"  {figures}  {path.source}: {' > '.join(path.walls) or direct}"
+    return f"  {figures}  {source_name(path)}: {' > '.join(path.walls) or direct}"
 
 
 def _centimetres(length_m: float) -> str:

@@ -1,0 +1,105 @@
+"""A point's bound with the reasons for it: its paths, their overlap, and what limits it."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from anchorplan.bound.limiting import Limit, limit_of
+from anchorplan.bound.point import (
+    PathKey,
+    PointBound,
+    ReceivedPath,
+    TagLinks,
+    bound_from,
+    probe,
+    tag_links,
+)
+from anchorplan.errors import InputError
+from anchorplan.plan.document import Plan
+from anchorplan.plan.values import Point
+from anchorplan.plan.variants import with_reflections
+from anchorplan.radio.link import Link
+
+
+@dataclass(frozen=True)
+class PathInContext:
+    """`overlap_loss` is the share of its information that neighbours take, or would take.
+
+    `neighbour` is the path of the same link that is nearest in delay. A path that is not `used`
+    is described as it would be with all paths in use.
+    """
+
+    path: ReceivedPath
+    overlap_loss: float
+    neighbour: ReceivedPath | None
+    used: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """`whole` is the explanation with every path, if this one leaves some out."""
+
+    plan: Plan
+    bound: PointBound
+    links: TagLinks
+    without: frozenset[PathKey] = frozenset()
+    whole: "Explanation | None" = None
+
+    @cached_property
+    def limit(self) -> Limit:
+        return limit_of(self.plan, self.bound, self.links)
+
+    @cached_property
+    def paths(self) -> tuple[PathInContext, ...]:
+        """The used and the left-out paths, by source and then by order and length."""
+        used = {entry.path.key: entry for entry in self._used_paths()}
+        if self.whole is None:
+            return tuple(used.values())
+        left_out = {
+            entry.path.key: PathInContext(entry.path, entry.overlap_loss, entry.neighbour, False)
+            for entry in self.whole.paths
+            if entry.path.key in self.without
+        }
+        keys = dict.fromkeys([*(entry.path.key for entry in self.whole.paths), *used])
+        return tuple(entry for key in keys if (entry := used.get(key) or left_out.get(key)))
+
+    def _used_paths(self) -> Iterator[PathInContext]:
+        remaining = iter(self.bound.paths)
+        for link in self.links.used:
+            yield from _in_context(link, [next(remaining) for _ in link.arrivals])
+
+
+def explain(plan: Plan, at: Point, *, without: Collection[PathKey] = ()) -> Explanation:
+    links = tag_links(plan, at, without)
+    whole = explain(plan, at) if without else None
+    return Explanation(plan, bound_from(plan, at, links), links, frozenset(without), whole)
+
+
+def peb_with_reflections(plan: Plan, at: Point) -> float | None:
+    """What a first-path plan would reach with a multipath receiver.
+
+    None for other plans, and where the reflections are too many to trace.
+    """
+    if plan.radio.receiver != "first-path":
+        return None
+    try:
+        return probe(with_reflections(plan), at).peb_m
+    except InputError:
+        return None
+
+
+def _in_context(link: Link, paths: list[ReceivedPath]) -> list[PathInContext]:
+    if len(paths) < 2:
+        return [PathInContext(path, 0.0, None, True) for path in paths]
+    lengths_m = np.array([path.length_m for path in paths])
+    gaps_m = abs(lengths_m[:, None] - lengths_m)
+    np.fill_diagonal(gaps_m, math.inf)
+    return [
+        PathInContext(path, float(loss), paths[nearest], True)
+        for path, loss, nearest in zip(
+            paths, link.overlap_losses(), gaps_m.argmin(axis=1), strict=True
+        )
+    ]

@@ -1,0 +1,25 @@
+"""`anchorplan sinr-template`: a table of the plan's paths, for measured SINRs."""
+
+import argparse
+
+from anchorplan.cli.terminal import Commands, terminal_job
+
+
+def add_parser(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "sinr-template", help="list a plan's paths in a table, for measured SINRs"
+    )
+    parser.add_argument("plan", metavar="PLAN")
+    parser.add_argument(
+        "-o", "--output", metavar="TABLE", required=True, help="a .csv, .tsv or .xlsx file"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from anchorplan.measured.sinr_template import write_template
+    from anchorplan.plan.file import load
+
+    with terminal_job() as job:
+        count = write_template(load(options.plan), options.output, job)
+    print(f"Wrote {count:,} paths to {options.output}. Fill in sinr_db, then use --sinr-table.")

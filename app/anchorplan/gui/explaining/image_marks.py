@@ -1,0 +1,206 @@
+"""Virtual anchors on the plan, and the visibility region of the one that is lit up."""
+
+import functools
+import math
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
+
+from anchorplan.gui.canvas.drawing import draw_label, faded, label_box, pen, shape_path
+from anchorplan.gui.canvas.overlay import Z_MARKS, Z_NODES, Z_ON_MAP, Z_TOP
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.explaining.map_marks import DARK, LIGHT, add_switch, draw_caption
+from anchorplan.gui.explaining.state import PathKey, explained
+from anchorplan.gui.theme import colours
+from anchorplan.gui.window import MainWindow
+from anchorplan.jobs import Job
+from anchorplan.plan import edits
+from anchorplan.plan.cells import Bounds
+from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Node
+from anchorplan.plan.sinr_table import path_name
+from anchorplan.plan.values import Point
+
+if TYPE_CHECKING:
+    from anchorplan.geometry.images import Image
+
+_MOST_IMAGES = 600
+_PICK_PX = 8
+
+
+def draw_image(painter: QPainter, centre: QPointF, fill: QColor | str, radius_px: float) -> None:
+    painter.setPen(pen(DARK if fill == LIGHT else LIGHT, 1.2))
+    painter.setBrush(QColor(fill))
+    corners = ((radius_px, 0), (0, radius_px), (-radius_px, 0), (0, -radius_px))
+    painter.drawPolygon(QPolygonF([centre + QPointF(*corner) for corner in corners]))
+
+
+def _draw_name(painter: QPainter, view: Viewport, image: "Image") -> None:
+    """Above the virtual anchor, and whole even at the canvas's edge."""
+    text, centre = f"{image.source}: {path_name(image.walls)}", view.to_screen(image.position)
+    if 0 < centre.x() < view.width and 0 < centre.y() < view.height:
+        half_px = label_box(painter, centre, text).width() / 2 + 4
+        x = min(max(centre.x(), half_px + 20), view.width - half_px)
+        draw_label(painter, QPointF(x, centre.y() - 20), text)
+
+
+class ImageMarks(QObject):
+    """Those of the selected anchors, or else of all. A click on one lights it up."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window, self._state, canvas = window, explained(window), window.canvas
+        self.images: list[Image] = []
+        self._all_shown = True
+        self._fit_next = False
+        self._overlay = canvas.add_overlay(self._paint, Z_MARKS + 1, cached=True)
+        canvas.add_overlay(self._paint_hovered, Z_TOP)
+        switch = add_switch(
+            window, "Virtual anchors", self._overlay, "virtual_anchors", "mdi6.rhombus-outline"
+        )
+        switch.toggled.connect(self._switch)
+        window.document.plan_changed.connect(self._find)
+        window.document.selection_changed.connect(self._find)
+        canvas.click_filters.append(self._take_click)
+        canvas.extra_bounds.append(self._bounds)
+
+    def _switch(self, on: bool) -> None:
+        # They lie behind the walls, where a fitted view would not show them.
+        self._fit_next = on
+        self._find()
+
+    def _find(self) -> None:
+        document, tasks = self._window.document, self._window.tasks
+        if not self._overlay.visible:
+            tasks.cancel("images")
+            self.images = []
+            return
+        plan = document.plan
+        active = plan.active_anchors + plan.active_agents
+        selected = edits.items_of(plan, document.selection, ("anchors", "agents"))
+        tasks.run(
+            "Finding virtual anchors",
+            functools.partial(_images, plan, [n for n in selected if n in active] or list(active)),
+            self._take,
+            key="images",
+            quiet=True,
+            finish_running=document.previewing,
+            on_error=lambda _: self._take([]),  # the map reports the same fault
+        )
+
+    def _take(self, images: list["Image"]) -> None:
+        self.images, self._all_shown = images[:_MOST_IMAGES], len(images) <= _MOST_IMAGES
+        self._overlay.refresh()
+        if self._fit_next:
+            self._fit_next = False
+            self._window.canvas.fit()
+
+    def _bounds(self) -> Bounds | None:
+        points = [image.position for image in self.images if len(image.walls) == 1]
+        if not points:
+            return None
+        xs, ys = zip(*points, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def _under(self, pixel: QPointF) -> "Image | None":
+        canvas = self._window.canvas
+        if canvas.tool is not canvas.default_tool or not self.images:
+            return None
+        point = canvas.view.to_plan(pixel)
+        nearest = min(self.images, key=lambda image: math.dist(image.position, point))
+        near = math.dist(nearest.position, point) * canvas.view.px_per_m <= _PICK_PX
+        plan = self._window.document.plan
+        # An anchor that lies there too must stay easy to drag.
+        rivals = (math.dist(node.position, point) for node in plan.anchors + plan.agents)
+        free = min(rivals, default=math.inf) * canvas.view.px_per_m > _PICK_PX
+        return nearest if near and free else None
+
+    def _take_click(self, pixel: QPointF) -> bool:
+        if image := self._under(pixel):
+            self._state.set(path=(image.source, image.walls))
+        return image is not None
+
+    def _paint(self, painter: QPainter, view: Viewport) -> None:
+        for image in reversed(self.images):
+            radius_px = 6 if len(image.walls) == 1 else 4
+            draw_image(painter, view.to_screen(image.position), LIGHT, radius_px)
+        if not self.images:
+            text = "No virtual anchors: no reflections are in use"
+        elif self._all_shown:
+            text = "◇ Virtual anchors: click one to see its region"
+        else:
+            text = f"◇ The first {_MOST_IMAGES} virtual anchors: select an anchor to see its own"
+        draw_caption(painter, view, text, line=1)
+
+    def _paint_hovered(self, painter: QPainter, view: Viewport) -> None:
+        pointer = self._window.canvas.pointer
+        if pointer and (image := self._under(pointer.screen)):
+            _draw_name(painter, view, image)
+
+
+def _images(plan: Plan, sources: list[Node], job: Job) -> list["Image"]:
+    from anchorplan.geometry.images import images_of
+
+    found = []
+    for source in sources if plan.reflection_order else ():
+        job.check()
+        found += [image for image in images_of(plan, source) if image.walls]
+    return sorted(found, key=lambda image: len(image.walls))
+
+
+class LitImage(QObject):
+    """The virtual anchor and the visibility region of the chosen path."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window, self._state = window, explained(window)
+        self.image: Image | None = None
+        self._region = QPainterPath()
+        self._overlay = window.canvas.add_overlay(self._paint_region, Z_ON_MAP + 2, cached=True)
+        window.canvas.add_overlay(self._paint_image, Z_NODES + 2)
+        window.canvas.extra_bounds.append(self._bounds)
+        window.document.plan_changed.connect(self._find)
+        self._state.changed.connect(lambda name: name == "path" and self._find())
+
+    def _find(self) -> None:
+        path, document, tasks = self._state.path, self._window.document, self._window.tasks
+        if path is None:
+            tasks.cancel("region")
+            self._take(None)
+            return
+        tasks.run(
+            "Finding the visibility region",
+            functools.partial(_image_with_region, document.plan, path),
+            self._take,
+            key="region",
+            quiet=True,
+            finish_running=document.previewing,
+            on_error=lambda _: self._take(None),
+        )
+
+    def _take(self, image: "Image | None") -> None:
+        self.image, self._region = image, shape_path(image.region) if image else QPainterPath()
+        self._overlay.refresh()
+
+    def _bounds(self) -> Bounds | None:
+        position: Point | None = self.image.position if self.image else None
+        return position and (*position, *position)
+
+    def _paint_region(self, painter: QPainter, view: Viewport) -> None:
+        region = view.transform.map(self._region)
+        painter.fillPath(region, faded(LIGHT, 0.15))
+        painter.fillPath(region, QBrush(faded(LIGHT, 0.7), Qt.BrushStyle.BDiagPattern))
+        painter.strokePath(region, pen(colours().accent, 1.5))
+
+    def _paint_image(self, painter: QPainter, view: Viewport) -> None:
+        if self.image and self.image.walls:
+            draw_image(painter, view.to_screen(self.image.position), colours().accent, 8)
+            _draw_name(painter, view, self.image)
+
+
+def _image_with_region(plan: Plan, path: PathKey, _: Job) -> "Image | None":
+    from anchorplan.geometry.images import image_of
+
+    image = image_of(plan, *path)
+    return image if image and not image.region.is_empty else None

@@ -1,0 +1,159 @@
+"""The inspector: one point's bound, what limits it, its paths and their delays."""
+
+import math
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from anchorplan.formats.tables import write_table
+from anchorplan.gui.explaining.inspection import Inspection
+from anchorplan.gui.explaining.parts import TABLE_FILTERS, button, row, share_width, stack
+from anchorplan.gui.explaining.plots import DelayView
+from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
+from anchorplan.gui.explaining.state import PathKey, explained
+from anchorplan.gui.messages import ask_save_path, plain_label
+from anchorplan.gui.preferences import length_text, preferences
+from anchorplan.gui.widgets.elided_label import ElidedLabel
+from anchorplan.gui.widgets.fields import ChoiceField
+from anchorplan.gui.window import MainWindow
+from anchorplan.report.delay_plot import delay_plots
+from anchorplan.report.layer_image import error_text
+from anchorplan.report.paths_table import paths_table
+
+if TYPE_CHECKING:
+    from anchorplan.bound.explanation import Explanation
+    from anchorplan.bound.point import PointBound
+
+_HINT = "Move the pointer over the floor to see why a spot is good or bad. Click to pin it."
+
+
+class InspectorPanel(QWidget):
+    def __init__(self, window: MainWindow, inspection: Inspection) -> None:
+        super().__init__()
+        self._window, self._inspection, self._state = window, inspection, explained(window)
+        self.headline, self.sentence = ElidedLabel(), plain_label(wrap=True)
+        self.table, self.plot, self.source = RowsView("Paths"), DelayView(), ChoiceField()
+        self.unpin = button("Unpin", "mdi6.pin-off", "Follow the pointer (Esc).", self._state.unpin)
+        self.copy = button("Copy", "mdi6.content-copy", "Copy the table.", self.table.copy)
+        self.export = button("Export…", "mdi6.export", "Save the table.", self._export)
+        self._lay_out()
+        self.table.picked.connect(self._light_up)
+        self.plot.picked.connect(self._light_up)
+        self.table.ticked.connect(self._tick)
+        self.source.edited.connect(self._show_plot)
+        inspection.changed.connect(self._show)
+        inspection.reflections_found.connect(self._show_headline)
+        self._state.changed.connect(self._follow_state)
+        preferences().changed.connect(self._show_headline)
+        self._show()
+
+    def _lay_out(self) -> None:
+        font = self.headline.font()
+        font.setBold(True)
+        self.headline.setFont(font)
+        self.headline.setContentsMargins(0, 0, 0, 0)
+        self.setMinimumHeight(12 * self.fontMetrics().height())
+        self.source.setAccessibleName("Anchor of the delay plot")
+        self.source.setToolTip("The anchor whose paths the plot shows")
+        share_width(splitter := QSplitter(), (self.table, 70), (self.plot, 30))
+        controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
+        stack(self, controls, self.sentence, splitter, stretched=splitter)
+
+    def _show(self) -> None:
+        explanation = self._inspection.explanation
+        self._show_headline()
+        for control in (self.copy, self.export, self.source):
+            control.setEnabled(bool(explanation and explanation.paths))
+        if explanation is None:
+            self.sentence.setText(self._inspection.fault or _HINT)
+            self.table.show_lines([], [])
+        else:
+            self._say(explanation.limit.sentence)
+            columns, rows = paths_table(explanation)
+            self.table.show_lines(
+                [Heading(column.title, column.meaning, column.decimals) for column in columns],
+                [
+                    Line(entry.path.key, cells, entry.used, faint=not entry.used)
+                    for entry, cells in zip(explanation.paths, rows, strict=True)
+                ],
+            )
+        self._plots = delay_plots(explanation) if explanation else {}
+        self.source.set_choices({name: plot.name for name, plot in self._plots.items()})
+        self._show_lit()
+
+    def _say(self, sentence: str) -> None:
+        """The label only grows, so that the table stands still as sentences come and go."""
+        label = self.sentence
+        label.setText(sentence)
+        if label.isVisible():
+            needed = min(label.heightForWidth(label.width()), 2 * label.fontMetrics().lineSpacing())
+            label.setMinimumHeight(max(label.minimumHeight(), needed))
+
+    def _show_headline(self) -> None:
+        explanation = self._inspection.explanation
+        self.unpin.setEnabled(self._state.pinned is not None)
+        reflections_m = self._inspection.reflections_m
+        self.headline.setText(_headline(explanation, reflections_m) if explanation else "")
+
+    def _show_lit(self) -> None:
+        entry = self._inspection.lit_entry()
+        self.table.mark(entry and entry.path.key)
+        if entry and entry.path.source in self._plots:
+            self.source.set_value(entry.path.source)
+        self._show_plot()
+
+    def _show_plot(self) -> None:
+        entry = self._inspection.lit_entry()
+        self.plot.show_plot(self._plots.get(self.source.value()), entry.path.key if entry else None)
+
+    def _follow_state(self, name: str) -> None:
+        if name == "path":
+            self._show_lit()
+        elif name == "pinned":
+            self._show_headline()
+
+    def _pin(self) -> None:
+        if explanation := self._inspection.explanation:
+            self._state.set(pinned=self._state.pinned or explanation.bound.at)
+
+    def _light_up(self, path: PathKey | None) -> None:
+        self._state.set(path=path)
+        self._pin()
+
+    def _tick(self, path: PathKey, used: bool) -> None:
+        without = self._state.without
+        self._pin()
+        self._state.set(without=without - {path} if used else without | {path})
+
+    def _export(self) -> None:
+        explanation, order = self._inspection.explanation, self.table.lines
+        path = ask_save_path(self, "Export the paths", "paths.csv", TABLE_FILTERS)
+        if path and explanation:
+            header = [column.key for column in paths_table(explanation)[0]]
+            write_table(path, header, [line.cells for line in order])
+            self._window.say(f"Wrote {len(order)} paths to {path.name}.")
+
+
+def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
+    bound, verdict = explanation.bound, _verdict(explanation.bound)
+    unticked = sum(not entry.used for entry in explanation.paths)
+    if unticked and explanation.whole:
+        paths = "1 path" if unticked == 1 else f"{unticked} paths"
+        verdict += f" without {paths}, {_value(explanation.whole.bound.peb_m)} with all"
+    parts = [verdict]
+    if reflections_m is not None:
+        parts.append(f"{_value(reflections_m)} if reflections were used")
+    if bound.vertical_m is not None:
+        parts.append(f"vertical: {_value(bound.vertical_m)}")
+    parts.append("1 path" if bound.path_count == 1 else f"{bound.path_count} paths")
+    parts.append("at " + ", ".join(length_text(value, decimals=2) for value in bound.at))
+    parts += [f"{name}: {_value(peb_m)}" for name, peb_m in bound.agent_peb_m.items()]
+    return "  ·  ".join(parts)
+
+
+def _verdict(bound: "PointBound") -> str:
+    return "No fix" if math.isinf(bound.peb_m) else f"PEB {error_text(bound.peb_m)}"
+
+
+def _value(length_m: float) -> str:
+    return error_text(length_m).lower()
