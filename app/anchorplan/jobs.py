@@ -42,3 +42,9 @@ class Job:
         step = Job(lambda done, inner: self.report(start + done * (end - start), stage or inner))
         step.stop_flag = self.stop_flag
         return step
+
+    def silent(self) -> "Job":
+        """A job that stops with this one and reports nothing."""
+        step = Job()
+        step.stop_flag = self.stop_flag
+        return step

@@ -2,9 +2,9 @@ import json
 import sys
 
 import pytest
-from samples import REFERENCE
 
 from anchorplan.cli import display, main
+from samples import REFERENCE
 
 PLAN = str(REFERENCE / "l-room-order-0.plan.json")
 
@@ -16,7 +16,7 @@ def test_probe_json_is_shaped_like_the_reference(capsys):
     *printed, outside = json.loads(capsys.readouterr().out)
     for ours, theirs in zip(printed, expected, strict=True):
         assert ours["at"] == theirs["at"]
-        assert ours["peb_m"] == pytest.approx(theirs["peb_m"], rel=1e-5)
+        assert ours["peb_m"] == (theirs["peb_m"] and pytest.approx(theirs["peb_m"], rel=1e-5))
         assert len(ours["paths"]) == theirs["path_count"]
     assert printed[0]["paths"][0].keys() >= expected[0]["paths"][0].keys()
     assert (outside["peb_m"], outside["paths"], outside["on_floor"]) == (None, [], False)

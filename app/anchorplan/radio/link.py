@@ -116,7 +116,8 @@ def link_between(
         excess_ns = max(path.length_m - straight_m, 0) / LIGHT_M_PER_NS if path.bounces else 0.0
         inr = scale * float(channel.inr(np.array(excess_ns)))
         sinr = modelled = snr / (1 + inr)
-        row = None if path.crossings else rows.get(path.walls)
+        flat_and_clear = not path.crossings and all(bounce.face >= 0 for bounce in path.bounces)
+        row = rows.get(path.walls) if flat_and_clear else None
         if table and row:
             sinr, inr = sinr_and_inr(row)
         elif snr <= detection_threshold(plan) or (table and not table.model_for_unlisted):

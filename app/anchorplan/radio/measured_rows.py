@@ -5,10 +5,10 @@ import math
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
 from anchorplan.plan.sinr_table import SinrRow
+from anchorplan.plan.wall_orders import equal_orders, wall_directions
 from anchorplan.radio.pulse import from_db
 
 _SAME_PULSE = 0.01
-_RIGHT_ANGLE_COSINE = 2e-4
 
 
 def rows_by_walls(plan: Plan, source: str) -> dict[tuple[str, ...], SinrRow]:
@@ -16,22 +16,11 @@ def rows_by_walls(plan: Plan, source: str) -> dict[tuple[str, ...], SinrRow]:
     rows = [row for row in _rows_for_pulse(plan) if row.anchor == source]
     # A row for this very pulse wins over one for any pulse.
     listed = {row.walls: row for row in sorted(rows, key=lambda row: row.pulse_ns is not None)}
-    named = {name for walls in listed for name in walls}
-    directions = {
-        wall.name: complex(*wall.end) - complex(*wall.start)
-        for wall in plan.walls
-        if wall.name in named
+    directions = wall_directions(plan.walls) if listed else {}
+    covered = {
+        order: row for walls, row in listed.items() for order in equal_orders(walls, directions)
     }
-    waiting = list(listed)
-    for walls in waiting:
-        for at in range(len(walls) - 1):
-            swapped = (*walls[:at], walls[at + 1], walls[at], *walls[at + 2 :])
-            one, other = (directions.get(name, 0j) for name in walls[at : at + 2])
-            commute = abs((one * other.conjugate()).real) < _RIGHT_ANGLE_COSINE * abs(one * other)
-            if commute and swapped not in listed:
-                listed[swapped] = listed[walls]
-                waiting.append(swapped)
-    return listed
+    return covered | listed
 
 
 def sinr_and_inr(row: SinrRow) -> tuple[float, float]:

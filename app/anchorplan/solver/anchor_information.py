@@ -9,9 +9,7 @@ from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.solver.grid_link import GridLink
-from anchorplan.solver.lanes import WIDTH
-from anchorplan.solver.layout import IN_SIGHT, INFORMATION, STRONGEST, TILE_GROUPS
-from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS
+from anchorplan.solver.layout import IN_SIGHT, INFORMATION, STRONGEST
 from anchorplan.solver.tiling import tiling_of
 
 
@@ -34,16 +32,7 @@ def anchor_information(
     """The anchor need not be the plan's. Runs on the calling thread, mostly without the GIL."""
     job, tiling = job or Job(), tiling_of(plan, cells)
     link = GridLink(plan, anchor, False, False, job)
-    count, reached = link.terms.unknown_count, link.reached_tiles(tiling)
-    planes = np.zeros((INFORMATION + count * (count + 1) // 2, cells.rows, cells.columns))
-    for tile in tiling.tiles:
-        block = link.block(tile, job) if reached[tile.index] else None
-        if block is not None:
-            dense = np.zeros((len(planes), TILE_GROUPS, WIDTH))
-            dense[:, block.groups] = block.values.swapaxes(0, 1)
-            dense = dense.reshape(-1, TILE_ROWS, TILE_COLUMNS)
-            planes[:, *tile.cells] = dense[:, : tile.window.rows, : tile.window.columns]
-    on_floor = planes[:, tiling.floor]
+    on_floor = link.planes(tiling, job.silent())[:, tiling.floor]
     return AnchorInformation(
         on_floor[INFORMATION:], on_floor[IN_SIGHT] > 0, on_floor[STRONGEST].astype(np.float32)
     )

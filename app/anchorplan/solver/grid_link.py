@@ -18,12 +18,13 @@ from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
-from anchorplan.solver.layout import Block, Terms
+from anchorplan.solver.lanes import WIDTH
+from anchorplan.solver.layout import INFORMATION, TILE_GROUPS, Block, Terms
 from anchorplan.solver.overlap_tables import Gram, Pulses, overlap_tables
 from anchorplan.solver.overlapping import Overlap
 from anchorplan.solver.rows import Echo, Source, fill_block
 from anchorplan.solver.spaces import Spaces, borrowed_spaces
-from anchorplan.solver.spans import mark_tiles
+from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS, mark_tiles
 from anchorplan.solver.tables import curves_of, losses_of
 from anchorplan.solver.tiling import Tile, Tiling
 
@@ -72,6 +73,19 @@ class GridLink:
                 reached,
             )
         return reached
+
+    def planes(self, tiling: Tiling, job: Job) -> np.ndarray:
+        """(plane, row, column) over the whole grid, on the calling thread."""
+        count, reached = self.terms.unknown_count, self.reached_tiles(tiling)
+        planes = np.zeros((INFORMATION + count * (count + 1) // 2, *tiling.floor.shape))
+        for done, tile in enumerate(tiling.tiles):
+            job.report(done / len(tiling.tiles))
+            if reached[tile.index] and (block := self.block(tile, job)):
+                dense = np.zeros((len(planes), TILE_GROUPS, WIDTH))
+                dense[:, block.groups] = block.values.swapaxes(0, 1)
+                dense = dense.reshape(-1, TILE_ROWS, TILE_COLUMNS)
+                planes[:, *tile.cells] = dense[:, : tile.window.rows, : tile.window.columns]
+        return planes
 
     def block(self, tile: Tile, job: Job) -> Block | None:
         """None if no path reaches the tile."""

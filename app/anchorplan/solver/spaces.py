@@ -1,4 +1,4 @@
-"""The kernels' working memory: one set for each thread at work, grown when a kernel asks for more."""
+"""The kernels' working memory: a set for each thread at work, grown when a kernel needs more."""
 
 import contextlib
 from collections.abc import Callable, Iterator
