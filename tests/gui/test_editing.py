@@ -140,6 +140,16 @@ def test_a_locked_anchor_stays_and_one_switched_off_leaves_the_map(window, user)
     assert window.live.final_map.anchors_in_sight.max() == 2
 
 
+def test_a_zone_that_lies_on_the_walls_is_picked_by_its_label(window, user):
+    user.tool("Zone")
+    user.drag((0, 0), (10, 6))
+    user.tool("Select")
+    user.click((3, 0))
+    assert selected(window) == ["W1"]
+    user.click((5, 5.77))
+    assert selected(window) == ["Z1"]
+
+
 def test_what_is_hidden_cannot_be_picked(window, user):
     user.menu("View/Show/Walls")
     user.click((3, 0))

@@ -70,6 +70,8 @@ def meeting_point(first: Segment | np.ndarray, second: Segment | np.ndarray) -> 
 
 
 def touch_box(ends: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """Whether each segment's bounding box meets the box."""
+    """Whether each segment's bounding box meets the box, or each of an array of boxes."""
     start, end = ends[:, 0], ends[:, 1]
-    return ((np.maximum(start, end) >= low) & (np.minimum(start, end) <= high)).all(axis=1)
+    least, most = np.minimum(start, end), np.maximum(start, end)
+    x, y = ((most[:, n] >= low[..., n]) & (least[:, n] <= high[..., n]) for n in (0, 1))
+    return x & y

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.preferences import length_text
@@ -21,6 +22,11 @@ def pen(colour: QColor | str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle
     made = QPen(QColor(colour), width, style)
     made.setCosmetic(True)
     return made
+
+
+def hairline(painter: QPainter, colour: QColor | str) -> QPen:
+    """One device pixel wide, which Qt paints many times faster than any wider line."""
+    return pen(colour, 1 / painter.device().devicePixelRatio())
 
 
 def faded(colour: QColor | str, opacity: float) -> QColor:
@@ -51,8 +57,8 @@ def draw_segments(painter: QPainter, pixels: np.ndarray) -> None:
         painter.drawLines([QLineF(*ends) for ends in pixels.reshape(-1, 4).tolist()])
 
 
-def label_box(painter: QPainter, centre: QPointF, text: str) -> QRectF:
-    metrics = painter.fontMetrics()
+def label_box(surface: QPainter | QWidget, centre: QPointF, text: str) -> QRectF:
+    metrics = surface.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height())
     box.moveCenter(centre)
     return box

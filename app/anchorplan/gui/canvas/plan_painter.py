@@ -1,17 +1,18 @@
 """Walls, zones, routes, anchors and the selection. Walls are painted in batches, never singly."""
 
 import itertools
-import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
+from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.drawing import (
     draw_dimension,
     draw_label,
     draw_segments,
     faded,
+    hairline,
     label_box,
     pen,
 )
@@ -36,7 +37,6 @@ NODE_RADIUS_PX = 7
 
 # In the order of painting.
 _WALL_WIDTHS_PX = {"obstacle": 1.5, "wall": 2.5, "window": 4.0, "door": 4.0}
-# Qt paints hairlines about ten times faster than wide lines.
 _MAX_WIDE_WALLS = 600
 _MAX_LABELS = 150
 _MAX_DIMENSIONED = 8
@@ -58,7 +58,7 @@ def paint_walls(plan: Plan, painter: QPainter, view: Viewport) -> None:
         draw_segments(painter, pixels)
     for style, width in _WALL_WIDTHS_PX.items():
         colour = colours().ink if style == "wall" else WALL_COLOURS[style]
-        line = pen(colour, width if wide else 1 / painter.device().devicePixelRatio())
+        line = pen(colour, width) if wide else hairline(painter, colour)
         if style in ("door", "window"):
             line.setCapStyle(Qt.PenCapStyle.FlatCap)
         painter.setPen(line)
@@ -86,10 +86,22 @@ def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
         if zone.kind != "exclude":
             painter.strokePath(path, pen(faded(colours().paper, 0.7), 3))
         painter.strokePath(path, pen(colour, 1.5, Qt.PenStyle.DashLine))
-        box = path.boundingRect()
-        label = label_box(painter, QPointF(), zone.name)
-        if zone.kind != "exclude" and box.width() > label.width() + 8 and box.height() > 30:
-            draw_label(painter, _label_place(path, label), zone.name, colours().ink)
+        if box := zone_label_box(zone, view, painter):
+            draw_label(painter, box.center(), zone.name)
+
+
+def zone_label_box(zone: Zone, view: Viewport, surface: QPainter | QWidget) -> QRectF | None:
+    """At the middle of the zone's top, or lower where that is outside it; None without room."""
+    if zone.kind == "exclude":
+        return None
+    path, label = _zone_path(zone, view), label_box(surface, QPointF(), zone.name)
+    box = path.boundingRect()
+    if box.width() < label.width() + 8 or box.height() < 2 * label.height():
+        return None
+    step = max(label.height(), box.height() / 40)
+    heights = np.arange(box.top() + label.height(), box.bottom(), step).tolist()
+    places = (QPointF(box.center().x(), y) for y in heights)
+    return label.translated(next(filter(path.contains, places), box.center()))
 
 
 def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
@@ -109,20 +121,32 @@ def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
 
 
 def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    """Each name takes the first free side of its node; one with no room is left out."""
+    """Each name takes a side of its node that is free of other names, and if it can of walls."""
     screen = QRectF(0, 0, view.width, view.height)
     places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
     places = [(node, at) for node, at in places if screen.contains(at)][:_MAX_LABELS]
+    sides = [_name_boxes(label_box(painter, at, node.name)) for node, at in places]
     taken: list[QRectF] = []
-    for node, at in places:
-        size = label_box(painter, at, node.name)
-        across, up = size.width() / 2 + NODE_RADIUS_PX + 4, size.height() / 2 + NODE_RADIUS_PX + 3
-        for offset in ((0, -up), (across, 0), (-across, 0), (0, up)):
-            box = size.translated(*offset)
-            if not any(map(box.intersects, taken)):
-                taken.append(box)
-                draw_label(painter, box.center(), node.name)
-                break
+    for (node, _), boxes, on_walls in zip(places, sides, _on_walls(plan, view, sides), strict=True):
+        by_merit = (boxes[side] for side in np.argsort(on_walls, kind="stable"))
+        if box := next((box for box in by_merit if not any(map(box.intersects, taken))), None):
+            taken.append(box)
+            draw_label(painter, box.center(), node.name)
+
+
+def _name_boxes(box: QRectF) -> list[QRectF]:
+    across, up = box.width() / 2 + NODE_RADIUS_PX + 7, box.height() / 2 + NODE_RADIUS_PX + 6
+    return [box.translated(*by) for by in ((0, -up), (across, 0), (-across, 0), (0, up))]
+
+
+def _on_walls(plan: Plan, view: Viewport, sides: list[list[QRectF]]) -> np.ndarray:
+    """(node, side): whether that box covers a wall. Among very many walls nothing is tried."""
+    ends = wall_ends(plan.walls)
+    pixels = view.to_pixels(ends[visible_walls(ends, view)])
+    if len(pixels) > _MAX_WIDE_WALLS:
+        return np.zeros((len(sides), 4), bool)
+    corners = np.array([box.getCoords() for boxes in sides for box in boxes]).reshape(-1, 4, 1, 4)
+    return segments.touch_box(pixels, corners[..., :2], corners[..., 2:]).any(axis=-1)
 
 
 def draw_node(painter: QPainter, view: Viewport, node: Node, is_agent: bool, active: bool) -> None:
@@ -149,7 +173,8 @@ def draw_node(painter: QPainter, view: Viewport, node: Node, is_agent: bool, act
 def paint_selection(plan: Plan, refs: frozenset[Ref], painter: QPainter, view: Viewport) -> None:
     accent = colours().accent
     walls = edits.items_of(plan, refs, ["walls"])
-    painter.setPen(pen(accent, 3.5 if len(walls) <= _MAX_WIDE_WALLS else 1))
+    few = len(walls) <= _MAX_WIDE_WALLS
+    painter.setPen(pen(faded(accent, 0.6), 7) if few else hairline(painter, accent))
     draw_segments(
         painter, view.to_pixels(np.array([(*w.start, *w.end) for w in walls]).reshape(-1, 2, 2))
     )
@@ -187,13 +212,3 @@ def _zone_path(zone: Zone, view: Viewport) -> QPainterPath:
         path.addPolygon(view.polygon(ring))
         path.closeSubpath()
     return path
-
-
-def _label_place(path: QPainterPath, label: QRectF) -> QPointF:
-    """At the middle of the zone's top, or lower down where that is not inside it."""
-    box = path.boundingRect()
-    rows = range(math.ceil(box.height() / label.height()))
-    places = (QPointF(box.center().x(), box.top() + (row + 1) * label.height()) for row in rows)
-    return next(
-        (place for place in itertools.islice(places, 40) if path.contains(place)), box.center()
-    )

@@ -33,11 +33,15 @@ def paint_rulers(painter: QPainter, view: Viewport) -> None:
         painter.fontMetrics().horizontalAdvance(length_text(round(e))) for e in view.bounds
     )
     across, up = _marks(view, max(_MARK_PX, widest + 24))
-    _ruler(painter, view.width, across)
+    # A label that starts under the corner would lose its sign.
+    _ruler(painter, view.width, [mark for mark in across if mark[0] >= RULER_PX])
     painter.rotate(-90)
     painter.translate(-view.height, 0)
-    _ruler(painter, view.height, [(view.height - y, value_m) for y, value_m in up])
-    painter.fillRect(QRectF(view.height - RULER_PX, 0, RULER_PX, RULER_PX), colours().panel)
+    _ruler(
+        painter,
+        view.height,
+        [(view.height - y, value_m) for y, value_m in up if widest + RULER_PX < y < view.height],
+    )
 
 
 def paint_scale_bar(painter: QPainter, view: Viewport) -> None:

@@ -161,7 +161,9 @@ class Canvas(QWidget):
             self.mousePressEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.pointer = None
+        # The context menu's Paste needs the spot that it was opened on.
+        if QApplication.activePopupWidget() is None:
+            self.pointer = None
         self.hovered.emit(None)
         self.update()
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from anchorplan.gui.canvas.drawing import draw_dimension, faded, pen
-from anchorplan.gui.canvas.plan_painter import draw_handle
+from anchorplan.gui.canvas.plan_painter import draw_handle, zone_label_box
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.theme import colours
 from anchorplan.gui.tools import picking
@@ -67,7 +67,13 @@ class SelectTool(Tool):
 
     def pick(self, pointer: Pointer) -> picking.Hit | None:
         plan, reach_m = self.document.settled, _PICK_PX / self.canvas.view.px_per_m
-        return picking.pick(plan, pointer.point, reach_m, self.kinds(), self.document.selection)
+        hit = picking.pick(plan, pointer.point, reach_m, self.kinds(), self.document.selection)
+        # A zone's outline often lies under walls, so its label stands for it too.
+        for zone in plan.zones if hit is None and "zones" in self.kinds() else ():
+            label = zone_label_box(zone, self.canvas.view, self.canvas)
+            if label and label.contains(pointer.screen):
+                return picking.Hit(Ref("zones", zone.name), zone)
+        return hit
 
     def press(self, pointer: Pointer) -> None:
         self._pressed, self._hit = pointer, self.pick(pointer)

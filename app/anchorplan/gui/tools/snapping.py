@@ -16,6 +16,7 @@ from anchorplan.plan.values import Point
 from anchorplan.report.layer_image import round_up
 
 _WALLS_CONSIDERED = 8
+_IN_LINE_REACHES = 25
 _AXES = (np.array([1.0, 0.0]), np.array([0.0, 1.0]))
 
 
@@ -116,7 +117,7 @@ class Snapper:
         return segments.point_along(wall, min(max(along_m, 0), math.dist(*wall)))
 
     def _square(self, point: Point, chain: Sequence[Point]) -> Snap | None:
-        """Along an axis or square to the last stretch, and in line with the chain's start."""
+        """Along an axis or square to the last stretch, and in line with a corner if one fits."""
         if not chain or not self.reach_m:
             return None
         ways = list(_AXES)
@@ -128,12 +129,21 @@ class Snapper:
         along_m, across_m = segments.along_and_across(ray, point)
         if abs(across_m) > max(self.reach_m, 0.04 * abs(along_m)):
             return None
-        level_m = segments.along_and_across(ray, chain[0])[0]
-        if len(chain) > 1 and abs(level_m - along_m) < self.reach_m:
-            target = segments.point_along(ray, level_m)
-            return Snap(target, "right angle", ((chain[-1], target), (chain[0], target)))
+        if corner := self._in_line(ray, along_m, chain):
+            target = segments.point_along(ray, segments.along_and_across(ray, corner)[0])
+            return Snap(target, "in line", ((chain[-1], target), (corner, target)))
         target = segments.point_along(ray, self.stepped(along_m))
         return Snap(target, "right angle", ((chain[-1], target),))
+
+    def _in_line(self, ray: np.ndarray, along_m: float, chain: Sequence[Point]) -> Point | None:
+        """The chain's start, or a corner close by, that lies level with this far along the ray."""
+        corners = np.concatenate([[chain[0]], self.ends.reshape(-1, 2)])
+        level_m, aside_m = np.abs(segments.along_and_across(ray, corners) - (along_m, 0)).T
+        aside_m[0] = 0 if len(chain) > 1 else np.inf
+        fits = np.flatnonzero(
+            (level_m < self.reach_m / 2) & (aside_m < _IN_LINE_REACHES * self.reach_m)
+        )
+        return tidy(corners[fits[aside_m[fits].argmin()]]) if len(fits) else None
 
 
 def _ray(origin: Point, way: np.ndarray) -> np.ndarray:
