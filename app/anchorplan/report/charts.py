@@ -4,22 +4,21 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from anchorplan.plan.settings import Requirement
 from anchorplan.report import keys
+from anchorplan.report.cdf import cdf_points
+from anchorplan.report.grids import figures_text
 from anchorplan.report.keys import Symbol
 from anchorplan.report.layer_image import error_text, round_up
 from anchorplan.report.lettering import width_of
 from anchorplan.report.sheet import INK, MUTED, RULE, Box, Sheet
-from anchorplan.report.verdict_text import share_text
 from anchorplan.solver.accuracy_map import Distribution
 
-# Okabe and Ito's colours, which stay apart with any colour blindness.
-CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-
-_CURVE_POINTS = 1000
 _X_AXIS_HEIGHT, _Y_AXIS_WIDTH = 32.0, 42.0
 
 
@@ -82,37 +81,31 @@ class Chart:
             sheet.text(box.left - 4, y, label, keys.SIZE, MUTED, ha="right")
         sheet.lines([box.corners], MUTED, 0.5)
         sheet.text(box.left + box.width / 2, box.bottom + 20, self.x.title, 7.5, ha="center")
-        upright = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
+        upright: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
         sheet.text(
             box.left - _Y_AXIS_WIDTH + 7, box.top + box.height / 2, self.y.title, 7.5, **upright
         )
 
 
 @dataclass(frozen=True)
-class Curve:
+class CdfLine:
     symbol: Symbol
     distribution: Distribution
 
     @property
     def described(self) -> Symbol:
         """The symbol, with the curve's key figures after its name."""
-        spread = self.distribution
-        figures = [
-            f"{name} {error_text(spread.percentile(p))}"
-            for name, p in (("median", 50), ("90 %:", 90), ("95 %:", 95))
-        ]
-        if spread.no_fix_share > 0:
-            figures.append(f"a fix on {share_text(1 - spread.no_fix_share)}")
-        return replace(self.symbol, label=f"{self.symbol.label} ({', '.join(figures)})")
+        return replace(
+            self.symbol, label=f"{self.symbol.label} ({figures_text(self.distribution)})"
+        )
 
 
 @dataclass(frozen=True)
 class CdfPanel:
-    """Cells with no fix keep a curve from reaching the top. `limit_m` draws an upright line."""
+    """Cells with no fix keep a curve from reaching the top."""
 
-    curves: Sequence[Curve]
-    limit_m: float | None = None
-    coverage: float | None = None
+    curves: Sequence[CdfLine]
+    requirement: Requirement | None = None
     caption: str = ""
 
     def height_for(self, width: float) -> float:
@@ -123,23 +116,17 @@ class CdfPanel:
         chart = Chart.drawn(sheet, box, self._error_axis(), share, self._symbols())
         with sheet.clipped(chart.box.inset(top=-2, bottom=-2)):
             for curve in self.curves:
-                keys.draw_strokes(sheet, _steps(chart, curve.distribution), curve.symbol, 1.3)
-        if self.limit_m:
-            at = math.log10(self.limit_m)
-            keys.draw_strokes(sheet, [chart(at, (0, 1))], self._symbols()[-1], 0.9)
-            if self.coverage is not None:
-                keys.draw_mark(sheet, chart(at, self.coverage), Symbol("", INK, "cross"))
+                keys.draw_strokes(sheet, _line(chart, curve.distribution), curve.symbol, 1.3)
+        if asked := self.requirement:
+            at = math.log10(asked.peb_m)
+            keys.draw_strokes(sheet, [chart(at, (0, 1))], Symbol("", MUTED, "dotted"), 0.9)
+            keys.draw_mark(sheet, chart(at, asked.coverage), self._symbols()[-1])
 
     def _symbols(self) -> list[Symbol]:
         symbols = [curve.described for curve in self.curves]
-        if self.limit_m and self.coverage is not None:
-            asked = f"Required: under {error_text(self.limit_m)} on {self.coverage * 100:g} %"
-            symbols.append(Symbol(asked, INK, "dotted"))
-        elif self.limit_m:
-            shares = (share_text(c.distribution.share_under(self.limit_m)) for c in self.curves)
-            symbols.append(
-                Symbol(f"Under {error_text(self.limit_m)}: {', '.join(shares)}", INK, "dotted")
-            )
+        if asked := self.requirement:
+            label = f"Required: under {error_text(asked.peb_m)} on {asked.coverage * 100:g} %"
+            symbols.append(Symbol(label, INK, "cross"))
         return symbols
 
     def _error_axis(self) -> Axis:
@@ -147,9 +134,9 @@ class CdfPanel:
         fixed = (curve.distribution.sorted_m for curve in self.curves)
         fixed = (values[np.isfinite(values) & (values > 0)] for values in fixed)
         ends = [end for v in fixed if v.size for end in (v[v.size // 1000], v[v.size * 99 // 100])]
-        ends = (ends or [0.01, 1.0]) + (
-            [self.limit_m * 0.9, self.limit_m * 1.1] if self.limit_m else []
-        )
+        ends = ends or [0.01, 1.0]
+        if self.requirement:
+            ends += [self.requirement.peb_m * 0.9, self.requirement.peb_m * 1.1]
         low = 1 / round_up(1 / min(ends))
         high = round_up(max(*ends, low * 4))
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
@@ -159,9 +146,10 @@ class CdfPanel:
         return Axis("Position error bound", math.log10(low), math.log10(high), ticks)
 
 
-def _steps(chart: Chart, distribution: Distribution) -> list[np.ndarray]:
-    values = distribution.sorted_m
-    if not values.size:
+def _line(chart: Chart, distribution: Distribution) -> list[np.ndarray]:
+    """It runs on level to the right edge, which shows the share that has no fix."""
+    peb_m, shares = cdf_points(distribution)
+    if not peb_m.size:
         return []
-    places = np.linspace(chart.x.low, chart.x.high, _CURVE_POINTS)
-    return [chart(places, np.searchsorted(values, 10**places) / values.size)]
+    places = np.log10(peb_m)
+    return [chart([places[0], *places, max(places[-1], chart.x.high)], [0, *shares, shares[-1]])]

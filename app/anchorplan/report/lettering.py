@@ -154,7 +154,7 @@ def _newly_installed_fonts() -> list[font_manager.FontEntry]:
 
 def _best_first(entries: list[font_manager.FontEntry]) -> list[font_manager.FontEntry]:
     """The most regular face of each family."""
-    faces = {}
+    faces: dict[str, font_manager.FontEntry] = {}
     for entry in sorted(
         entries, key=lambda e: (e.style != "normal", e.weight != 400, e.stretch != "normal")
     ):

@@ -32,6 +32,7 @@ class Marking:
 
     symbol: Symbol
     lines: Sequence[np.ndarray]
+    names: Sequence[Spot] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,8 @@ class MapPanel:
     @cached_property
     def _spots(self) -> list[Spot]:
         nodes, zones = plan_drawing.node_spots(self.plan), plan_drawing.zone_spots(self.plan)
-        return [*nodes, *self.spots, *zones]
+        names = [spot for marking in self.markings for spot in marking.names]
+        return [*nodes, *self.spots, *zones, *names]
 
     @cached_property
     def _bounds(self) -> Bounds:
@@ -89,7 +91,7 @@ class MapPanel:
             if np.any(layer.values == np.inf):
                 symbols.append(Symbol(layer.inf_label, NO_FIX_COLOUR, "patch"))
         symbols += [spot.symbol for spot in self._spots if spot.symbol]
-        symbols += [marking.symbol for marking in self.markings]
+        symbols += [marking.symbol for marking in self.markings if len(marking.lines)]
         return list(dict.fromkeys(symbols + plan_drawing.plan_symbols(self.plan)))
 
     @property
@@ -101,9 +103,20 @@ class MapPanel:
         ends = (f"{value / self._unit_m:.1f}" for value in self._bounds[1::2])
         return max(width_of(text, keys.SIZE) for text in ends) + 6 if self.coordinates else 0.0
 
+    @property
+    def _has_colour_bar(self) -> bool:
+        return self.layer is not None and self.layer.scale != "categories"
+
+    def _symbols_box(self, keys_box: Box) -> Box:
+        """Under the colour bar, or in its place."""
+        if self._has_colour_bar:
+            return keys_box.inset(top=keys.BAR_HEIGHT + _SPACE)
+        return keys_box.inset(left=_scale_width(keys_box.width) + 20, top=12)
+
     def _below(self, width: float) -> float:
-        symbols = keys.symbols_height(self._symbols, width)
-        return _TICK_ROW * self.coordinates + 2 * _SPACE + keys.BAR_HEIGHT + symbols
+        box = self._symbols_box(Box(0, 0, width, 0))
+        keys_height = max(box.top + keys.symbols_height(self._symbols, box.width), keys.BAR_HEIGHT)
+        return _TICK_ROW * self.coordinates + _SPACE + keys_height
 
     def _projection(self, room: Box) -> Projection:
         left, bottom, right, top = self._bounds
@@ -148,14 +161,18 @@ class MapPanel:
         sheet.text(frame.left - 4.5, frame.bottom + 8.5, self.unit, keys.SIZE, MUTED, ha="right")
 
     def _draw_keys(self, sheet: Sheet, box: Box, points_per_m: float, unnamed: int) -> None:
-        scale = replace(box, right=box.left + min(box.width * 0.27, 130))
+        scale = replace(box, right=box.left + _scale_width(box.width))
         keys.draw_scale_bar(sheet, scale, points_per_m, self.unit)
         if unnamed:
             sheet.text(box.left, box.top + 4, f"{unnamed} names do not fit", keys.SIZE, MUTED)
-        if self.layer and self.layer.scale != "categories":
+        if self.layer and self._has_colour_bar:
             bar = replace(box, left=max(scale.right + 8, box.right - 360))
             keys.draw_colour_bar(sheet, bar, replace(self.layer, limits=limits_of(self.layer)))
-        keys.draw_symbols(sheet, box.inset(top=keys.BAR_HEIGHT + _SPACE), self._symbols)
+        keys.draw_symbols(sheet, self._symbols_box(box), self._symbols)
+
+
+def _scale_width(width: float) -> float:
+    return min(width * 0.27, 130)
 
 
 def _multiples(step: float, low: float, high: float) -> list[float]:

@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -132,7 +132,9 @@ def draw_zones(sheet: Sheet, project: Projection, plan: Plan) -> None:
     draw_strokes(sheet, rings, _ZONE, 0.8)
 
 
-def draw_spots(sheet: Sheet, project: Projection, spots: Sequence[Spot], room: Box) -> int:
+def draw_spots(
+    sheet: Sheet, project: Callable[[ArrayLike], np.ndarray], spots: Sequence[Spot], room: Box
+) -> int:
     """Returns how many marks are left without their name, for want of room."""
     spots = [spot for spot in spots if _holds(room, project(spot.at))]
     if not spots:

@@ -64,14 +64,14 @@ def material_rows(plan: Plan) -> list[tuple[str, str, str]]:
 
 def limits_of_model(plan: Plan) -> list[str]:
     limits = [
-        "The bound is a best case. Real errors are larger, and this report is no guarantee of them. "
+        "The bound is a best case. Real errors are larger, and this report is no guarantee. "
         "Confirm the result on site.",
-        "The building is as drawn. Furniture, goods and people count only as diffuse multipath, "
-        "and never block a signal.",
-        "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay count "
-        "only through the ranging floor.",
-        "Interference, lost packets and a receiver that locks onto the wrong path are not modelled. "
-        "Nor is the gain from tracking a tag over time.",
+        "The building is as drawn. Furniture, goods and people count only as diffuse "
+        "multipath, and never block a signal.",
+        "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay "
+        "count only through the ranging floor.",
+        "Interference, lost packets and a receiver that locks onto the wrong path are not "
+        "modelled. Nor is the gain from tracking a tag over time.",
     ]
     if plan.reflection_order:
         limits.append(

@@ -13,7 +13,8 @@ from anchorplan.plan.values import Point
 from anchorplan.planning import weak_spots
 from anchorplan.planning.requirements import Assessment
 from anchorplan.report import verdict_text as words
-from anchorplan.report.charts import CURVE_COLOURS, CdfPanel, Curve
+from anchorplan.report.cdf import CURVE_COLOURS
+from anchorplan.report.charts import CdfLine, CdfPanel
 from anchorplan.report.customer import basis
 from anchorplan.report.customer.mounting import Mount, mounts_of, parts_of
 from anchorplan.report.customer.pages import BODY, SMALL, Pages
@@ -64,19 +65,18 @@ class Chapters:
         rows = [words.area_row(area) for area in self.assessment.areas]
         self.pages.table(words.AREA_COLUMNS, rows, numbers=range(3, 8))
         self.pages.paragraph(
-            "“Met on” is the share of the area that meets the requirement, and “One lost” the least "
-            "such share when any one anchor fails. The last three columns are the error bound: half "
-            "of the area stays within the median, nine tenths within “90 %”.",
+            "“Met on” is the share of the area that meets the requirement, and “One lost” the "
+            "least such share when any one anchor fails. The last three columns are the error "
+            "bound: half of the area stays within the median, nine tenths within “90 %”.",
             SMALL,
             MUTED,
         )
 
     def distribution(self) -> None:
-        curve = Curve(
+        curve = CdfLine(
             Symbol("Whole floor", CURVE_COLOURS[0]), self.assessment.accuracy.distribution
         )
-        asked = self.plan.requirement
-        panel = CdfPanel([curve], asked.peb_m, asked.coverage) if asked else CdfPanel([curve])
+        panel = CdfPanel([curve], self.plan.requirement)
         height = self.pages.panel_height(panel, 0.3)
         self.pages.heading("Distribution of the error", height + 20)
         self.pages.paragraph(
@@ -95,8 +95,8 @@ class Chapters:
         intro = "The largest patches that miss a requirement, each marked at its worst spot."
         if not found and (worst := assessment.floor.worst):
             found = [(worst, "–", _worst_text(worst))]
-            stated = assessment.passed is not None
-            intro = f"{'No spot misses a' if stated else 'The plan states no'} requirement. This is its worst spot."
+            lead = "The plan states no" if assessment.passed is None else "No spot misses a"
+            intro = f"{lead} requirement. This is the worst spot."
         layer = peb_layer(assessment.accuracy)
         if assessment.passed is not None:
             layer = status_layer(assessment.accuracy, assessment.status)
@@ -117,8 +117,8 @@ class Chapters:
         rows = [words.loss_row(loss) for loss in self.assessment.losses]
         self.pages.table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3))
         self.pages.paragraph(
-            "Each row is the whole map without that anchor, the most harmful first. “Area lost” met "
-            "its requirement, or had a fix where there is none, and no longer does.",
+            "Each row is the whole map without that anchor, the most harmful first. “Area lost” "
+            "met its requirement (without one: had a fix) and no longer does.",
             SMALL,
             MUTED,
         )
@@ -144,8 +144,9 @@ class Chapters:
         panel = replace(self._map(None), plan=plan, markings=[Marking(_TAPE, tapes)])
         intro = (
             "Coordinates are those of the drawing, and heights are above the floor. Each tape runs "
-            "at a right angle to the wall named, which lies on the given side of the anchor in this "
-            "picture, and ends at the line that is drawn for that wall."
+            "at a right angle to the wall named, which lies on the given side of the anchor in "
+            "this picture. It ends at the wall's drawn line: if that is the wall's centre line, "
+            "take off half its thickness."
         )
         self._headed_map("Mounting sheet", intro, panel, 0.55)
         header = ("Anchor", *self._axes, "Height", "Tape 1", "To wall", "Tape 2", "To wall")

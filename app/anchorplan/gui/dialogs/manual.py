@@ -1,0 +1,164 @@
+"""Shows the manual's pages, offline."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import (
+    QDesktopServices,
+    QFontDatabase,
+    QImageReader,
+    QKeySequence,
+    QResizeEvent,
+    QTextBlock,
+    QTextCharFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextFrameFormat,
+    QTextTable,
+)
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QTextBrowser, QWidget
+
+from anchorplan.gui.theme import colours, icon
+from anchorplan.storage import MANUAL
+
+START_PAGE = "index.md"
+
+_MARGIN_PX = 22
+
+
+class ManualWindow(QMainWindow):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Anchorplan manual")
+        self.browser = _Browser()
+        self.setCentralWidget(self.browser)
+        bar, keys = self.addToolBar("Pages"), QKeySequence.StandardKey
+        bar.setMovable(False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        for name, picture, key, go, possible in (
+            ("Back", "left", keys.Back, self.browser.backward, self.browser.backwardAvailable),
+            ("Forward", "right", keys.Forward, self.browser.forward, self.browser.forwardAvailable),
+        ):
+            action = bar.addAction(icon(f"mdi6.arrow-{picture}"), name, go)
+            action.setShortcuts(key)
+            action.setEnabled(False)
+            possible.connect(action.setEnabled)
+        bar.addAction(icon("mdi6.home-outline"), "Contents", lambda: self.open_page(START_PAGE))
+        self.search = QLineEdit(placeholderText="Find on this page", clearButtonEnabled=True)
+        self.search.returnPressed.connect(self._find_next)
+        bar.addWidget(self.search)
+        self.addAction("Find", QKeySequence(keys.Find), self.search.setFocus)
+        self.resize(900, min(820, self.screen().availableSize().height() - 60))
+
+    def open_page(self, name: str) -> None:
+        self.browser.setSource(QUrl.fromLocalFile(str(MANUAL / name)))
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def _find_next(self) -> None:
+        if not self.browser.find(self.search.text()):
+            self.browser.moveCursor(QTextCursor.MoveOperation.Start)
+            self.browser.find(self.search.text())
+
+
+class _Browser(QTextBrowser):
+    """Qt reads Markdown, but leaves headings without anchors, tables bare and pictures too wide."""
+
+    def __init__(self) -> None:
+        super().__init__(openLinks=False)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() + 1)
+        self.setFont(font)
+        self.anchorClicked.connect(self._follow)
+        self.sourceChanged.connect(self._dress)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_pictures()
+
+    def _follow(self, link: QUrl) -> None:
+        target = self.source().resolved(link)
+        if target.isLocalFile() and target.path().endswith(".md"):
+            self.setSource(target)
+        else:
+            QDesktopServices.openUrl(target)
+
+    def _dress(self, source: QUrl) -> None:
+        document = self.document()
+        document.setDocumentMargin(_MARGIN_PX)
+        edit = QTextCursor(document)
+        edit.beginEditBlock()
+        for block in _blocks(document):
+            _dress_block(block)
+        for frame in document.rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                _dress_table(frame)
+        edit.endEditBlock()
+        self._fit_pictures()
+        if source.hasFragment():
+            self.scrollToAnchor(source.fragment())
+
+    def _fit_pictures(self) -> None:
+        document, room_px = self.document(), self.viewport().width() - 2 * _MARGIN_PX - 20
+        spots = [
+            b.position() + p.start
+            for b in _blocks(document)
+            for p in b.textFormats()
+            if p.format.isImageFormat()
+        ]
+        for position in spots:
+            cursor = QTextCursor(document)
+            cursor.setPosition(position)
+            cursor.setPosition(position + 1, QTextCursor.MoveMode.KeepAnchor)
+            picture = cursor.charFormat().toImageFormat()
+            file = Path(self.source().resolved(QUrl(picture.name())).toLocalFile())
+            picture.setWidth(min(max(QImageReader(str(file)).size().width(), 16), room_px))
+            cursor.setCharFormat(picture)
+
+
+def heading_anchor(heading: str) -> str:
+    """The name by which Markdown links point at a heading."""
+    return re.sub(r"[^\w\- ]", "", heading.strip().lower()).replace(" ", "-")
+
+
+def _blocks(document: QTextDocument) -> list[QTextBlock]:
+    return [document.findBlockByNumber(number) for number in range(document.blockCount())]
+
+
+def _dress_block(block: QTextBlock) -> None:
+    cursor, look, letters = QTextCursor(block), block.blockFormat(), QTextCharFormat()
+    cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+    if look.headingLevel():
+        look.setTopMargin(20 if block.position() else 0)
+        look.setBottomMargin(8)
+        letters.setAnchor(True)
+        letters.setAnchorNames([heading_anchor(block.text())])
+    elif look.hasProperty(QTextFormat.Property.BlockCodeFence):
+        look.setBackground(colours().panel)
+        look.setNonBreakableLines(False)
+        letters.setFontFamilies(
+            QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).families()
+        )
+    cursor.setBlockFormat(look)
+    cursor.mergeCharFormat(letters)
+
+
+def _dress_table(table: QTextTable) -> None:
+    look = table.format()
+    look.setBorderCollapse(True)
+    look.setBorder(1)
+    look.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+    look.setBorderBrush(colours().faint)
+    look.setCellPadding(5)
+    look.setCellSpacing(0)
+    look.setTopMargin(8)
+    look.setBottomMargin(12)
+    table.setFormat(look)
+    for cell in (table.cellAt(0, column) for column in range(table.columns())):
+        shaded = cell.format()
+        shaded.setBackground(colours().panel)
+        cell.setFormat(shaded)

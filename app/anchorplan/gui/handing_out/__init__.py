@@ -1,0 +1,1 @@
+"""Pictures, grids and the report, from the window."""

@@ -1,0 +1,70 @@
+"""Waits for the finished map of the current plan, so that no export is coarse or out of date."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from anchorplan.gui.explaining.state import explained
+from anchorplan.gui.preferences import length_unit
+from anchorplan.gui.window import MainWindow
+from anchorplan.report.layer_image import peb_layer
+from anchorplan.report.outputs import require_floor
+
+if TYPE_CHECKING:
+    from anchorplan.report.map_pictures import Showing
+
+# Exports do not wait for each other.
+EXPORT_KEY = "export"
+
+_LOOK_MS = 50
+
+
+class FinishedMap(QObject):
+    """`ready` carries a function that gives the `Showing`; call it on a worker, as it imports.
+
+    It fires once no task is left that could still replace the layer on show.
+    """
+
+    ready = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, window: MainWindow, parent: QObject) -> None:
+        super().__init__(parent)
+        self._window = window
+        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer.timeout.connect(self._look)
+        window.live.failed.connect(self._fail)
+        window.document.loaded.connect(self._timer.stop)
+
+    def request(self) -> None:
+        self._timer.start()
+        self._window.live.when_final(lambda _: None)
+        self._look()
+
+    def _look(self) -> None:
+        window = self._window
+        busy = any(not (task.key or "").startswith(EXPORT_KEY) for task in window.tasks.running)
+        if self._timer.isActive() and window.live.final_map and not busy:
+            self._timer.stop()
+            self.ready.emit(_snapshot(window))
+
+    def _fail(self, text: str) -> None:
+        if self._timer.isActive():
+            self._timer.stop()
+            self.failed.emit(text)
+
+
+def _snapshot(window: MainWindow) -> Callable[[], "Showing"]:
+    accuracy, state, unit = window.live.final_map, explained(window), length_unit()
+    assert accuracy is not None
+    layer = window.shown.layer or peb_layer(accuracy)
+    names = ("contours", "ellipses", "magnification", "curves", "pinned", "without")
+    choices = {name: getattr(state, name) for name in names}
+
+    def showing() -> "Showing":
+        from anchorplan.report.map_pictures import Showing
+
+        return Showing(require_floor(accuracy), layer, unit, **choices)
+
+    return showing

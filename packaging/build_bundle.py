@@ -1,0 +1,46 @@
+"""Builds the self-contained desktop app: python packaging/build_bundle.py FOLDER"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+
+
+def build(folder: Path) -> Path:
+    with tempfile.TemporaryDirectory() as work:
+        places = ["--distpath", str(folder), "--workpath", work]
+        recipe = str(HERE / "anchorplan.spec")
+        command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"]
+        if subprocess.run([*command, *places, recipe], check=False).returncode:
+            sys.exit("PyInstaller failed; its messages are above.")
+    bundle = folder / "anchorplan"
+    resources = bundle / "_internal" / "anchorplan" / "resources"
+    beside = [resources / "third-party-notices.txt"]
+    if sys.platform == "linux":
+        beside += [HERE / "anchorplan.desktop", HERE / "add-to-menu.sh"]
+        beside.append(resources / "icons" / "anchorplan.svg")
+    for file in beside:
+        shutil.copy(file, bundle)
+    return bundle
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Build the self-contained desktop app.")
+    parser.add_argument("folder", type=Path, help="the app goes into FOLDER/anchorplan")
+    folder = parser.parse_args().folder.resolve()
+    if not (find_spec("PyInstaller") and find_spec("anchorplan")):
+        sys.exit('First install what the build needs: pip install ".[bundle,ifc]"')
+    bundle = folder / "anchorplan"
+    # PyInstaller empties this folder without asking.
+    if bundle.exists() and not (bundle / "_internal").is_dir():
+        sys.exit(f"{bundle} exists and is not an earlier bundle. Choose another folder.")
+    print(f"Built {build(folder)}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""Gathers the licence notices of everything that ends up in the bundle."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib.metadata import Distribution, distributions
+from pathlib import Path
+
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+_CODE = (".py", ".pyc", ".pyi", ".so", ".pyd", ".dll", ".dylib")
+_COMMON_LICENCES = Path("/usr/share/common-licenses")
+_PREFACE = """\
+Third-party software in Anchorplan
+
+Each part below is the work of its own authors and comes under its own licence.
+Qt, PySide6, Shiboken, GEOS and IfcOpenShell are used under the GNU Lesser General Public
+License. They are unchanged, and their libraries are separate files that you may replace.
+The sources of Qt and PySide6 are at https://download.qt.io, and those of each other Python
+package at the address given with it.
+"""
+
+Notice = tuple[str, str]
+
+
+def write_notices(bundled: Iterable[Path], target: Path) -> Path:
+    """`bundled` are the files that were taken, at their places on this machine."""
+    files = {file.resolve() for file in bundled}
+    notices = [_python(), *_packages(files), *_system_libraries(files), *_shared_texts()]
+    parts = (f"{'=' * 79}\n{title}\n{'=' * 79}\n\n{text.strip()}\n" for title, text in notices)
+    target.write_text("\n".join([_PREFACE, *parts]), encoding="utf-8")
+    return target
+
+
+def _python() -> Notice:
+    places = (
+        Path(folder, "LICENSE.txt") for folder in (sysconfig.get_path("stdlib"), sys.base_prefix)
+    )
+    texts = (_text(place) for place in places if place.exists())
+    return f"Python {sys.version.split()[0]}", next(texts, "https://docs.python.org/3/license.html")
+
+
+def _packages(bundled: set[Path]) -> Iterator[Notice]:
+    for package in sorted(distributions(), key=lambda package: package.name.lower()):
+        files = [Path(str(file.locate())).resolve() for file in package.files or ()]
+        if package.name != "anchorplan" and not bundled.isdisjoint(files):
+            yield f"{package.name} {package.version}", _licence_of(package, files)
+
+
+def _licence_of(package: Distribution, files: list[Path]) -> str:
+    fields = ("License-Expression", "License", "Home-page", "Project-URL")
+    lines = [f"{key}: {value}" for key in fields for value in package.metadata.get_all(key) or ()]
+    lines += [line for line in package.metadata.get_all("Classifier") or () if "License" in line]
+    texts = (
+        _text(file)
+        for file in files
+        if _LICENCE_FILE.search(f"{file.parent.name}/{file.name}") and file.suffix not in _CODE
+    )
+    return "\n\n".join(["\n".join(lines), *dict.fromkeys(texts)])
+
+
+def _system_libraries(bundled: set[Path]) -> Iterator[Notice]:
+    """With their copyright files on Debian and Ubuntu; elsewhere by name alone."""
+    own = [Path(folder).resolve() for folder in (sys.prefix, sysconfig.get_path("stdlib"))]
+    shared = (file for file in bundled if re.search(r"\.(so|dll|dylib)\b", file.name))
+    libraries = sorted(file.name for file in shared if not any(map(file.is_relative_to, own)))
+    if libraries:
+        yield "Libraries of the build machine's system", "\n".join(libraries)
+    if libraries and shutil.which("dpkg-query"):
+        query = ["dpkg-query", "--search", *(f"*/{name}" for name in libraries)]
+        found = subprocess.run(query, capture_output=True, text=True, check=False).stdout
+        for name in sorted({line.split(":")[0] for line in found.splitlines()}):
+            if (file := Path("/usr/share/doc", name, "copyright")).exists():
+                yield name, _text(file)
+
+
+def _shared_texts() -> Iterator[Notice]:
+    """The licences that the notices above name without holding them."""
+    for name in ("Apache-2.0", "LGPL-2.1", "LGPL-3", "GPL-2", "GPL-3"):
+        if (file := _COMMON_LICENCES / name).exists():
+            yield f"The text of the licence {name}", _text(file)
+
+
+def _text(file: Path) -> str:
+    return file.read_text(encoding="utf-8", errors="replace")
