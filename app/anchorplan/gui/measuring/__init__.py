@@ -1,0 +1,1 @@
+"""Surveys, the simulated receiver and the tracker in the window."""

@@ -1,0 +1,66 @@
+"""Draws a `Plot` with pyqtgraph."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+
+from anchorplan.gui.canvas.drawing import faded, pen
+from anchorplan.gui.explaining.plots import _Plot as ThemedPlot
+from anchorplan.gui.theme import colours
+from anchorplan.report.plots import ORANGE, Plot, Series, spaced_marks
+
+
+class PlotCanvas(ThemedPlot):
+    """For plots with the same axes as the first one."""
+
+    def __init__(self, plot: Plot) -> None:
+        super().__init__(plot.x_title, plot.y_title)
+        self.shown = plot
+        self.mark_labels: list[pg.TextItem] = []
+        self.setToolTip("Drag to move, scroll to zoom, double-click to see it all.")
+        self.setMouseEnabled(True, plot.square)
+        self.setAspectLocked(plot.square)
+        self.showGrid(x=not plot.marks, y=True, alpha=0.15)
+        self.getViewBox().sigRangeChanged.connect(self._name_marks)
+        self.getViewBox().sigResized.connect(self._name_marks)
+
+    def show_plot(self, plot: Plot) -> None:
+        self.shown, self.mark_labels = plot, []
+        self.clear()
+        self.setAccessibleName(plot.caption)
+        for x, _ in plot.marks:
+            self.addItem(pg.InfiniteLine(x, pen=pen(faded(ORANGE, 0.7))))
+        for series in plot.series:
+            self.addItem(_item(series))
+        self._frame()
+        self._name_marks()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._frame()
+
+    def _frame(self) -> None:
+        self.setRange(xRange=self.shown.x_range, yRange=self.shown.y_range, padding=0)
+
+    def _name_marks(self) -> None:
+        """As many as fit; zooming in shows the rest."""
+        for label in self.mark_labels:
+            self.removeItem(label)
+        (left, right), (_, top) = self.getViewBox().viewRange()
+        gap = self.fontMetrics().height() * (right - left) / max(self.getViewBox().width(), 1)
+        self.mark_labels = []
+        for x, name in spaced_marks(self.shown, gap, (left, right)):
+            self.mark_labels.append(
+                label := pg.TextItem(name, colours().ink, angle=90, anchor=(1, 0.85))
+            )
+            label.setPos(x, top)
+            self.addItem(label, ignoreBounds=True)
+
+
+def _item(series: Series) -> pg.GraphicsObject:
+    x, y = series.points.T
+    if series.style == "dots":
+        return pg.ScatterPlotItem(x, y, size=3, pen=None, brush=pg.mkBrush(series.colour))
+    style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
+    return pg.PlotCurveItem(
+        x, y, pen=pen(series.colour, 1.6, style), connect="finite", antialias=True
+    )

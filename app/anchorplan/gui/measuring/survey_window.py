@@ -1,0 +1,146 @@
+"""A survey's recordings, SINRs and diffuse profile, in a window beside the plan."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLabel, QPushButton, QSpinBox, QSplitter, QWidget
+
+from anchorplan.gui.explaining.parts import TABLE_FILTERS, button, row, share_width, stack
+from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
+from anchorplan.gui.measuring.parts import PlotView, notes_box, save_plots
+from anchorplan.gui.messages import ask_save_path
+from anchorplan.gui.widgets.elided_label import ElidedLabel
+from anchorplan.gui.window import MainWindow
+from anchorplan.measured.sinr_file import write_sinr_table
+from anchorplan.measured.survey.analysis import Analysis, analyse
+from anchorplan.measured.survey.files import write_survey
+from anchorplan.report import survey_plots
+
+_HEADINGS = [Heading(*column) for column in survey_plots.COLUMNS]
+_SURVEY_FILTERS = "NumPy (*.npz);;MATLAB (*.mat);;CSV (*.csv)"
+_SIZE_PX = (1060, 660)
+
+
+class SurveyWindow(QDialog):
+    def __init__(self, window: MainWindow, analysis: Analysis) -> None:
+        super().__init__(window)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._main, self.analysis = window, analysis
+        self._applied = analysis.plan
+        self.record = QSpinBox(minimum=1, maximum=len(analysis.links))
+        self.record.setKeyboardTracking(False)
+        self.record.setAccessibleName("Record")
+        self.record.valueChanged.connect(self._show_record)
+        self.caption, self.profile_caption, self.status = (ElidedLabel() for _ in range(3))
+        self.recording, self.profile, self.notes = PlotView(), PlotView(), notes_box()
+        self.table = RowsView("Estimated SINRs")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.again = _push("Estimate again", self._estimate_again)
+        self.use_table = _push("Use as SINR table", self._use_table)
+        self.use_environment = _push("Use as environment", self._use_environment)
+        self.export = button("SINRs…", "mdi6.table", "Save the SINRs as a table.", self._export)
+        self._lay_out()
+        self._show(analysis)
+        window.document.settled_changed.connect(self._follow_plan)
+        window.document.loaded.connect(self.close)
+        window.closing.connect(self.close)
+
+    def _lay_out(self) -> None:
+        chooser = row(QLabel("Record"), self.record, self.caption)
+        left = stack(QWidget(), chooser, self.recording, stretched=self.recording)
+        self.profile_caption.setMinimumHeight(self.record.sizeHint().height())
+        right = stack(QWidget(), self.profile_caption, self.profile, stretched=self.profile)
+        share_width(plots := QSplitter(), (left, 58), (right, 42))
+        body = QSplitter(Qt.Orientation.Vertical)
+        share_width(body, (plots, 50), (self.table, 32), (self.notes, 18))
+        buttons = row(
+            button("Picture…", "mdi6.image-outline", "Save both plots.", self._save_picture),
+            self.export,
+            button("Survey…", "mdi6.content-save", "Save the recordings.", self._save_survey),
+            self.status,
+            self.again,
+            self.use_table,
+            self.use_environment,
+            _push("Close", self.close),
+        )
+        buttons.setStretchFactor(self.status, 1)
+        stack(self, body, buttons, stretched=body)
+        room = self.screen().availableSize()
+        self.resize(min(_SIZE_PX[0], room.width()), min(_SIZE_PX[1], room.height() - 40))
+
+    def _show(self, analysis: Analysis) -> None:
+        self.analysis, self._applied, fit = analysis, analysis.plan, analysis.profile
+        self.setWindowTitle(survey_plots.survey_line(analysis).replace("[*]", "[*][*]"))
+        lines = [
+            Line(path, survey_plots.path_row(path), faint=path.status != "estimated")
+            for path in analysis.paths
+        ]
+        self.table.show_lines(_HEADINGS, lines)
+        self.notes.setPlainText("\n".join(survey_plots.survey_lines(analysis)))
+        self.profile_caption.setText("Diffuse multipath and noise" if fit else "")
+        self.profile.show_plot(survey_plots.profile_plot(fit) if fit else None)
+        self.use_environment.setEnabled(fit is not None)
+        for each in (self.use_table, self.export):
+            each.setEnabled(bool(analysis.sinr_rows))
+        self._show_record()
+        self._follow_plan()
+
+    def _show_record(self) -> None:
+        plot = survey_plots.record_plot(self.analysis, self.record.value())
+        self.caption.setText(plot.caption)
+        self.recording.show_plot(plot)
+
+    def _follow_plan(self) -> None:
+        """Taking over the results is no reason to estimate them again."""
+        changed = self._main.document.settled not in (self.analysis.plan, self._applied)
+        self.again.setVisible(changed)
+        self.status.setText("The plan has changed since." if changed else "")
+
+    def _estimate_again(self) -> None:
+        plan, survey = self._main.document.settled, self.analysis.survey
+        tasks = self._main.tasks
+        job = tasks.run(
+            "Estimating", lambda job: analyse(plan, survey, job), self._show, key="survey"
+        )
+        self.finished.connect(job.cancel)
+
+    def _use_table(self) -> None:
+        count = len(self.analysis.sinr_rows)
+        self._take(
+            self.analysis.with_sinr_table, "Use surveyed SINRs", f"The map uses {count} SINRs."
+        )
+
+    def _use_environment(self) -> None:
+        said = "The plan has this profile and noise."
+        self._take(self.analysis.with_environment, "Use surveyed environment", said)
+
+    def _take(self, edit: Callable, label: str, said: str) -> None:
+        document = self._main.document
+        plan = edit(document.settled)
+        if self.again.isHidden():
+            self._applied = plan
+        document.apply(plan, label)
+        self.status.setText(said)
+
+    def _save_picture(self) -> None:
+        plots = survey_plots.both_plots(self.analysis, self.record.value())
+        lines = survey_plots.survey_lines(self.analysis)
+        save_plots(self._main, self.analysis.plan, "Survey", lines, plots)
+
+    def _export(self) -> None:
+        if path := ask_save_path(self, "Save the SINRs", "sinr.csv", TABLE_FILTERS):
+            write_sinr_table(path, self.analysis.sinr_rows)
+            self.status.setText(f"Wrote {path.name}.")
+
+    def _save_survey(self) -> None:
+        main, survey = self._main, self.analysis.survey
+        if path := ask_save_path(self, "Save the survey", "survey.npz", _SURVEY_FILTERS):
+            said = f"Wrote {path.name}."
+            main.tasks.run("Saving", lambda _: write_survey(survey, path), lambda _: main.say(said))
+
+
+def _push(text: str, slot: Callable[[], object]) -> QPushButton:
+    # Enter in the record's field must not press one of these.
+    made = QPushButton(text, autoDefault=False)
+    made.clicked.connect(lambda: slot())
+    return made

@@ -1,0 +1,1 @@
+"""A simulated receiver: the position estimator and the tracker."""

@@ -1,0 +1,1 @@
+"""Recorded impulse responses, and the SINRs and diffuse profile that they show."""
