@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.plan.values import Point
-from anchorplan.report.layer_image import Layer, limits_of, position_of, ticks
+from anchorplan.report.layer_image import Layer, limits_of, ticks
 
 _MOST_CELLS = 60_000
 # Specks, such as the carrier phase's ripple leaves, would hide the map.
@@ -38,13 +38,12 @@ def contours_of(layer: Layer) -> list[Contour]:
     if layer.scale == "categories" or min(values.shape) < 2:
         return []
     low, high = limits_of(layer)
-    heights = position_of(layer, values)
-    # Clipped values must not draw a line along the scale's own ends.
-    heights += 1e-6 * (values >= high) - 1e-6 * (values < low)
+    if layer.scale == "log":
+        values, low, high = np.log(np.maximum(values, low / 2)), math.log(low), math.log(high)
     tracer = contour_generator(
         layer.cells.x[::stride],
         layer.cells.y[::stride],
-        np.ma.masked_where(~np.isfinite(values), heights),
+        np.ma.masked_invalid((values - low) / (high - low)),
         line_type=LineType.Separate,
     )
     levels = [(label, _longest(tracer.lines(level - 1e-9))) for level, label in ticks(layer)]

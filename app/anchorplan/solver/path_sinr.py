@@ -25,11 +25,7 @@ def path_sinr_db(
 ) -> np.ndarray:
     """(row, column): the SINR that the map uses; NaN off the floor, inf where there is no path."""
     tiling = tiling_of(plan, cells)
-    link, sinr = _OnePath(plan, source, path, job), np.zeros(tiling.floor.shape)
-    for done, tile in enumerate(tiling.tiles):
-        job.report(done / len(tiling.tiles))
-        if (block := link.block(tile, job)) is not None:
-            sinr[tile.cells] = block[:, -1, : tile.window.columns]
+    sinr = _OnePath(plan, source, path, job).planes(tiling, job)[-1]
     decibels = 10 * np.log10(np.where(sinr > 0, sinr, np.inf))
     return np.where(tiling.floor, decibels, np.nan)
 
@@ -51,8 +47,8 @@ class _OnePath(GridLink):
         )
         super().__init__(plain, source, False, False, job)
 
-    def _make_setting(self, diffuse: Diffuse) -> _Setting:
-        terms, source, _ = super()._make_setting(diffuse)
+    def _make_setting(self, diffuse: Diffuse, job: Job) -> _Setting:
+        terms, source, _ = super()._make_setting(diffuse, job)
         bounces, channel = (
             self._bounces,
             Channel(self._plan.radio, diffuse, mean_gain(self._source)),

@@ -4,8 +4,8 @@ import functools
 import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from anchorplan.gui.canvas.drawing import draw_label, faded, label_box, pen, shape_path
 from anchorplan.gui.canvas.overlay import Z_MARKS, Z_NODES, Z_ON_MAP, Z_TOP
@@ -29,11 +29,10 @@ _MOST_IMAGES = 600
 _PICK_PX = 8
 
 
-def draw_image(painter: QPainter, centre: QPointF, fill: QColor | str, radius_px: float) -> None:
+def draw_image(painter: QPainter, centre: QPointF, fill: QColor | str, half_px: float) -> None:
     painter.setPen(pen(DARK if fill == LIGHT else LIGHT, 1.2))
     painter.setBrush(QColor(fill))
-    corners = ((radius_px, 0), (0, radius_px), (-radius_px, 0), (0, -radius_px))
-    painter.drawPolygon(QPolygonF([centre + QPointF(*corner) for corner in corners]))
+    painter.drawRect(QRectF(centre, centre).adjusted(-half_px, -half_px, half_px, half_px))
 
 
 def _draw_name(painter: QPainter, view: Viewport, image: "Image") -> None:
@@ -57,7 +56,7 @@ class ImageMarks(QObject):
         self._overlay = canvas.add_overlay(self._paint, Z_MARKS + 1, cached=True)
         canvas.add_overlay(self._paint_hovered, Z_TOP)
         switch = add_switch(
-            window, "Virtual anchors", self._overlay, "virtual_anchors", "mdi6.rhombus-outline"
+            window, "Virtual anchors", self._overlay, "virtual_anchors", "mdi6.flip-horizontal"
         )
         switch.toggled.connect(self._switch)
         window.document.plan_changed.connect(self._find)
@@ -123,14 +122,14 @@ class ImageMarks(QObject):
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         for image in reversed(self.images):
-            radius_px = 6 if len(image.walls) == 1 else 4
-            draw_image(painter, view.to_screen(image.position), LIGHT, radius_px)
+            half_px = 4.5 if len(image.walls) == 1 else 3
+            draw_image(painter, view.to_screen(image.position), LIGHT, half_px)
         if not self.images:
             text = "No virtual anchors: no reflections are in use"
         elif self._all_shown:
-            text = "◇ Virtual anchors: click one to see its region"
+            text = "□ Virtual anchors: click one to see its region"
         else:
-            text = f"◇ The first {_MOST_IMAGES} virtual anchors: select an anchor to see its own"
+            text = f"□ The first {_MOST_IMAGES} virtual anchors: select an anchor to see its own"
         draw_caption(painter, view, text, line=1)
 
     def _paint_hovered(self, painter: QPainter, view: Viewport) -> None:
@@ -195,7 +194,7 @@ class LitImage(QObject):
 
     def _paint_image(self, painter: QPainter, view: Viewport) -> None:
         if self.image and self.image.walls:
-            draw_image(painter, view.to_screen(self.image.position), colours().accent, 8)
+            draw_image(painter, view.to_screen(self.image.position), colours().accent, 6)
             _draw_name(painter, view, self.image)
 
 

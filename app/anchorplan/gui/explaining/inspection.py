@@ -162,7 +162,7 @@ class Inspection(QObject):
         if len(path.ray) > 2:
             painter.setPen(pen(accent, 1.5, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(image, view.to_screen(path.ray[-2])))
-            draw_image(painter, image, accent, 8)
+            draw_image(painter, image, accent, 6)
         for colour, width in ((LIGHT, 5.0), (accent, 3.0)):
             painter.setPen(pen(colour, width))
             painter.drawPolyline(view.polygon(path.ray))

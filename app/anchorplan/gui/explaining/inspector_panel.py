@@ -57,6 +57,7 @@ class InspectorPanel(QWidget):
         self.source.setToolTip("The anchor whose paths the plot shows")
         share_width(splitter := QSplitter(), (self.table, 70), (self.plot, 30))
         controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
+        controls.setStretch(0, 1)
         stack(self, controls, self.sentence, splitter, stretched=splitter)
 
     def _show(self) -> None:
@@ -65,7 +66,9 @@ class InspectorPanel(QWidget):
         for control in (self.copy, self.export, self.source):
             control.setEnabled(bool(explanation and explanation.paths))
         if explanation is None:
-            self.sentence.setText(self._inspection.fault or _HINT)
+            self.sentence.setText(
+                self._inspection.fault or ("Tracing the paths…" if self._state.pinned else _HINT)
+            )
             self.table.show_lines([], [])
         else:
             self._say(explanation.limit.sentence)

@@ -23,7 +23,7 @@ _PATH_COLOUR, _DIFFUSE_COLOUR = "#2f7fde", "#e08214"
 _DASHED, _DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
 
-class _Plot(pg.PlotWidget):
+class ThemedPlot(pg.PlotWidget):
     """It follows the theme, and fits its data by itself."""
 
     def __init__(self, x_title: str, y_title: str) -> None:
@@ -45,11 +45,11 @@ class _Plot(pg.PlotWidget):
                 axis.setPen(colours().faint)
                 axis.setTextPen(colours().ink)
                 axis.enableAutoSIPrefix(False)
-                axis.setStyle(maxTickLevel=1)
+                axis.setStyle(maxTickLevel=1, hideOverlappingLabels=side == "bottom")
                 axis.setLabel(title, color=colours().ink.name())
 
 
-class DelayView(_Plot):
+class DelayView(ThemedPlot):
     picked = Signal(object)
 
     def __init__(self) -> None:
@@ -71,6 +71,7 @@ class DelayView(_Plot):
         for item in self.getPlotItem().items:
             item.setVisible(plot is not None)
         if plot is None:
+            self.setRange(xRange=(0, 50), yRange=(-10, 30))
             return
         delays_ns, levels_db = np.array([(path.delay_ns, path.snr_db) for path in plot.paths]).T
         ends_db = np.column_stack([np.full_like(levels_db, plot.bottom_db), levels_db])
@@ -99,7 +100,7 @@ def _level(name: str, style: Qt.PenStyle) -> pg.InfiniteLine:
     return pg.InfiniteLine(0, 0, pen(grey, 1, style), label=name, labelOpts=options)
 
 
-class CdfView(_Plot):
+class CdfView(ThemedPlot):
     """The PEB runs on a logarithmic axis."""
 
     def __init__(self) -> None:
