@@ -1,10 +1,11 @@
-"""An assessment as `check` and `place` print it."""
+"""Assessments and proposed layouts as `check` and `place` print them."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from anchorplan.plan.assumptions import assumptions_line
+from anchorplan.planning.placing import Proposal
 from anchorplan.planning.requirements import Assessment
 from anchorplan.report import verdict_text as words
 
@@ -34,6 +35,34 @@ def assessment_text(assessment: Assessment) -> str:
     if weakest := assessment.weak_spots[:_PRINTED_WEAK_SPOTS]:
         lines += ["Weak spots:", *(f"  {words.weak_spot_line(weak)}" for weak in weakest)]
     return "\n".join([*lines, "", assumptions_line(assessment.accuracy.plan)])
+
+
+def proposal_json(proposal: Proposal) -> dict[str, Any]:
+    curve = proposal.curve
+    return {
+        "anchors": [asdict(anchor) for anchor in proposal.plan.active_anchors],
+        "before": assessment_json(proposal.before),
+        "after": assessment_json(proposal.after),
+        "hindrances": proposal.hindrances,
+        "curves": [
+            {"area": name, "peb_m": level_m, "counts": curve.counts.tolist(), "coverages": shares}
+            for name, level_m, shares in zip(
+                curve.goals, curve.levels_m.tolist(), curve.coverages.T.tolist(), strict=True
+            )
+        ]
+        if curve
+        else [],
+    }
+
+
+def proposal_text(proposal: Proposal) -> str:
+    figures = [("", "Before", "After"), *words.comparison_rows(proposal.before, proposal.after)]
+    blocks = ["\n".join(aligned(figures))]
+    if proposal.hindrances:
+        blocks.append("\n  ".join(["The target is not met.", *proposal.hindrances]))
+    if proposal.after.passed is None:
+        return "\n\n".join([*blocks, assumptions_line(proposal.plan)])
+    return "\n\n".join([*blocks, assessment_text(proposal.after)])
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -83,6 +83,27 @@ def loss_row(loss: AnchorLoss) -> tuple[str, ...]:
     )
 
 
+def comparison_rows(*assessments: Assessment) -> list[tuple[str, ...]]:
+    """A label, then one figure for each assessment of the same floor and zones."""
+    columns = [_figures(assessment) for assessment in assessments]
+    return [(row[0][0], *(text for _, text in row)) for row in zip(*columns, strict=True)]
+
+
+def _figures(assessment: Assessment) -> list[tuple[str, str]]:
+    floor = assessment.floor
+    figures = [
+        ("Anchors", str(len(assessment.accuracy.plan.active_anchors))),
+        ("Median", error_text(floor.median_m)),
+        ("90 % within", error_text(floor.percentile_90_m)),
+        ("No fix on", share_text(assessment.accuracy.distribution.no_fix_share)),
+    ]
+    return figures + [
+        (area.name, f"{result_text(area.passed)}, {share_text(area.decisive_coverage)}")
+        for area in assessment.areas
+        if area.requirement
+    ]
+
+
 def place_text(spot: Spot) -> str:
     return f"({spot.at[0]:.2f}, {spot.at[1]:.2f})" + (f" in {spot.zone}" if spot.zone else "")
 
@@ -92,9 +113,9 @@ def worst_line(spot: Spot) -> str:
 
 
 def dependence_line(loss: AnchorLoss) -> str:
-    lost = f"{area_text(loss.area_lost_m2)} are lost and " if loss.area_lost_m2 else ""
+    lost = f"{area_text(loss.area_lost_m2)} lost, " if loss.area_lost_m2 else ""
     growth = _growth_text(loss.error_factor)
-    return f"Depends most on {loss.anchor}: without it {lost}the mean error changes by {growth}."
+    return f"Depends most on {loss.anchor}. Without it: {lost}mean error {growth}."
 
 
 def weak_spot_line(weak: WeakSpot) -> str:
@@ -103,11 +124,12 @@ def weak_spot_line(weak: WeakSpot) -> str:
 
 def cause_text(weak: WeakSpot) -> str:
     spot = weak.spot
-    in_sight = f"{counted(spot.anchors_in_sight, 'anchor')} in direct sight"
+    seen = counted(spot.anchors_in_sight, "anchor") if spot.anchors_in_sight else "no anchor"
+    in_sight = f"{seen} in direct sight"
     if weak.cause == Status.NEEDS_EVERY_ANCHOR:
         return "fails if one anchor is lost"
     if weak.cause == Status.TOO_FEW_IN_SIGHT:
-        return f"only {in_sight}" if spot.anchors_in_sight else "no anchor in direct sight"
+        return f"only {in_sight}" if spot.anchors_in_sight else in_sight
     if not spot.path_count:
         return "no fix, because no signal arrives"
     paths = counted(spot.path_count, "path")
