@@ -43,12 +43,11 @@ class DelayPanel:
                 keys.draw_strokes(sheet, [chart((delay.low, delay.high), level_db)], symbol, 0.9)
             stems = [chart(path.delay_ns, (power.low, path.snr_db)) for path in paths]
             sheet.lines(stems, _PATH.colour, 0.8)
-        for stem in stems[_NAMED_PATHS:]:
-            keys.draw_mark(sheet, stem[1], _PATH)
-        named = [
-            Spot(path_name(p.walls), (p.delay_ns, p.snr_db), _PATH) for p in paths[:_NAMED_PATHS]
+        tips = [
+            Spot(path_name(path.walls) * (rank < _NAMED_PATHS), (path.delay_ns, path.snr_db), _PATH)
+            for rank, path in enumerate(paths)
         ]
-        draw_spots(sheet, lambda points: chart(*np.transpose(points)), named, chart.box)
+        draw_spots(sheet, lambda points: chart(*np.transpose(points)), tips, chart.box)
 
     @property
     def _symbols(self) -> list[Symbol]:

@@ -50,7 +50,7 @@ def printable(text: str) -> str:
 def font_for(text: str, size: float, bold: bool = False) -> FontProperties:
     families = dict.fromkeys([BASE_FONT, *filter(None, map(_family_with, _visible(text)))])
     # The generic name serves an SVG viewer that has none of the others.
-    return FontProperties([*families, "sans-serif"], size=size, weight=700 if bold else 400)
+    return FontProperties(family=[*families, "sans-serif"], size=size, weight=700 if bold else 400)
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:

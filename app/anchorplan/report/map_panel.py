@@ -21,7 +21,7 @@ from anchorplan.report.sheet import MUTED, RULE, TINT, Box, Sheet
 
 _SOLID_COLOUR = "#dfe2e7"
 # Around the plan, for the names of anchors on its outer walls.
-_MARGIN = 12.0
+_MARGIN = 15.5
 _TICK_ROW = 13.0
 _SPACE = 7.0
 
@@ -142,7 +142,7 @@ class MapPanel:
         plan_drawing.draw_walls(sheet, project, plan)
         for marking in self.markings:
             lines = [project(line) for line in marking.lines]
-            sheet.lines(lines, "white", 1.5, alpha=0.6)
+            sheet.lines(lines, "white", 1.9, alpha=0.85)
             keys.draw_strokes(sheet, lines, marking.symbol, 0.7)
 
     def _draw_coordinates(self, sheet: Sheet, project: Projection, frame: Box) -> None:

@@ -116,7 +116,7 @@ def draw_walls(sheet: Sheet, project: Projection, plan: Plan) -> None:
     ends = project(wall_ends(plan.walls))
     styles = np.array([wall_style(wall) for wall in plan.walls])
     # Thin enough that the two faces of a wall stay apart on a large building.
-    width = float(np.clip(project.points_per_m * 0.06, 0.45, 1.4))
+    width = float(np.clip(project.points_per_m * 0.06, 0.55, 1.4))
     sheet.lines(ends, "white", width + 0.7, alpha=0.55)
     for style, symbol in _WALL_SYMBOLS.items():
         if style in ("door", "window"):
@@ -146,7 +146,8 @@ def draw_spots(
     ]
     marks = project([spot.at for spot in spots])
     radii = np.array([MARK_RADIUS if spot.symbol else 0.0 for spot in spots])
-    places = place_names(marks, np.array(sizes), radii, room)
+    named = np.array([[bool(spot.name)] for spot in spots])
+    places = place_names(marks, np.array(sizes) * named, radii, room)
     for mark, place in zip(marks, places, strict=True):
         if place:
             _draw_leader(sheet, mark, place)
@@ -154,7 +155,7 @@ def draw_spots(
         if spot.symbol:
             draw_mark(sheet, mark, spot.symbol)
     for spot, lines, place in zip(spots, names, places, strict=True):
-        if place:
+        if place and spot.name:
             sheet.fill([place.corners], "white", alpha=0.88)
             for number, line in enumerate(lines):
                 y = place.top + 0.5 + (number + 0.5) * size * 1.2

@@ -140,7 +140,8 @@ class Chapters:
             return
         pages.turn()
         tapes = [np.array([m.anchor.position, tape.foot]) for m in mounts for tape in m.tapes]
-        plan = replace(self.plan, anchors=self.plan.active_anchors)
+        shaping = tuple(zone for zone in self.plan.zones if zone.kind != "area")
+        plan = replace(self.plan, anchors=self.plan.active_anchors, zones=shaping)
         panel = replace(self._map(None), plan=plan, markings=[Marking(_TAPE, tapes)])
         intro = (
             "Coordinates are those of the drawing, and heights are above the floor. Each tape runs "
@@ -204,9 +205,9 @@ class Chapters:
 
     def _headed_map(self, heading: str, intro: str, panel: MapPanel, page_share: float) -> None:
         height = self.pages.panel_height(panel, page_share)
-        self.pages.heading(heading, height + 40)
+        self.pages.heading(heading, min(height, _LEAST_MAP_HEIGHT) + 40)
         self.pages.paragraph(intro, SMALL, MUTED)
-        self.pages.panel(panel, height)
+        self.pages.panel(panel, min(height, self.pages.free.height))
 
     @property
     def _axes(self) -> tuple[str, str]:

@@ -151,4 +151,8 @@ def _column_widths(header: Row, rows: Sequence[Row], total: float) -> np.ndarray
         return widths + (total - widths.sum()) / len(widths)
     rising = np.sort(widths)
     caps = (total - (np.cumsum(rising) - rising)) / np.arange(len(widths), 0, -1)
-    return np.minimum(widths, caps[np.argmax(caps < rising)])
+    cap = caps[np.argmax(caps < rising)]
+    wide, weights = widths > cap, np.mean(needs, axis=0)
+    # Half of their room goes by how much text they hold.
+    widths[wide] = cap * (1 + weights[wide] / weights[wide].mean()) / 2
+    return widths
