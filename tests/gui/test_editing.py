@@ -102,7 +102,7 @@ def test_nudge_rotate_duplicate_copy_paste_and_delete(window, user):
     assert positions(window)[0] == (1.1, 2)
     user.click((9, 1))
     user.click((5, 5), shift=True)
-    user.key(Qt.Key_R, CTRL)
+    user.key(Qt.Key_T, CTRL)
     assert positions(window)[1:] == [(9, 5), (5, 1)]
     user.key(Qt.Key_D, CTRL)
     assert selected(window) == ["A4", "A5"]
@@ -236,7 +236,7 @@ def test_random_edits_undo_and_redo_to_the_same_plans_and_survive_saving(
                     (Qt.Key_Delete,),
                     (Qt.Key_Left,),
                     (Qt.Key_D, CTRL),
-                    (Qt.Key_R, CTRL),
+                    (Qt.Key_T, CTRL),
                     (Qt.Key_L,),
                     (Qt.Key_O,),
                 ]

@@ -7,22 +7,21 @@ import sys
 import traceback
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from anchorplan.errors import Cancelled, InputError
-from anchorplan.gui.files import example_paths
-from anchorplan.gui.messages import show_exception
-from anchorplan.gui.theme import apply_theme
-from anchorplan.gui.window import MainWindow
-from anchorplan.plan import file, presets
 from anchorplan.storage import RESOURCES
+
+if TYPE_CHECKING:
+    from anchorplan.gui.window import MainWindow
 
 _FIRST_SIZE = (1366, 768)
 _JOIN_S = 2.0
-_COLLECT_MS = 200
+_START_UP_MS, _COLLECT_MS = 2500, 200
 _YOUNG_OBJECTS = 2000
 
 
@@ -39,19 +38,25 @@ def run(path: Path | None) -> int:
 
 
 def prepare() -> QApplication:
+    """The rest of the window is imported only after this, which spares it the collector's time."""
     application = QApplication(sys.argv[:1])
+    _collect_garbage_here(application)
     application.setApplicationName("Anchorplan")
     application.setDesktopFileName("anchorplan")
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "anchorplan.svg")))
     application.setStyle("Fusion")
-    apply_theme()
     # Workers that run Python must hand the interpreter back to the GUI thread quickly.
     sys.setswitchinterval(0.001)
-    _collect_garbage_here(application)
     return application
 
 
-def open_window(path: Path | None) -> MainWindow:
+def open_window(path: Path | None) -> "MainWindow":
+    from anchorplan.gui.files import example_paths
+    from anchorplan.gui.theme import apply_theme
+    from anchorplan.gui.window import MainWindow
+    from anchorplan.plan import file, presets
+
+    apply_theme()
     window = MainWindow()
     catch_errors(window)
     if not window.restore_layout():
@@ -66,15 +71,16 @@ def open_window(path: Path | None) -> MainWindow:
     return window
 
 
-def _begin(window: MainWindow, path: Path | None) -> None:
+def _begin(window: "MainWindow", path: Path | None) -> None:
     window.started.emit()
     # Recovered work is newer than the file that it came from.
     if path and path.resolve() != window.document.path:
         window.files.open(path)
 
 
-def catch_errors(window: MainWindow) -> None:
+def catch_errors(window: "MainWindow") -> None:
     """Show whatever escapes a slot in a dialog; the plan is immutable, so it stays whole."""
+    from anchorplan.gui.messages import show_exception
 
     def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if not isinstance(error, InputError | Cancelled):
@@ -95,7 +101,12 @@ def _collect_garbage_here(application: QApplication) -> None:
         if young > _YOUNG_OBJECTS:
             gc.collect(2 if old > 20 and idle else 1 if middle > 3 else 0)
 
+    def begin() -> None:
+        # The libraries loaded so far live for good, and would make every full pass long.
+        gc.freeze()
+        timer.start()
+
     gc.disable()
     timer = QTimer(application, interval=_COLLECT_MS)
     timer.timeout.connect(collect)
-    timer.start()
+    QTimer.singleShot(_START_UP_MS, application, begin)

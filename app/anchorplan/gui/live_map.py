@@ -18,7 +18,8 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 TASK_KEY = "map"
 
 _REST_MS = 250
-_COARSE_CELLS = (2_500, 5_000, 10_000, 20_000, 40_000, 80_000)
+_MAX_WALLS_FOLLOWED = 2_000
+_COARSE_CELLS = (5_000, 10_000, 20_000, 40_000, 80_000)
 _SLOW_S, _FAST_S = 0.024, 0.007
 _TIMINGS_TO_JUDGE = 4
 
@@ -27,7 +28,7 @@ class Coarseness:
     """Chooses the coarse grid so that a drag gets about one map a frame."""
 
     def __init__(self) -> None:
-        self._level = 3
+        self._level = 2
         self._timings_s: list[float] = []
 
     def step_m(self, plan: Plan) -> float | None:
@@ -98,6 +99,10 @@ class LiveMap(QObject):
         self._number += 1
         self._rest.stop()
         plan, dragging = self._document.plan, self._document.previewing
+        if dragging and self._too_slow_to_follow(plan):
+            self._tasks.cancel(TASK_KEY)
+            self._rest.start()
+            return
         # After a drag the coarse map is there already, or on its way.
         shown = self.map is not None and self.map.plan is plan
         try:
@@ -106,6 +111,12 @@ class LiveMap(QObject):
             self._fail(error)
             return
         self._submit(_Request(self._number, plan, step_m, dragging))
+
+    def _too_slow_to_follow(self, plan: Plan) -> bool:
+        """Finding the floor anew among very many walls would make the drag itself jerk."""
+        return (
+            len(plan.walls) > _MAX_WALLS_FOLLOWED and plan.walls is not self._document.settled.walls
+        )
 
     def _refine(self) -> None:
         self._submit(_Request(self._number, self._document.plan, None, dragging=False))

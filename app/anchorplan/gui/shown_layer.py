@@ -129,7 +129,8 @@ def _scale_key(layer: Layer) -> tuple[str, str]:
 
 
 def _coloured(layer: Layer) -> tuple[Layer, QImage, bool]:
-    rgba = to_rgba(layer)
+    """The image has the top row first: Qt scales fastest when it need not mirror."""
+    rgba = np.ascontiguousarray(to_rgba(layer)[::-1])
     rows, columns = layer.values.shape
     image = QImage(rgba.data, columns, rows, QImage.Format.Format_RGBA8888)
     owned = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

@@ -25,9 +25,9 @@ def distances(ends: np.ndarray, point: Point | np.ndarray) -> np.ndarray:
 
 def within(ends: np.ndarray, point: Point, reach_m: float) -> np.ndarray:
     """The indices of the segments within reach of the point, nearest first."""
-    gaps_m = distances(ends, point)
-    near = np.flatnonzero(gaps_m < reach_m)
-    return near[np.argsort(gaps_m[near], kind="stable")]
+    near = np.flatnonzero(touch_box(ends, np.subtract(point, reach_m), np.add(point, reach_m)))
+    gaps_m = distances(ends[near], point)
+    return near[np.argsort(gaps_m, kind="stable")][: np.count_nonzero(gaps_m < reach_m)]
 
 
 def direction(segment: Segment | np.ndarray) -> np.ndarray:

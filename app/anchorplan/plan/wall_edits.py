@@ -107,7 +107,7 @@ def move_corners(plan: Plan, moves: dict[Point, Point]) -> Plan:
     for corner, target in moves.items():
         after[np.linalg.norm(before - corner, axis=2) < TOUCH_M] = target
     moved = (after != before).any(axis=2)
-    for host in np.flatnonzero(moved.any(axis=1)):
+    for host in np.flatnonzero(moved.any(axis=1)).tolist():
         if plan.walls[host].kind == "wall":
             _carry_riders(plan, host, after, moved)
     walls = list(plan.walls)

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QRect, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from anchorplan.gui.canvas.viewport import Viewport
@@ -30,12 +30,12 @@ def paint_map(shown: ShownLayer, painter: QPainter, view: Viewport) -> None:
     right, top = min(right + 1, cells.columns), min(top + 1, cells.rows)
     if right <= left or top <= bottom:
         return
-    part = QRect(left, bottom, right - left, top - bottom)
-    cell_px = cells.step_m * view.px_per_m
-    corner = view.to_screen(cells.lower_left)
-    painter.translate(corner.x() + left * cell_px, corner.y() - bottom * cell_px)
-    painter.scale(cell_px, -cell_px)
+    part = QRectF(left, cells.rows - top, right - left, top - bottom)
+    (x, y), step_m = cells.lower_left, cells.step_m
+    place = view.rectangle(
+        (x + left * step_m, y + bottom * step_m, x + right * step_m, y + top * step_m)
+    )
     painter.setOpacity(map_opacity())
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, cell_px < 1)
-    painter.drawImage(QRectF(0, 0, part.width(), part.height()), shown.image, QRectF(part))
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, step_m * view.px_per_m < 1)
+    painter.drawImage(place, shown.image, part)

@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QRectF, Qt, QTimer
-from PySide6.QtGui import QPainter, QPixmap
+import numpy as np
+from PySide6.QtCore import QObject, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.viewport import Viewport
@@ -30,9 +31,9 @@ class Overlay(QObject):
         self.z = z
         self.visible = True
         self._canvas, self._paint, self._cached = canvas, paint, cached
-        self._picture: QPixmap | None = None
+        self._picture: QImage | None = None
         self._painted_view = self._latest_view = Viewport()
-        self._slow = False
+        self._slow = self._blank = False
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settle.timeout.connect(self.refresh)
 
@@ -53,18 +54,21 @@ class Overlay(QObject):
         if self._picture is None or not usable or (view != self._painted_view and not self._slow):
             self._picture = self._render(view, ratio)
         if view == self._painted_view:
-            painter.drawPixmap(0, 0, self._picture)
+            if not self._blank:
+                painter.drawImage(0, 0, self._picture)
             return
         if view != self._latest_view:
             self._latest_view = view
             self._settle.start()
         place = view.rectangle(self._painted_view.bounds)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.drawPixmap(place, self._picture, QRectF(self._picture.rect()))
+        painter.drawImage(place, self._picture, QRectF(self._picture.rect()))
 
-    def _render(self, view: Viewport, ratio: float) -> QPixmap:
+    def _render(self, view: Viewport, ratio: float) -> QImage:
         started_s = time.perf_counter()
-        picture = QPixmap(round(view.width * ratio), round(view.height * ratio))
+        picture = QImage(
+            QSize(view.width, view.height) * ratio, QImage.Format.Format_ARGB32_Premultiplied
+        )
         picture.setDevicePixelRatio(ratio)
         picture.fill(Qt.GlobalColor.transparent)
         with QPainter(picture) as painter:
@@ -73,4 +77,5 @@ class Overlay(QObject):
             self._paint(painter, view)
         self._painted_view = self._latest_view = view
         self._slow = time.perf_counter() - started_s > _SLOW_PAINT_S
+        self._blank = not np.frombuffer(picture.constBits(), np.uint32).max(initial=0)
         return picture

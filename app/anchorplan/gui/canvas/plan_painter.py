@@ -110,7 +110,7 @@ def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
         for stroke in (pen(colours().paper, 4), pen(ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
             painter.setPen(stroke)
             painter.drawPolyline(line)
-        draw_label(painter, line[0] + QPointF(0, -14), route.name)
+        draw_label(painter, line.first() + QPointF(0, -14), route.name)
 
 
 def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
@@ -125,6 +125,8 @@ def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
     screen = QRectF(0, 0, view.width, view.height)
     places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
     places = [(node, at) for node, at in places if screen.contains(at)][:_MAX_LABELS]
+    if not places:
+        return
     sides = [_name_boxes(label_box(painter, at, node.name)) for node, at in places]
     taken: list[QRectF] = []
     for (node, _), boxes, on_walls in zip(places, sides, _on_walls(plan, view, sides), strict=True):
@@ -140,13 +142,13 @@ def _name_boxes(box: QRectF) -> list[QRectF]:
 
 
 def _on_walls(plan: Plan, view: Viewport, sides: list[list[QRectF]]) -> np.ndarray:
-    """(node, side): whether that box covers a wall. Among very many walls nothing is tried."""
+    """(node, side): how many walls that box covers. Among very many walls nothing is tried."""
     ends = wall_ends(plan.walls)
     pixels = view.to_pixels(ends[visible_walls(ends, view)])
     if len(pixels) > _MAX_WIDE_WALLS:
         return np.zeros((len(sides), 4), bool)
     corners = np.array([box.getCoords() for boxes in sides for box in boxes]).reshape(-1, 4, 1, 4)
-    return segments.touch_box(pixels, corners[..., :2], corners[..., 2:]).any(axis=-1)
+    return segments.touch_box(pixels, corners[..., :2], corners[..., 2:]).sum(axis=-1)
 
 
 def draw_node(painter: QPainter, view: Viewport, node: Node, is_agent: bool, active: bool) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QKeyEvent,
     QMouseEvent,
@@ -31,6 +31,7 @@ _EMPTY_BOUNDS = (-1.0, -1.0, 15.0, 10.0)
 # Left, top, right, bottom: room for the rulers, the colour bar and the scale bar.
 _FIT_MARGINS_PX = (56, 52, -124, -48)
 _ZOOM_A_NOTCH = 1.25
+_FRAME_MS = 16
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
@@ -57,11 +58,16 @@ class Canvas(QWidget):
         self._pressed_at = QPointF()
         self._tool_pressed = self._space_held = False
         self._fitted: Bounds | None = None
+        self._paint_owed = False
+        self._frame = QTimer(
+            self, singleShot=True, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer
+        )
+        self._frame.timeout.connect(lambda: self.update() if self._paint_owed else None)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 200)
-        self.add_overlay(lambda painter, view: self.tool and self.tool.paint(painter, view), Z_TOOL)
+        self.add_overlay(lambda *on: self.tool.paint(*on) if self.tool else None, Z_TOOL)
         document.plan_changed.connect(self.update)
         document.selection_changed.connect(self.update)
         document.loaded.connect(self._start_over)
@@ -98,7 +104,15 @@ class Canvas(QWidget):
     def zoom(self, factor: float, pixel: QPointF | None = None) -> None:
         self.set_view(self.view.zoomed(factor, pixel or QRectF(self.rect()).center()))
 
+    def update(self) -> None:  # type: ignore[override]
+        """A drag paints once a frame: a fast mouse would else leave the solver no time."""
+        if not (self._tool_pressed and self._frame.isActive()):
+            super().update()
+        self._paint_owed = True
+
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._paint_owed = False
+        self._frame.start()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colours().paper)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

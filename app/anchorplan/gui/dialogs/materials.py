@@ -122,7 +122,7 @@ class MaterialsDialog(QDialog):
     ) -> None:
         def write(plan: Plan, value: Any) -> Plan:
             # Changed figures are no longer those of the source.
-            members = {"source": ""} | {key: value}
+            members: dict[str, Any] = {"source": "", key: value}
             return with_material(plan, self._name(), replace(self._material(plan), **members))
 
         self.form.add(

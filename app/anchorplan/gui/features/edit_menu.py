@@ -65,7 +65,8 @@ class EditMenu:
         self._window, self._document = window, window.document
         self._needs: dict[QAction, set[str]] = {}
         menu, add = window.menu("Edit"), self._add
-        anything, nodes = set(edits.KINDS), {"anchors", "agents"}
+        anything: set[str] = set(edits.KINDS)
+        nodes = {"anchors", "agents"}
         add("Cu&t", self.cut, anything, shortcut=_KEYS.Cut)
         add("&Copy", self.copy, anything, shortcut=_KEYS.Copy, icon="mdi6.content-copy")
         window.add_action(
@@ -79,10 +80,10 @@ class EditMenu:
             "&Rotate by 90°",
             lambda: self.rotate(90),
             anything,
-            shortcut="Ctrl+R",
+            shortcut="Ctrl+T",
             icon="mdi6.rotate-left",
         )
-        add("Rotate…", self.ask_rotation, anything, shortcut="Ctrl+Shift+R")
+        add("Rotate…", self.ask_rotation, anything, shortcut="Ctrl+Shift+T")
         add("Repeat in a row or &grid…", self.ask_repeat, anything, icon="mdi6.dots-grid")
         add("&Join walls", self.join, {"walls"}, shortcut="Ctrl+J")
         add(

@@ -2,6 +2,8 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
 
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QAction, QPainter
@@ -31,22 +33,24 @@ PlanPaint = Callable[[Plan, QPainter, Viewport], None]
 def install(window: MainWindow) -> None:
     canvas, document, toggle = window.canvas, window.document, window.add_show_toggle
     sheet = functools.partial(_plan_sheet, window)
+    walls, zones = attrgetter("walls"), attrgetter("zones")
     labels = plan_painter.paint_wall_labels
     toggle("Map", canvas.add_overlay(functools.partial(paint_map, window.shown), Z_MAP))
     window.shown.changed.connect(canvas.update)
     _pickable_while_shown(
-        window, toggle("Walls", sheet(plan_painter.paint_walls, Z_WALLS, "walls")), "walls"
+        window, toggle("Walls", sheet(plan_painter.paint_walls, Z_WALLS, walls)), "walls"
     )
-    toggle("Wall names", sheet(functools.partial(labels, names=True), Z_WALLS + 2, "walls"), False)
-    toggle(
-        "Wall lengths", sheet(functools.partial(labels, names=False), Z_WALLS + 2, "walls"), False
-    )
+    toggle("Wall names", sheet(functools.partial(labels, names=True), Z_WALLS + 2, walls), False)
+    toggle("Wall lengths", sheet(functools.partial(labels, names=False), Z_WALLS + 2, walls), False)
     _pickable_while_shown(
-        window, toggle("Anchors", sheet(plan_painter.paint_nodes, Z_NODES)), "anchors", "agents"
+        window,
+        _add_nodes(window, "Anchors", plan_painter.paint_nodes, Z_NODES),
+        "anchors",
+        "agents",
     )
-    toggle("Anchor names", sheet(plan_painter.paint_node_names, Z_NODES - 1))
+    _add_nodes(window, "Anchor names", plan_painter.paint_node_names, Z_NODES - 1)
     _pickable_while_shown(
-        window, toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, "zones")), "zones"
+        window, toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones)), "zones"
     )
     _pickable_while_shown(
         window, toggle("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1)), "routes"
@@ -60,23 +64,53 @@ def install(window: MainWindow) -> None:
     sheet(_paint_next_step, Z_FRAME)
 
 
-def _plan_sheet(window: MainWindow, paint: PlanPaint, z: float, member: str = "") -> Overlay:
-    """With `member`, the sheet is kept as a picture until that member of the plan changes."""
+def _plan_sheet(
+    window: MainWindow, paint: PlanPaint, z: float, key: Callable[[Plan], object] | None = None
+) -> Overlay:
+    """With `key`, the sheet is kept as a picture for as long as `key(plan)` stays equal."""
     document = window.document
     overlay = window.canvas.add_overlay(
-        lambda painter, view: paint(document.plan, painter, view), z, cached=bool(member)
+        lambda painter, view: paint(document.plan, painter, view), z, cached=key is not None
     )
     painted = None
 
     def refresh_if_changed() -> None:
         nonlocal painted
-        if getattr(document.plan, member) is not painted:
-            painted = getattr(document.plan, member)
+        # In a tuple, which compares by identity first.
+        if key and (latest := (key(document.plan),)) != painted:
+            painted = latest
             overlay.refresh()
 
-    if member:
-        document.plan_changed.connect(refresh_if_changed)
+    document.plan_changed.connect(refresh_if_changed)
     return overlay
+
+
+def _add_nodes(window: MainWindow, text: str, paint: PlanPaint, z: float) -> QAction:
+    """Nodes at rest are kept as a picture, so that a drag paints only those that it moves."""
+
+    def part(plan: Plan, moving: bool) -> Plan:
+        settled = window.document.settled
+        resting = set(map(id, settled.anchors + settled.agents))
+        anchors, agents = (
+            tuple(node for node in nodes if (id(node) not in resting) == moving)
+            for nodes in (plan.anchors, plan.agents)
+        )
+        return replace(plan, anchors=anchors, agents=agents)
+
+    def key(plan: Plan) -> object:
+        resting = part(plan, moving=False)
+        return (
+            resting.anchors,
+            resting.agents,
+            plan.scenario.mode,
+            id(window.document.settled.walls),
+        )
+
+    still = _plan_sheet(window, lambda plan, *on: paint(part(plan, False), *on), z, key)
+    _plan_sheet(
+        window, lambda plan, *on: paint(part(plan, True), *on) if still.visible else None, z
+    )
+    return window.add_show_toggle(text, still)
 
 
 def _pickable_while_shown(window: MainWindow, switch: QAction, *kinds: Kind) -> None:

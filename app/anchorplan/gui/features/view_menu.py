@@ -49,7 +49,7 @@ def install(window: MainWindow) -> None:
     window.menu("View/Panels")
     _add_choice(window, "View/Units", "units", {"m": "Metres", "ft": "Feet and inches"})
     _add_choice(window, "View/Theme", "theme", _THEMES)
-    preferences().changed.connect(lambda key: key == "theme" and apply_theme())
+    preferences().changed.connect(lambda key: apply_theme() if key == "theme" else None)
     QGuiApplication.styleHints().colorSchemeChanged.connect(apply_theme)
     window.menu("View").addSeparator()
     _add_colour_scale(window)
@@ -109,7 +109,8 @@ def _ask_limits(window: MainWindow) -> None:
 
 
 def _add_opacity(window: MainWindow) -> None:
-    slider = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100)
+    slider = QSlider(Qt.Orientation.Horizontal)
+    slider.setRange(10, 100)
     slider.setAccessibleName("Map opacity")
     slider.setToolTip("Map opacity")
     slider.setFixedWidth(70)

@@ -90,7 +90,8 @@ class ObjectsPanel(QWidget):
         self.filter = QLineEdit(
             placeholderText="Filter by name, type or material", clearButtonEnabled=True
         )
-        self.table = table = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        self.table = table = QTableView(showGrid=False, wordWrap=False)
+        table.setTabKeyNavigation(False)
         table.setModel(self._model)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.verticalHeader().hide()
@@ -146,7 +147,8 @@ class ObjectsPanel(QWidget):
     def _select_on_plan(self) -> None:
         if self._syncing:
             return
-        spans, rows = self.table.selectionModel().selection(), self._model.rows
+        selection, rows = self.table.selectionModel().selection(), self._model.rows
+        spans = map(selection.at, range(selection.count()))
         chosen = [row for span in spans for row in rows[span.top() : span.bottom() + 1]]
         self._syncing = True
         self._document.select(Ref(kind, item.name) for kind, item in chosen)

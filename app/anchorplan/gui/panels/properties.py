@@ -30,7 +30,7 @@ from anchorplan.plan.items import Antenna, Wall
 from anchorplan.plan.material_edits import with_material
 
 _NODES: tuple[Kind, ...] = ("anchors", "agents")
-_NOUNS = {
+_NOUNS: dict[Kind, str] = {
     "walls": "wall",
     "anchors": "anchor",
     "agents": "resting tag",
