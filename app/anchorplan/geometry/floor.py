@@ -10,7 +10,8 @@ import shapely
 from shapely import Geometry, Polygon
 
 from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, islands
-from anchorplan.geometry.open_areas import grown, open_areas, polygons_in
+from anchorplan.geometry.open_areas import open_areas
+from anchorplan.geometry.shapes import grown, polygons_in, valid_area
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Wall, Zone
@@ -36,7 +37,7 @@ class Floor:
         with self._lock:
             building = shapely.union_all([self.area, *self.enclosures, *self.excluded])
             without_slots = grown(grown(building, _WIDEST_SLOT_M / 2), -_WIDEST_SLOT_M / 2)
-            return shapely.MultiPolygon(polygons_in((building | without_slots) - self.area))
+            return valid_area((building | without_slots) - self.area)
 
     def contains(self, x: np.ndarray | float, y: np.ndarray | float) -> np.ndarray:
         with self._lock:
@@ -64,7 +65,7 @@ def floor_of(plan: Plan) -> Floor:
 
 def zone_shape(zone: Zone) -> Geometry:
     """The zone as valid polygons, even if its outline crosses itself."""
-    return shapely.MultiPolygon(polygons_in(shapely.make_valid(Polygon(zone.outline, zone.holes))))
+    return valid_area(shapely.make_valid(Polygon(zone.outline, zone.holes)))
 
 
 @by_identity
@@ -76,7 +77,7 @@ def _floor_with_zones(walls: tuple[Wall, ...], zones: tuple[Zone, ...]) -> Floor
         area = area | shape if zone.kind == "floor" else area - shape
         if zone.kind == "exclude":
             excluded.append(shape)
-    return Floor(shapely.MultiPolygon(polygons_in(area)), found.enclosures, tuple(excluded))
+    return Floor(valid_area(area), found.enclosures, tuple(excluded))
 
 
 @by_identity
@@ -98,7 +99,6 @@ def _floor_between(walls: tuple[Wall, ...]) -> Floor:
     strips = cavities(closed.loose, ends[real])
     if kept and len(strips):
         area -= shapely.union_all(strips, grid_size=SNAP_M)
-    shapes = [shapely.MultiPolygon(polygons_in(area)), *rooms, *closed.solids]
-    moved = shapely.transform(shapes, lambda points: points + origin)
-    valid = [shape if shape.is_valid else shape.buffer(0) for shape in moved]
-    return Floor(valid[0], tuple(valid[1:]))
+    moved = shapely.transform([valid_area(area), *rooms, *closed.solids], lambda xy: xy + origin)
+    area, *enclosures = map(valid_area, moved)
+    return Floor(area, tuple(part for shape in enclosures for part in polygons_in(shape)))

@@ -4,6 +4,7 @@ import shapely
 from shapely import Geometry, Polygon
 
 from anchorplan.geometry.enclosures import Enclosures
+from anchorplan.geometry.shapes import grown, grown_together, polygons_in, without_holes
 
 _WIDEST_DOOR_M = 2.5
 _NARROWEST_FLOOR_M = 0.48
@@ -11,18 +12,8 @@ _THICKEST_WALL_M = 0.7
 _SKIN_M = 0.002
 
 
-def grown(shape: Geometry, distance_m: float) -> Geometry:
-    """A buffer that keeps corners sharp."""
-    return shapely.buffer(shape, distance_m, cap_style="square", join_style="mitre", mitre_limit=3)
-
-
-def polygons_in(shape: Geometry) -> list[Polygon]:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
-
-
 def open_areas(closed: Enclosures) -> list[Polygon]:
-    shells = _filled(shapely.union_all([*closed.rooms, *closed.solids]))
+    shells = without_holes(shapely.union_all([*closed.rooms, *closed.solids]))
     shapely.prepare(shells)
     loose = closed.loose[~shapely.covers(shells, closed.loose)]
     if len(closed.rooms) == 1 and not len(loose) and _is_whole(closed.rooms[0], shells):
@@ -31,9 +22,9 @@ def open_areas(closed: Enclosures) -> list[Polygon]:
     hull = shapely.GeometryCollection(outlines).convex_hull
     if not isinstance(hull, Polygon):
         return []
-    barrier = shapely.union_all(grown(outlines, _SKIN_M))
+    barrier = grown_together(outlines, _SKIN_M)
     reach_m = _WIDEST_DOOR_M / 2
-    envelope = grown(_filled(shapely.union_all(grown(outlines, reach_m))), _SKIN_M / 2 - reach_m)
+    envelope = grown(without_holes(grown_together(outlines, reach_m)), _SKIN_M / 2 - reach_m)
     walls = grown(barrier, _SKIN_M)
     found = [
         piece
@@ -46,16 +37,12 @@ def open_areas(closed: Enclosures) -> list[Polygon]:
             found.append(pocket)
     if not found and not closed.rooms:
         found = pockets
-    joined = polygons_in(shapely.union_all(grown(found, _SKIN_M / 4))) if found else []
+    joined = polygons_in(grown_together(found, _SKIN_M / 4))
     return [part for piece in joined for part in polygons_in(grown(piece, 0.75 * _SKIN_M) & hull)]
 
 
 def _is_whole(room: Polygon, shells: Geometry) -> bool:
     return Polygon(room.exterior).area > 0.999 * shells.area
-
-
-def _filled(shape: Geometry) -> Geometry:
-    return shapely.union_all([Polygon(part.exterior) for part in polygons_in(shape)])
 
 
 def _roomy_pieces(shape: Geometry) -> list[Polygon]:
@@ -88,5 +75,5 @@ def _is_open_room(pocket: Polygon, walls: Geometry, rooms: list[Polygon]) -> boo
         return not _is_recess(pocket, walls, rooms)
     contact = pocket.boundary & walls
     near = [room for room in rooms if shapely.dwithin(room, pocket, _THICKEST_WALL_M)]
-    backs = shapely.union_all([grown(room, _THICKEST_WALL_M) for room in near])
-    return (contact - backs if near else contact).length > 0.35 * contact.length
+    backs = grown_together(near, _THICKEST_WALL_M)
+    return (contact - backs).length > 0.35 * contact.length

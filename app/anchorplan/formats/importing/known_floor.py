@@ -7,7 +7,7 @@ import shapely
 
 from anchorplan.formats.drawings.sketch import Layer
 from anchorplan.geometry.floor import floor_of
-from anchorplan.geometry.open_areas import grown, polygons_in
+from anchorplan.geometry.shapes import grown, polygons_in
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import as_point
 from anchorplan.plan.items import Zone, ZoneKind
