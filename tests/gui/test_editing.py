@@ -144,6 +144,7 @@ def test_a_zone_that_lies_on_the_walls_is_picked_by_its_label(window, user):
     user.tool("Zone")
     user.drag((0, 0), (10, 6))
     user.tool("Select")
+    user.key(Qt.Key_Escape)
     user.click((3, 0))
     assert selected(window) == ["W1"]
     user.click((5, 5.77))
