@@ -15,10 +15,11 @@ _REASONABLE_ANCHORS = 12
 def hindrances(plan: Plan, selection: Selection, missed: list[str]) -> tuple[str, ...]:
     """One sentence for each missed area. `selection` spans all allowed spots."""
     goals = {goal.name: goal for goal in selection.samples.goals}
-    return tuple(
-        f"{name}: {_hindrance(plan, selection, goals[name]) if name in goals else 'it holds no floor.'}"
-        for name in missed
+    causes = (
+        _hindrance(plan, selection, goals[n]) if n in goals else "it holds no floor."
+        for n in missed
     )
+    return tuple(f"{name}: {cause}" for name, cause in zip(missed, causes, strict=True))
 
 
 def _hindrance(plan: Plan, selection: Selection, goal: Goal) -> str:

@@ -1,0 +1,41 @@
+"""Coverage against the number of anchors."""
+
+import html
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from anchorplan.gui.canvas.drawing import pen
+from anchorplan.gui.explaining.plots import ThemedPlot
+from anchorplan.gui.theme import colours
+from anchorplan.planning.growth import Curve
+from anchorplan.report.cdf import CURVE_COLOURS
+from anchorplan.report.layer_image import error_text, round_up
+
+_HEIGHT_PX = 160
+_MOST_NAMED = 4
+
+
+class CoveragePlot(ThemedPlot):
+    def __init__(self) -> None:
+        super().__init__("Anchors", "Coverage (%)")
+        self.setAccessibleName("Coverage against the number of anchors")
+        self.setFixedHeight(_HEIGHT_PX)
+        self.showGrid(x=True, y=True, alpha=0.2)
+        self.getAxis("left").setTicks([[(share, str(share)) for share in (0, 50, 100)]])
+        self._legend = self.addLegend(offset=(-2, -2), verticalSpacing=-6, labelTextSize="8pt")
+
+    def show_curve(self, curve: Curve, count: int) -> None:
+        """A dashed line marks the proposed count."""
+        self.clear()
+        self._legend.setLabelTextColor(colours().ink)
+        for number, (name, level_m) in enumerate(zip(curve.goals, curve.levels_m, strict=True)):
+            label = html.escape(f"{name[:16]} < {error_text(level_m)}")
+            line = pen(CURVE_COLOURS[number % len(CURVE_COLOURS)], 2)
+            shares = 100 * curve.coverages[:, number]
+            self.plot(curve.counts, shares, pen=line, name=label if number < _MOST_NAMED else None)
+        self.addItem(pg.InfiniteLine(count, 90, pen(colours().ink, 1, Qt.PenStyle.DashLine)))
+        most = max(int(curve.counts.max()), count)
+        marks = range(0, most + 1, int(round_up(max(most / 7, 1))))
+        self.getAxis("bottom").setTicks([[(mark, str(mark)) for mark in marks]])
+        self.setRange(xRange=(0, most + 0.5), yRange=(-3, 104), padding=0)

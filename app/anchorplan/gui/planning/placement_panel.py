@@ -1,0 +1,195 @@
+"""The three placement actions, their result, and the rules for where anchors may go."""
+
+import functools
+from dataclasses import replace
+
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
+
+from anchorplan.gui.explaining.parts import button
+from anchorplan.gui.messages import ask_open_path, plain_tip
+from anchorplan.gui.planning.coverage_plot import CoveragePlot
+from anchorplan.gui.planning.figures import FittedRows, note_label
+from anchorplan.gui.planning.layouts_panel import ask_and_keep
+from anchorplan.gui.planning.mounting_points import MountingPointTool, set_points
+from anchorplan.gui.planning.placing_run import Action, PlacingRun
+from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
+from anchorplan.gui.widgets.form import PlanForm, scrolling
+from anchorplan.gui.window import MainWindow
+from anchorplan.plan.values import MAX_ANCHORS
+from anchorplan.planning import placing
+from anchorplan.planning.placing import Proposal
+from anchorplan.report import verdict_text as words
+
+_USUAL_COUNT = 4
+_LISTED_WEAK_SPOTS = 2
+
+
+def build(window: MainWindow) -> QWidget:
+    return scrolling(PlacementPanel(window))
+
+
+class PlacementPanel(PlanForm):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window.document)
+        self._window, self.run = window, PlacingRun(window)
+        self._add_actions()
+        self._add_progress()
+        self._add_result()
+        self._add_rules()
+        self.run.changed.connect(self._follow_run)
+        self.run.progressed.connect(self._show_progress)
+        window.document.loaded.connect(self._suggest_count)
+        self._suggest_count()
+
+    def suggest_next(self) -> None:
+        self._start(placing.suggest_next)
+
+    def find_best(self) -> None:
+        if self.count.commit():
+            self._start(functools.partial(placing.best_layout, count=self.count.value()))
+
+    def find_fewest(self) -> None:
+        self._start(placing.fewest_anchors)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._listed.setText(str(len(self.document.plan.placement.points)))
+
+    def _add_actions(self) -> None:
+        self.count = NumberField("anchors", 1, MAX_ANCHORS, whole=True)
+        self.count.setAccessibleName("Number of anchors")
+        self.section(when=lambda _: not self.run.running)
+        tip = "Keep all anchors and add one. The map shows how much each spot would help."
+        self.add_widget(self._push("Suggest the next anchor", self.suggest_next), tip=tip)
+        tip = "Locked anchors stay and count; the others are replaced."
+        self.add_widget(_beside(self._push("Best layout for", self.find_best), self.count), tip=tip)
+        tip = "As few anchors as meet the requirements of the floor and the zones."
+        self.add_widget(self._push("Fewest that meet the requirements", self.find_fewest), tip=tip)
+
+    def _add_progress(self) -> None:
+        self.progress, self._stage = QProgressBar(maximum=1000, textVisible=False), note_label()
+        self.section(when=lambda _: self.run.running)
+        self.add_widget(self._stage)
+        stop = self._push("Stop", self.run.stop)
+        self.add_widget(_beside(self.progress, stop), tip="Stop keeps the best layout so far.")
+
+    def _add_result(self) -> None:
+        self.note, self.figures, self.plot = (
+            note_label(),
+            FittedRows("Before and after"),
+            CoveragePlot(),
+        )
+        self.section("Preview", when=lambda _: self.run.proposal)
+        accept, discard = (
+            self._push("Accept", self.run.accept),
+            self._push("Discard", self.run.discard),
+        )
+        keep = self._push("Keep as…", self._keep)
+        keep.setToolTip(plain_tip("Keep it as a named layout, and leave the anchors as they are."))
+        self.add_widget(_beside(accept, discard, keep))
+        self.add_widget(self.note)
+        self.add_widget(self.figures)
+        tip = "Estimated on the search's samples, by dropping anchors from the layout and adding."
+        self.add_widget(
+            self.plot, tip=tip, when=lambda _: self.run.proposal and self.run.proposal.curve
+        )
+
+    def _add_rules(self) -> None:
+        self.section("Where anchors may go")
+        tip = "On walls that reach the anchors' height, but not in front of doors or windows."
+        self.add_setting("placement.on_walls", "", CheckField("On walls"), tip)
+        tip = "Anywhere over the floor, at the anchors' height."
+        self.add_setting("placement.on_ceiling", "", CheckField("On the ceiling"), tip)
+        tip = "The distance from walls, also for anchors on the ceiling."
+        self.add_setting("placement.stand_off_m", "Stand-off", LengthField(0, 100), tip)
+        tip = "The least distance from a new anchor to any other."
+        self.add_setting("placement.min_spacing_m", "Spacing", LengthField(0, 1000), tip)
+        self._add_points()
+        zones = note_label()
+        zones.setText(
+            "Draw zones to allow more places or to keep anchors out. Locked anchors stay."
+        )
+        self.add_widget(zones)
+        self.seed = NumberField("", 0, 2**31, whole=True)
+        self.seed.set_value(0)
+        self.add_widget(self.seed, "Seed", "The same seed repeats a search exactly.")
+
+    def _add_points(self) -> None:
+        tool, canvas = MountingPointTool(self._window), self._window.canvas
+        self._listed = note_label()
+        buttons = (
+            button("Pick", "mdi6.cursor-default-click", tool.hint, lambda: canvas.set_tool(tool)),
+            button("Load…", "mdi6.table", "Add the points of an anchor list.", self._load_points),
+            button("Clear", "mdi6.close", "Remove all listed points.", self._clear_points),
+        )
+        self.fields |= {each.text(): each for each in buttons}
+        self.add_widget(self._listed, "Listed points")
+        self.add_widget(_beside(*buttons))
+
+    def _push(self, text: str, slot: object) -> QPushButton:
+        self.fields[text] = made = QPushButton(text)
+        made.clicked.connect(slot)
+        return made
+
+    def _start(self, action: Action) -> None:
+        if self.seed.commit():
+            self.run.start(functools.partial(action, seed=self.seed.value()))
+
+    def _suggest_count(self) -> None:
+        self.count.set_value(len(self.document.settled.active_anchors) or _USUAL_COUNT)
+
+    def _keep(self) -> None:
+        if self.run.proposal and ask_and_keep(self._window, self.run.proposal.plan.anchors):
+            self._window.show_dock("Layouts")
+
+    def _clear_points(self) -> None:
+        set_points(self.document, (), "Clear the mounting points")
+
+    def _load_points(self) -> None:
+        from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_anchor_list
+        from anchorplan.plan.reframing import customer_frame
+
+        filters = "Point lists (*.csv *.tsv *.txt *.xlsx *.yaml *.yml);;All files (*)"
+        if path := ask_open_path(self._window, "Load mounting points", filters):
+            plan, listed = replace(self.document.settled, anchors=()), read_anchor_list(path)
+            frame = customer_frame(plan)
+            placed = with_anchor_list(plan, listed, frame, likely_unit(listed, plan, frame))[0]
+            points = (*plan.placement.points, *(anchor.position for anchor in placed.anchors))
+            set_points(self.document, points, "Load mounting points")
+
+    def _show_progress(self, fraction: float, stage: str) -> None:
+        self.progress.setValue(round(fraction * self.progress.maximum()))
+        best = self.run.best
+        so_far = (
+            f" Best so far: {words.counted(len(best.active_anchors), 'anchor')}." if best else ""
+        )
+        self._stage.setText(f"{stage.rstrip('…') or 'Searching'}…{so_far}")
+
+    def _follow_run(self) -> None:
+        if proposal := self.run.proposal:
+            self.note.setText(_note(proposal, self.run.stopped))
+            self.figures.show_comparison(("Before", "After"), (proposal.before, proposal.after))
+            if proposal.curve:
+                self.plot.show_curve(proposal.curve, len(proposal.plan.active_anchors))
+        else:
+            self._show_progress(0, "Starting")
+        self.refresh()
+
+
+def _note(proposal: Proposal, stopped: bool) -> str:
+    lines = ["Stopped: this is the best layout so far."] * stopped
+    if proposal.after.passed is not None:
+        lines.append(words.verdict_line(proposal.after))
+    if proposal.hindrances:
+        weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
+        lines += [*proposal.hindrances, *map(words.weak_spot_line, weakest)]
+    return "\n".join(lines) or "The map shows the proposed layout."
+
+
+def _beside(*parts: QWidget) -> QWidget:
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        layout.addWidget(part)
+    return holder
