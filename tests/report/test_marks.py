@@ -29,9 +29,9 @@ def test_contours_of_a_cone_are_circles_despite_holes():
     values[:20], values[100:110, 150:] = np.nan, np.inf
     contours = contours_of(Layer(cells, values, "", "m", limits=(0.05, 1.0)))
     radii_m = {c.label: np.hypot(*np.concatenate(c.lines).T) for c in contours}
-    assert list(radii_m) == ["5 cm", "10 cm", "20 cm", "50 cm"]
+    assert list(radii_m) == [f"{cm} cm" for cm in (5, 7, 10, 15, 20, 30, 50)]
     for label, found_m in radii_m.items():
-        assert found_m == pytest.approx(float(label.split()[0]) / 10, abs=0.03)
+        assert found_m == pytest.approx(float(label.split()[0]) / 10, abs=0.005)
 
 
 @pytest.mark.parametrize("magnification", [None, 30])

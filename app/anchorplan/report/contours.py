@@ -1,4 +1,4 @@
-"""Contour lines of a layer, at the marks of its colour scale."""
+"""Contour lines of a layer, at round values of its colour scale."""
 
 import math
 from dataclasses import dataclass
@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.plan.values import Point
-from anchorplan.report.layer_image import Layer, limits_of, ticks
+from anchorplan.report.layer_image import Layer, limits_of, position_of, ticks, value_text
 
 _MOST_CELLS = 60_000
 # Specks, such as the carrier phase's ripple leaves, would hide the map.
 _SHORTEST_LINE_CELLS = 12
 _MOST_LINES_A_LEVEL = 400
 _LABELS_A_LEVEL = 3
+_FEW_MARKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,26 @@ def contours_of(layer: Layer) -> list[Contour]:
         np.ma.masked_invalid((values - low) / (high - low)),
         line_type=LineType.Separate,
     )
-    levels = [(label, _longest(tracer.lines(level - 1e-9))) for level, label in ticks(layer)]
+    levels = [(label, _longest(tracer.lines(level - 1e-9))) for level, label in _levels(layer)]
     return [Contour(label, lines) for label, lines in levels if lines]
+
+
+def round_values(low: float, high: float, digits: tuple[float, ...]) -> list[float]:
+    """The digits times any power of ten, from `low` to `high`."""
+    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    values = (digit * 10.0**decade for decade in decades for digit in digits)
+    return [value for value in values if low * (1 - 1e-9) <= value <= high * (1 + 1e-9)]
+
+
+def _levels(layer: Layer) -> list[tuple[float, str]]:
+    """The scale's marks, with more between them where it has only a few."""
+    marks = ticks(layer)
+    if layer.scale != "log" or len(marks) > _FEW_MARKS:
+        return marks
+    values = round_values(*limits_of(layer), (1, 1.5, 2, 3, 5, 7))
+    places = position_of(layer, np.array(values)).tolist()
+    finer = [(at, value_text(layer, value)) for at, value in zip(places, values, strict=True)]
+    return max(marks, finer, key=len)
 
 
 def _longest(lines: list) -> list[np.ndarray]:

@@ -54,6 +54,8 @@ class Inspection(QObject):
     def set_active(self, active: bool) -> None:
         if active != self.active:
             self.active = active
+            if not active:
+                self._state.set(path=None)
             self._request()
 
     def lit_entry(self) -> "PathInContext | None":

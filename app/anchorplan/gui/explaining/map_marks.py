@@ -24,6 +24,7 @@ DARK, LIGHT = "#111418", "#ffffff"
 
 _CROSS_PX = 4
 _BELOW_AGENT_PX = 20
+_AROUND_NODE_PX = QRectF(-36, -32, 72, 64)
 
 
 def add_switch(
@@ -49,8 +50,8 @@ def draw_caption(painter: QPainter, view: Viewport, text: str, line: int = 0) ->
 def draw_haloed(painter: QPainter, view: Viewport, path: QPainterPath) -> None:
     """Thin lines in plan coordinates that show on dark and bright colours alike."""
     on_screen = view.transform.map(path)
-    painter.strokePath(on_screen, pen(faded(LIGHT, 0.6), 2.8))
-    painter.strokePath(on_screen, pen(DARK, 1))
+    painter.strokePath(on_screen, pen(faded(DARK, 0.7), 2.8))
+    painter.strokePath(on_screen, pen(LIGHT, 1.3))
 
 
 class ContourMarks(QObject):
@@ -63,6 +64,7 @@ class ContourMarks(QObject):
         switch = add_switch(window, "Contour lines", self._overlay, "contours", "mdi6.fingerprint")
         switch.toggled.connect(self._trace)
         window.shown.changed.connect(self._trace)
+        window.canvas.add_overlay(self._paint_labels, Z_MARKS - 0.5)
 
     def _trace(self) -> None:
         layer, tasks = self._window.shown.layer, self._window.tasks
@@ -88,7 +90,11 @@ class ContourMarks(QObject):
         # Two hairlines paint many times faster than one with a halo.
         painter.strokePath(on_screen.translated(0.8, 0.8), pen(faded(LIGHT, 0.55)))
         painter.strokePath(on_screen, pen(faded(DARK, 0.8)))
-        taken: list[QRectF] = []
+
+    def _paint_labels(self, painter: QPainter, view: Viewport) -> None:
+        plan = self._window.document.plan
+        nodes = plan.anchors + plan.agents if self.contours else ()
+        taken = [_AROUND_NODE_PX.translated(view.to_screen(node.position)) for node in nodes]
         for contour in self.contours:
             for place in contour.label_places:
                 box = label_box(painter, view.to_screen(place), contour.label)
@@ -172,7 +178,7 @@ class AgentBounds(QObject):
         for agent in self._window.document.plan.active_agents:
             if agent.name in self.peb_m:
                 below = view.to_screen(agent.position) + QPointF(0, _BELOW_AGENT_PX)
-                draw_label(painter, below, error_text(self.peb_m[agent.name]))
+                draw_label(painter, below, f"PEB: {error_text(self.peb_m[agent.name])}")
 
 
 def _agent_bounds(plan: Plan, _: Job) -> dict[str, float]:

@@ -14,6 +14,7 @@ from anchorplan.gui.explaining.state import PathKey
 from anchorplan.gui.preferences import preferences
 from anchorplan.gui.theme import colours
 from anchorplan.report.cdf import Curve, cdf_points
+from anchorplan.report.contours import round_values
 from anchorplan.report.layer_image import error_text
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class ThemedPlot(pg.PlotWidget):
                 axis.setPen(colours().faint)
                 axis.setTextPen(colours().ink)
                 axis.enableAutoSIPrefix(False)
-                axis.setStyle(maxTickLevel=1, hideOverlappingLabels=side == "bottom")
+                axis.setStyle(maxTickLevel=1)
                 axis.setLabel(title, color=colours().ink.name())
 
 
@@ -124,10 +125,13 @@ class CdfView(ThemedPlot):
             # It runs on to the edge, where the gap to 100 % is the share with no fix.
             x = np.log10(np.append(peb_m, max(high_m, *peb_m[-1:], low_m)))
             y = 100 * np.append(shares, shares[-1] if len(shares) else 0)
-            item.setData(x, y, pen=pen(curve.colour, 2), antialias=True)
+            # The first lies thin on top, so that an equal curve under it still shows.
+            first = item is self.curves[0]
+            item.setData(x, y, pen=pen(curve.colour, 1.5 if first else 3), antialias=True)
+            item.setZValue(first)
         self._limit.setValue(math.log10(limit_m))
         self.getAxis("bottom").setTicks([_marks(low_m, high_m)])
-        self.setRange(xRange=np.log10([low_m, high_m]), yRange=(-2, 103), padding=0)
+        self.setRange(xRange=np.log10([low_m, high_m]), yRange=(-7, 107), padding=0)
 
 
 def _span_m(curves_m: list[np.ndarray], limit_m: float) -> tuple[float, float]:
@@ -139,6 +143,4 @@ def _span_m(curves_m: list[np.ndarray], limit_m: float) -> tuple[float, float]:
 def _marks(low_m: float, high_m: float) -> list[tuple[float, str]]:
     ratio = high_m / low_m
     digits = (1, 2, 3, 5, 7) if ratio < 12 else (1, 2, 5) if ratio < 300 else (1,)
-    decades = range(math.floor(math.log10(low_m)), math.ceil(math.log10(high_m)))
-    marks_m = (digit * 10.0**decade for decade in decades for digit in digits)
-    return [(math.log10(mark_m), error_text(mark_m)) for mark_m in marks_m]
+    return [(math.log10(at_m), error_text(at_m)) for at_m in round_values(low_m, high_m, digits)]

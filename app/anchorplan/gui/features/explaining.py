@@ -77,7 +77,9 @@ def _add_measured_sinr(window: MainWindow) -> None:
         getattr(importlib.import_module("anchorplan.gui.explaining.sinr_actions"), name)(window)
 
     _add_resting_dock(window, "Measured SINR", build)
-    window.add_action("Analyse", "Measured SINR", lambda: window.show_dock("Measured SINR"))
+    show = functools.partial(window.show_dock, "Measured SINR")
+    window.add_action("Analyse", "Measured SINR", show, icon="mdi6.table-large")
+    window.document.loaded.connect(lambda: window.document.plan.sinr_table and show())
     window.add_action("File/Import", "Measured SINRs…", lambda: act("load_table"))
     window.add_action("File/Export", "SINR template…", lambda: act("export_template"))
 
