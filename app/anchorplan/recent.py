@@ -6,8 +6,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 _CLEARERS: list[Callable[[], None]] = []
+_KEPT: dict[Callable[..., Any], list[tuple[Any, Any]]] = {}
 _KEPT_BY_IDENTITY = 4
 
 
@@ -40,7 +42,13 @@ def by_identity(function: Function) -> Function:
             kept[:] = [(arguments, result), *others][:_KEPT_BY_IDENTITY]
         return result
 
+    _KEPT[cached] = kept
     return cast(Function, cached)
+
+
+def recall(function: Callable[..., Result], *arguments: Any) -> Result | None:
+    """What a `by_identity` function has kept for the arguments; it is not called."""
+    return next((result for key, result in _KEPT[function].copy() if key == arguments), None)
 
 
 def forget_all() -> None:

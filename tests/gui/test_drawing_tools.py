@@ -180,6 +180,16 @@ def test_anchors_keep_the_stand_off_and_can_be_dragged_with_their_own_tool(windo
     ]
 
 
+def test_an_anchor_snaps_to_the_floor_side_of_a_wall_unless_ctrl_is_held(window, user):
+    user.tool("Anchor")
+    user.click((3, 6.05))
+    user.click((-0.05, 6.05))
+    user.click((7, 6.05), ctrl=True)
+    on_wall, in_corner, outside = (node.position for node in window.document.plan.anchors[3:])
+    assert (on_wall, in_corner) == ((3, 5.85), (0.15, 5.85))
+    assert outside == pytest.approx((7, 6.05), abs=0.01)
+
+
 def test_resting_tags_count_once_tags_cooperate(window, user):
     user.tool("Resting tag")
     assert "resting tag" in window.findChild(QLabel, "hint").text()

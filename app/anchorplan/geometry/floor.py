@@ -16,7 +16,7 @@ from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.values import Point
-from anchorplan.recent import by_identity
+from anchorplan.recent import by_identity, recall
 
 _WIDEST_SLOT_M = 0.7
 
@@ -44,13 +44,18 @@ class Floor:
             shapely.prepare(self.area)
             return shapely.contains_xy(self.area, x, y)
 
-    def place_of(self, point: Point) -> Literal["floor", "solid", "outside"]:
+    def holds(self, point: Point) -> bool:
         """A point on the floor's very edge is on the floor."""
-        spot, solid = shapely.Point(point), self.solid
         with self._lock:
-            if shapely.dwithin(self.area, spot, 1e-5):
-                return "floor"
-            return "solid" if solid.intersects(spot) else "outside"
+            shapely.prepare(self.area)
+            return bool(shapely.dwithin(self.area, shapely.Point(point), 1e-5))
+
+    def place_of(self, point: Point) -> Literal["floor", "solid", "outside"]:
+        if self.holds(point):
+            return "floor"
+        solid = self.solid
+        with self._lock:
+            return "solid" if solid.intersects(shapely.Point(point)) else "outside"
 
     def enclosure_at(self, point: Point) -> Polygon | None:
         spot = shapely.Point(point)
@@ -59,13 +64,21 @@ class Floor:
 
 
 def floor_of(plan: Plan) -> Floor:
-    zones = tuple(zone for zone in plan.zones if zone.kind in ("exclude", "floor"))
-    return _floor_with_zones(plan.walls, zones)
+    return _floor_with_zones(plan.walls, _overruling_zones(plan))
+
+
+def known_floor(plan: Plan) -> Floor | None:
+    """The floor if it has been found already, for callers that cannot wait."""
+    return recall(_floor_with_zones, plan.walls, _overruling_zones(plan))
 
 
 def zone_shape(zone: Zone) -> Geometry:
     """The zone as valid polygons, even if its outline crosses itself."""
     return valid_area(shapely.make_valid(Polygon(zone.outline, zone.holes)))
+
+
+def _overruling_zones(plan: Plan) -> tuple[Zone, ...]:
+    return tuple(zone for zone in plan.zones if zone.kind in ("exclude", "floor"))
 
 
 @by_identity

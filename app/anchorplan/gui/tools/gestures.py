@@ -1,5 +1,6 @@
 """The drags that change items. Each turns a mouse position into a snap and a plan."""
 
+import itertools
 import math
 from collections.abc import Callable, Collection
 
@@ -20,7 +21,15 @@ from anchorplan.plan.values import Point
 
 
 def mounting_snap(plan: Plan, view: Viewport, pointer: Pointer, point: Point) -> Snap:
-    return snapper(view, pointer, wall_ends(plan.walls)).mounted(point, plan.placement.stand_off_m)
+    from anchorplan.geometry.floor import known_floor
+
+    aim, floor = snapper(view, pointer, wall_ends(plan.walls)), known_floor(plan)
+    spots = aim.mounting_spots(point, plan.placement.stand_off_m)
+    if (nearest := next(spots, None)) is None:
+        return aim.free(point)
+    # Seen from afar a wall is a pixel thick, and its far side is rarely what is meant.
+    on_floor = filter(floor.holds, itertools.chain([nearest], spots)) if floor else iter(())
+    return Snap(next(on_floor, nearest), "stand-off")
 
 
 class MoveItems:

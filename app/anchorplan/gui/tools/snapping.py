@@ -60,15 +60,16 @@ class Snapper:
             return self._on_wall(point, near[0], chain)
         return self._square(point, chain) or self.free(point)
 
-    def mounted(self, point: Point, stand_off_m: float) -> Snap:
-        """For an anchor: at the stand-off from the nearest wall, or from two in a corner."""
-        near = self._near(point, self.reach_m + stand_off_m)
-        rails = [_beside(wall, point, stand_off_m) for wall in near]
-        if not rails:
-            return self.free(point)
-        meetings = (segments.meeting_point(rails[0], other) for other in rails[1:])
-        corner = self._closest(point, filter(None, meetings), 2 * (self.reach_m + stand_off_m))
-        return Snap(corner or self._stepped_along(rails[0], point), "stand-off")
+    def mounting_spots(self, point: Point, stand_off_m: float) -> Iterator[Point]:
+        """For an anchor: at the stand-off from a wall, or from two in a corner; likeliest first."""
+        reach_m = self.reach_m + stand_off_m
+        near = self._near(point, reach_m)
+        rails = [_beside(wall, point, side * stand_off_m) for side in (1, -1) for wall in near]
+        for rail in rails:
+            meetings = filter(None, (segments.meeting_point(rail, other) for other in rails))
+            corners = [corner for corner in meetings if math.dist(point, corner) <= 2 * reach_m]
+            yield from sorted(corners, key=lambda corner: math.dist(point, corner))
+            yield self._stepped_along(rail, point)
 
     def opposite_corner(self, point: Point, first: Point) -> Snap:
         """For a rectangle: in line with a wall's end, or else whole steps from its first corner."""
@@ -93,11 +94,9 @@ class Snapper:
     def _near(self, point: Point, reach_m: float) -> np.ndarray:
         return self.ends[segments.within(self.ends, point, reach_m)[:_WALLS_CONSIDERED]]
 
-    def _closest(
-        self, point: Point, candidates: Iterable[Any], reach_m: float = 0.0
-    ) -> Point | None:
+    def _closest(self, point: Point, candidates: Iterable[Any]) -> Point | None:
         best = min(candidates, key=lambda other: math.dist(point, other), default=None)
-        if best is None or math.dist(point, best) > (reach_m or self.reach_m):
+        if best is None or math.dist(point, best) > self.reach_m:
             return None
         return float(best[0]), float(best[1])
 
