@@ -22,7 +22,7 @@ COLUMNS = (
     ("Remark", "", 0),
 )
 _LEAD_PULSES, _TRAIL_PULSES, _LEAST_PULSES = 8, 10, 30
-_RANGE_DB, _HEADROOM_DB = 50, 20
+_RANGE_DB, _HEADROOM_DB = 45, 35
 
 
 def survey_line(analysis: Analysis) -> str:
@@ -59,18 +59,22 @@ def path_row(path: PathEstimate) -> tuple[str | float | None, ...]:
     return path.anchor, path_name(path.walls), *figures, path.remark
 
 
+def record_line(analysis: Analysis, number: int) -> str:
+    record, source = analysis.survey.records[number - 1], analysis.links[number - 1].source
+    (x, y), label = record.position, f" ({record.label})" if record.label else ""
+    return f"from {source.name} to {x:.2f}, {y:.2f}{label}"
+
+
 def record_plot(analysis: Analysis, number: int) -> Plot:
     response = analysis.response(number)
-    record, link = analysis.survey.records[number - 1], analysis.links[number - 1]
-    pulse_ns, (x, y) = analysis.plan.radio.pulse_ns, record.position
+    link, pulse_ns = analysis.links[number - 1], analysis.plan.radio.pulse_ns
     power = abs(response.values) ** 2
     level_db = 10 * np.log10(np.maximum(power / (power.max() or 1), 1e-12))
     last_ns = max([_LEAST_PULSES * pulse_ns, *link.column("excess_ns")])
-    label = f" ({record.label})" if record.label else ""
     every = max(1, int(pulse_ns / 8 / (response.excess_ns[1] - response.excess_ns[0])))
     strongest_first = sorted(link.arrivals, key=lambda arrival: -arrival.snr)
     return Plot(
-        f"Record {number}{label}: from {link.source.name} to {x:.10g}, {y:.10g}",
+        f"Record {number}: {record_line(analysis, number)}",
         "Excess delay (ns)",
         "Relative power (dB)",
         (-_LEAD_PULSES * pulse_ns, last_ns + _TRAIL_PULSES * pulse_ns),
@@ -104,4 +108,4 @@ def profile_plot(fit: ProfileFit) -> Plot:
 
 def _mark_name(arrival: Arrival) -> str:
     name = "direct, through walls" if arrival.path.crossings else path_name(arrival.path.walls)
-    return name if len(name) <= 32 else f"{name[:31]}…"
+    return name if len(name) <= 24 else f"{name[:23]}…"

@@ -2,10 +2,10 @@
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QFontMetrics, QMouseEvent
 
 from anchorplan.gui.canvas.drawing import faded, pen
-from anchorplan.gui.explaining.plots import _Plot as ThemedPlot
+from anchorplan.gui.explaining.plots import ThemedPlot
 from anchorplan.gui.theme import colours
 from anchorplan.report.plots import ORANGE, Plot, Series, spaced_marks
 
@@ -46,12 +46,15 @@ class PlotCanvas(ThemedPlot):
         for label in self.mark_labels:
             self.removeItem(label)
         (left, right), (_, top) = self.getViewBox().viewRange()
-        gap = self.fontMetrics().height() * (right - left) / max(self.getViewBox().width(), 1)
+        font = self.font()
+        font.setPointSizeF(0.8 * font.pointSizeF())
+        gap = QFontMetrics(font).height() * (right - left) / max(self.getViewBox().width(), 1)
         self.mark_labels = []
         for x, name in spaced_marks(self.shown, gap, (left, right)):
             self.mark_labels.append(
                 label := pg.TextItem(name, colours().ink, angle=90, anchor=(1, 0.85))
             )
+            label.setFont(font)
             label.setPos(x, top)
             self.addItem(label, ignoreBounds=True)
 

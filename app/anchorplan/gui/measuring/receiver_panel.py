@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QPainter
 
 from anchorplan.gui.canvas.drawing import draw_label, faded, pen
@@ -86,3 +86,6 @@ class ReceiverPanel(SimulationPanel):
     def _follow_pin(self, name: str) -> None:
         if name in ("pinned", "without"):
             self.forget()
+        if name == "pinned" and self.in_view:
+            # The click that pins a point goes on to raise the Inspector.
+            QTimer.singleShot(0, self, lambda: self.main.show_dock(self.title))

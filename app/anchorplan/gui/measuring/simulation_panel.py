@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtGui import QHideEvent, QPainter, QShowEvent
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSplitter, QWidget
 
 from anchorplan.errors import InputError
-from anchorplan.gui.canvas.overlay import Z_MARKS
+from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.explaining.parts import button, row, share_width, stack
 from anchorplan.gui.measuring.parts import PlotView, notes_box, save_plots
@@ -40,7 +40,9 @@ class SimulationPanel(QWidget):
         font.setBold(True)
         self.summary.setFont(font)
         self._lay_out(fields)
-        self._overlay = window.canvas.add_overlay(self._paint, Z_MARKS + 1, cached=True)
+        self._overlay = window.canvas.add_overlay(self._paint, Z_TOP + 1, cached=True)
+        # A dock behind another's tab gets no hide event.
+        window.docks[self.title].visibilityChanged.connect(self._overlay.set_visible)
         window.document.settled_changed.connect(self.forget)
 
     @property
@@ -80,11 +82,9 @@ class SimulationPanel(QWidget):
                 on_end=self._ended,
             )
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._overlay.set_visible(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._overlay.set_visible(False)
+    @property
+    def in_view(self) -> bool:
+        return self._overlay.visible
 
     def _ended(self) -> None:
         """Also after the status bar's Stop, and after an older run that a newer one replaced."""

@@ -17,6 +17,7 @@ from anchorplan.measured.survey.files import write_survey
 from anchorplan.report import survey_plots
 
 _HEADINGS = [Heading(*column) for column in survey_plots.COLUMNS]
+_PATH_COLUMN = 1
 _SURVEY_FILTERS = "NumPy (*.npz);;MATLAB (*.mat);;CSV (*.csv)"
 _SIZE_PX = (1060, 660)
 
@@ -38,7 +39,9 @@ class SurveyWindow(QDialog):
         self.again = _push("Estimate again", self._estimate_again)
         self.use_table = _push("Use as SINR table", self._use_table)
         self.use_environment = _push("Use as environment", self._use_environment)
-        self.export = button("SINRs…", "mdi6.table", "Save the SINRs as a table.", self._export)
+        self.export = button(
+            "Save SINRs…", "mdi6.table", "Save the SINRs as a table.", self._export
+        )
         self._lay_out()
         self._show(analysis)
         window.document.settled_changed.connect(self._follow_plan)
@@ -47,16 +50,17 @@ class SurveyWindow(QDialog):
 
     def _lay_out(self) -> None:
         chooser = row(QLabel("Record"), self.record, self.caption)
+        chooser.setStretchFactor(self.caption, 1)
         left = stack(QWidget(), chooser, self.recording, stretched=self.recording)
         self.profile_caption.setMinimumHeight(self.record.sizeHint().height())
         right = stack(QWidget(), self.profile_caption, self.profile, stretched=self.profile)
         share_width(plots := QSplitter(), (left, 58), (right, 42))
         body = QSplitter(Qt.Orientation.Vertical)
-        share_width(body, (plots, 50), (self.table, 32), (self.notes, 18))
+        share_width(body, (plots, 56), (self.table, 29), (self.notes, 15))
         buttons = row(
             button("Picture…", "mdi6.image-outline", "Save both plots.", self._save_picture),
             self.export,
-            button("Survey…", "mdi6.content-save", "Save the recordings.", self._save_survey),
+            button("Save survey…", "mdi6.content-save", "Save the recordings.", self._save_survey),
             self.status,
             self.again,
             self.use_table,
@@ -76,6 +80,7 @@ class SurveyWindow(QDialog):
             for path in analysis.paths
         ]
         self.table.show_lines(_HEADINGS, lines)
+        self.table.resizeColumnToContents(_PATH_COLUMN)
         self.notes.setPlainText("\n".join(survey_plots.survey_lines(analysis)))
         self.profile_caption.setText("Diffuse multipath and noise" if fit else "")
         self.profile.show_plot(survey_plots.profile_plot(fit) if fit else None)
@@ -87,7 +92,7 @@ class SurveyWindow(QDialog):
 
     def _show_record(self) -> None:
         plot = survey_plots.record_plot(self.analysis, self.record.value())
-        self.caption.setText(plot.caption)
+        self.caption.setText(survey_plots.record_line(self.analysis, self.record.value()))
         self.recording.show_plot(plot)
 
     def _follow_plan(self) -> None:

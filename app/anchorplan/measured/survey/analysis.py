@@ -11,13 +11,15 @@ from anchorplan.jobs import Job
 from anchorplan.measured.survey.alignment import Response, response_of
 from anchorplan.measured.survey.expectation import SAME_ANCHOR_M, anchor_of, as_recorded, link_to
 from anchorplan.measured.survey.path_estimates import PathEstimate, estimate_paths
-from anchorplan.measured.survey.profile_fit import ProfileFit, fit_profile
+from anchorplan.measured.survey.profile_fit import ProfileFit, fit_profile, pulse_smear
 from anchorplan.measured.survey.recordings import Record, Survey
 from anchorplan.measured.survey.separation import Separation, separate
 from anchorplan.plan.document import Plan
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.link import Link
+
+_SMEAR_STEPS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +104,11 @@ def _anchor_paths(
     scale = np.median([each.link.diffuse_scale * each.link.channel.gain for each in separations])
     radio = replace(plan.radio, snr_at_1m_db=profile.snr_at_1m_db)
     channel = Channel(radio, profile.diffuse, float(scale))
-    inrs = channel.inr(np.array([path.excess_ns for path in paths])).tolist()
-    return [
-        path.with_interference(inr, radio.roll_off) for path, inr in zip(paths, inrs, strict=True)
-    ]
+    excess_ns = np.array([path.excess_ns for path in paths])
+    offsets_ns, shares = pulse_smear(radio, radio.pulse_ns / _SMEAR_STEPS)
+    projected = channel.inr(excess_ns[:, None] + offsets_ns) @ shares / radio.pulse_ns
+    inrs = channel.inr(excess_ns).tolist()
+    return list(map(PathEstimate.with_interference, paths, inrs, projected.tolist()))
 
 
 def _can_align(record: Record, link: Link) -> bool:
@@ -142,8 +145,15 @@ def _path_notes(paths: list[PathEstimate]) -> list[str]:
         "few-spots": "were recorded at too few spots near one another.",
         "overlap": "overlap others too much to be estimated.",
     }
-    return [
+    notes = [
         f"{count} of {len(paths)} paths {reasons[status]}"
         for status, count in counts.items()
         if status in reasons
     ]
+    lacking = [path.anchor for path in paths if not path.walls and path.status != "estimated"]
+    if lacking and counts["estimated"]:
+        notes.append(
+            f"The direct path of {', '.join(lacking)} has no SINR. A map from the table does "
+            "without it, unless the table is set to use the model for unlisted paths."
+        )
+    return notes

@@ -23,6 +23,7 @@ Status = Literal[
 
 # Diffuse multipath stays the same within about this many wavelengths.
 _SPOT_WAVELENGTHS = 0.25
+_LARGE_CORRECTION_DB = 1.0
 _REMARKS: dict[Status, str] = {
     "estimated": "",
     "uncertain": "May be diffuse multipath alone, so left out of the table",
@@ -57,20 +58,26 @@ class PathEstimate:
 
     @property
     def remark(self) -> str:
+        if self.sinr_db is not None and abs(self.correction_db) > _LARGE_CORRECTION_DB:
+            alone = f"The moments alone give {self.sinr_db - self.correction_db:.1f} dB"
+            return _REMARKS[self.status] or f"{alone}; the rest is from the fitted profile"
         return _REMARKS[self.status] + self.overlaps
 
-    def with_interference(self, inr: float, roll_off: float) -> "PathEstimate":
-        """The projection on the pulse takes in only 1 − R/4 of the Tp S(Δ) that an SINR counts.
+    def with_interference(self, inr: float, projected_inr: float) -> "PathEstimate":
+        """An SINR counts the profile at the path's delay, but a projection takes in its mean
+        under the pulse: less where it is level, and more at the onset, where the direct path lies.
 
-        That holds where the profile is level, so not at its onset, where the direct path lies.
+        The onset is known least, so the direct path's interval also spans the uncorrected one.
         """
         if self.sinr_db is None or self.interval_db is None or not 1e-3 < inr < 1e20:
             return self
-        by_db = to_db((1 + inr * (1 - roll_off / 4)) / (1 + inr)) if self.walls else 0.0
+        by_db = to_db((1 + projected_inr) / (1 + inr))
+        shifts_db = [by_db] if self.walls else [by_db, 0.0]
+        low_db, high_db = self.interval_db
         return replace(
             self,
             sinr_db=self.sinr_db + by_db,
-            interval_db=(self.interval_db[0] + by_db, self.interval_db[1] + by_db),
+            interval_db=(low_db + min(shifts_db), high_db + max(shifts_db)),
             inr_db=round(to_db(inr), 1),
             correction_db=by_db,
         )

@@ -17,10 +17,17 @@ from anchorplan.radio.pulse import noise_density, to_db
 
 _FINE = 4
 _SMEAR_PULSES = 4
+# The bins around the profile's onset, and the delays from which power leaks into them.
+_ONSET = abs(GRID_PULSES) < 12
+_ONSET_SOURCE_PULSES = (np.arange(2 * _FINE * 24) + 0.5) / (2 * _FINE)
 _LEAST_BINS = 40
 _LEAST_SPOTS = 10
-# How much better than noise alone the profile must fit, as a χ².
+# How much better than noise alone the profile must fit, in squared deviations.
 _SIGNIFICANT = 40
+# The same for another χ than the plan's: the 95 % level.
+_OTHER_CHI = 3.84
+# Records cannot tell this from 1, while the direct path's SINR would grow without limit.
+_MOST_CHI = 0.98
 _GAIN_CONTROL_DB = 6
 # However many records there are, a bin is trusted no more closely than this.
 _MODEL_ERROR = 0.1
@@ -53,7 +60,8 @@ def fit_profile(plan: Plan, separations: Sequence[Separation]) -> ProfileFit | N
     scales = np.array([each.link.diffuse_scale * each.link.channel.gain for each in separations])
     power = np.nanmean(left[:, used], axis=0)
     power = np.maximum(power, power.max() * 1e-12)
-    curve = _Curve(plan.radio, used, (scales @ valid)[used] / counts[used])
+    shares = scales[:, None] * valid / np.maximum(counts, 1)
+    curve = _Curve(plan.radio, used, shares.sum(axis=0), _leakage(plan.radio, separations, shares))
     # Neighbouring bins are half a pulse apart, so about every second one is independent.
     weights = (2 / counts[used] + _MODEL_ERROR**2) ** -0.5
     noise, shape = curve.fit(power, weights, plan.diffuse)
@@ -70,6 +78,23 @@ def fit_profile(plan: Plan, separations: Sequence[Separation]) -> ProfileFit | N
     )
 
 
+def pulse_smear(radio: Radio, step_ns: float) -> tuple[np.ndarray, np.ndarray]:
+    """Offsets from a delay, and how many ns of the profile at each a projection takes in."""
+    half = round(_SMEAR_PULSES * radio.pulse_ns / step_ns)
+    offsets_ns = (np.arange(-half, half) + 0.5) * step_ns
+    return offsets_ns, pulse_correlation(radio, offsets_ns) ** 2 * step_ns
+
+
+def _leakage(radio: Radio, separations: Sequence[Separation], shares: np.ndarray) -> np.ndarray:
+    """The records' mean. It matters only at the onset, where strong power lies beside none."""
+    grid_ns, source_ns = GRID_PULSES[_ONSET] * radio.pulse_ns, _ONSET_SOURCE_PULSES * radio.pulse_ns
+    direct = pulse_correlation(radio, grid_ns[:, None] - source_ns)
+    total = np.zeros(direct.shape)
+    for each, share in zip(separations, shares[:, _ONSET], strict=True):
+        total += share[:, None] * each.leakage(grid_ns, source_ns, direct)
+    return total
+
+
 @dataclass(frozen=True, eq=False)
 class _Curve:
     """The residual's expected power on the `used` bins. `scales` is the links' mean share of it.
@@ -80,42 +105,51 @@ class _Curve:
     radio: Radio
     used: np.ndarray
     scales: np.ndarray
+    leakage: np.ndarray
 
     def over_noise(self, shape: Diffuse) -> np.ndarray:
         step_ns = (GRID_PULSES[1] - GRID_PULSES[0]) * self.radio.pulse_ns / _FINE
         fine_ns = GRID_PULSES[0] * self.radio.pulse_ns + step_ns * (
             np.arange(len(GRID_PULSES) * _FINE) + 0.5
         )
-        half = 2 * _FINE * _SMEAR_PULSES
-        smear = pulse_correlation(self.radio, (np.arange(-half, half) + 0.5) * step_ns) ** 2
-        smeared = np.convolve(power_delay_profile(shape, fine_ns), smear * step_ns, "same")
-        return 1 + self.scales * smeared[::_FINE][self.used]
+        _, shares = pulse_smear(self.radio, step_ns)
+        smeared = np.convolve(power_delay_profile(shape, fine_ns), shares, "same")
+        expected = self.scales * smeared[::_FINE]
+        sources = power_delay_profile(shape, _ONSET_SOURCE_PULSES * self.radio.pulse_ns)
+        expected[_ONSET] = self.leakage @ sources * step_ns
+        return 1 + expected[self.used]
 
     def fit(self, power: np.ndarray, weights: np.ndarray, usual: Diffuse) -> tuple[float, Diffuse]:
-        """The noise and the profile. The rise and χ lean on the `usual` where data says little."""
+        """The noise and the profile. The rise leans on the `usual`.
+
+        A pulse hardly resolves χ, so the usual one stays unless the records speak against it.
+        """
         pulse_ns, floor = self.radio.pulse_ns, float(np.quantile(power, 0.2))
         above = np.maximum(power - floor, 0) * (GRID_PULSES[self.used] > 0) + 1e-9 * floor
         mean_ns = max(np.average(GRID_PULSES[self.used], weights=above), 1) * pulse_ns
-        total = above.sum() * pulse_ns / 2 / floor / max(self.scales.mean(), 1e-20)
+        total = above.sum() * pulse_ns / 2 / floor / max(self.scales[self.used].mean(), 1e-20)
 
         def shape_of(values: np.ndarray) -> Diffuse:
             strength, decay_ns, rise_share = np.exp(values[1:4]).tolist()
-            chi, exponent = float(values[4]), usual.distance_exponent
-            return Diffuse(strength, decay_ns, decay_ns * rise_share, chi, (), exponent)
+            chi = float(values[4]) if len(values) > 4 else usual.chi
+            rise_ns = decay_ns * rise_share
+            return Diffuse(strength, decay_ns, rise_ns, chi, (), usual.distance_exponent)
 
         # A rise that is slower than the decay could stand in for it, so it is ruled out.
         lower = np.array([-np.inf, -50, math.log(pulse_ns / 2), math.log(0.01), 0])
-        upper = np.array([np.inf, 80, math.log(10_000), 0, 1])
-        start = np.append(
-            np.log([floor, total, mean_ns, usual.rise_ns / usual.decay_ns]), usual.chi
-        )
+        upper = np.array([np.inf, 80, math.log(10_000), 0, _MOST_CHI])
+        start = np.append(np.log([floor, total, mean_ns, usual.rise_ns / usual.decay_ns]), 0.5)
         start = np.clip(start, lower + 1e-3, upper - 1e-3)
 
         def misfits(values: np.ndarray) -> np.ndarray:
             expected = math.exp(values[0]) * self.over_noise(shape_of(values))
-            return np.append(weights * _deviance(power / expected), (values - start)[3:] * (1, 4))
+            return np.append(weights * _deviance(power / expected), values[3] - start[3])
 
-        best = least_squares(misfits, start, bounds=(lower, upper))
+        held, free = (
+            least_squares(misfits, start[:count], bounds=(lower[:count], upper[:count]))
+            for count in (4, 5)
+        )
+        best = free if 2 * (held.cost - free.cost) > _OTHER_CHI else held
         level = float(np.average(power, weights=weights**2))
         if ((weights * _deviance(power / level)) ** 2).sum() - 2 * best.cost < _SIGNIFICANT:
             return level, replace(usual, power=0.0, samples=(), preset="")

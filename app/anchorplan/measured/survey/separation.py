@@ -6,6 +6,7 @@ import numpy as np
 
 from anchorplan.measured.signals import pulse_correlation
 from anchorplan.measured.survey.alignment import Response
+from anchorplan.plan.settings import Radio
 from anchorplan.radio.link import Link
 
 # The grid of what is left, in pulse durations of excess delay.
@@ -30,14 +31,25 @@ class Separation:
     power: np.ndarray
     left: np.ndarray
 
+    def leakage(self, grid_ns: np.ndarray, source_ns: np.ndarray, direct: np.ndarray) -> np.ndarray:
+        """(grid, source): the share of diffuse power from each delay that ends up in `left`.
+
+        `direct` is the pulse's correlation between the two. Taking out the paths adds to it.
+        """
+        radio, delays_ns = self.link.plan.radio, self.link.column("excess_ns")[self.recorded]
+        shapes = pulse_correlation(radio, grid_ns[:, None] - delays_ns)
+        taken = shapes @ _unmixing(radio, delays_ns)
+        moved = taken @ pulse_correlation(radio, delays_ns[:, None] - source_ns)
+        kept = np.maximum(1 - (taken * shapes).sum(axis=1), _LEAST_LEFT)
+        return (direct - moved) ** 2 / kept[:, None]
+
 
 def separate(response: Response, link: Link) -> Separation:
     """A path's amplitude is the projection on its pulse, less what the other paths put there."""
     radio, excess_ns = link.plan.radio, link.column("excess_ns")
     recorded = response.holds(excess_ns)
     delays_ns = excess_ns[recorded]
-    gram = pulse_correlation(radio, delays_ns[:, None] - delays_ns)
-    inverse = np.linalg.inv(gram + _RIDGE * np.eye(len(gram)))
+    inverse = _unmixing(radio, delays_ns)
     projections = response.at(delays_ns)
     amplitudes, apart = inverse @ projections, inverse.diagonal() < _MOST_NOISE_GAIN
     resolved, power = np.zeros_like(recorded), np.full(len(recorded), np.nan)
@@ -53,3 +65,9 @@ def separate(response: Response, link: Link) -> Separation:
     left = np.full(len(GRID_PULSES), np.nan)
     left[inside] = residual / np.where(kept > _LEAST_LEFT, kept, np.nan)
     return Separation(link, recorded, resolved, power, left)
+
+
+def _unmixing(radio: Radio, delays_ns: np.ndarray) -> np.ndarray:
+    """Turns the projections at these delays into the amplitudes of paths there."""
+    gram = pulse_correlation(radio, delays_ns[:, None] - delays_ns)
+    return np.linalg.inv(gram + _RIDGE * np.eye(len(gram)))
