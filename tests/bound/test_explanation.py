@@ -7,8 +7,11 @@ from hypothesis import strategies as st
 
 from anchorplan.bound.explanation import explain, peb_with_reflections
 from anchorplan.bound.point import probe
+from anchorplan.bound.unused_anchors import unused_text
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Heights, Material
+from anchorplan.plan.sinr_table import SinrRow, SinrTable
+from anchorplan.report.paths_table import paths_table
 from samples import L_SHAPE, RECTANGLE, changed, plan_of, ring
 
 CORNERS = [(1, 1), (9, 1), (9, 5), (1, 5)]
@@ -22,6 +25,10 @@ def behind_walls():
     plan = plan_of([*ring(RECTANGLE), ((3, 0), (3, 6)), ((7, 0), (7, 6))], CORNERS)
     plan = replace(plan, materials={"reference": Material(permittivity=5.0, thickness_m=0.2)})
     return changed(plan, scenario={"through_walls": True, "max_order": 0})
+
+
+def capped(count):
+    return changed(direct(CORNERS), radio={"max_anchors": count})
 
 
 def on_the_axis():
@@ -52,6 +59,8 @@ def on_the_axis():
             "10 cm",
         ),
         (changed(direct(CORNERS), radio={"snr_at_1m_db": 45}), (5, 3), "bandwidth", "bandwidth"),
+        (capped(1), (2, 2), "anchor-cap", "No fix: the receiver uses 1 of the 4"),
+        (capped(2), (5, 1.2), "anchor-cap", "limits this spot: the receiver uses 2 of the 4"),
         (behind_walls(), (5, 3), "walls", "through W"),
         (
             replace(direct(CORNERS), heights=Heights(anchor_m=12, ceiling_m=12)),
@@ -89,6 +98,50 @@ def test_only_a_first_path_plan_is_told_what_reflections_would_give():
     first_path = changed(plan, radio={"receiver": "first-path"})
     assert peb_with_reflections(first_path, (3, 2)) == probe(plan, (3, 2)).peb_m
     assert peb_with_reflections(plan, (3, 2)) is None
+
+
+def test_each_anchor_that_is_not_used_has_its_reason():
+    anchors = [(1, 1), (1, 4), (5, 1), (7.5, 5), (9, 1)]
+    plan = plan_of([*ring(RECTANGLE), ((8, 0), (8, 6))], anchors, max_order=0)
+    # 29.5 dB at 1 m leaves 16 dB at 4.7 m.
+    plan = changed(plan, radio={"max_anchors": 2, "detection_threshold_db": 16.0})
+    unused = explain(plan, (2, 2)).unused
+    assert unused == {"A3": "cap", "A4": "threshold", "A5": "blocked"}
+    assert unused_text(plan, unused) == (
+        "Not used: A3 (past the cap of 2); A4 (under the 16 dB detection threshold); A5 (blocked)."
+    )
+    assert list(explain(plan, (2, 2), without={("A1", ())}).unused) == ["A4", "A5"]
+
+
+def test_anchors_without_a_measured_path_are_named_nearest_first():
+    plan = direct([(x, 1) for x in range(1, 9)])
+    plan = replace(plan, sinr_table=SinrTable((SinrRow("A1", (), 20.0),)))
+    assert unused_text(plan, explain(plan, (9, 3)).unused) == (
+        "Not used: A8, A7, A6, A5 and 3 more (no measured path reaches here)."
+    )
+
+
+def column(plan, at, key):
+    explanation = explain(plan, at)
+    columns, rows = paths_table(explanation)
+    index = [column.key for column in columns].index(key)
+    return {e.path.walls: row[index] for e, row in zip(explanation.paths, rows, strict=True)}
+
+
+def test_the_table_gives_each_paths_elevation_and_loss():
+    heights = Heights(1, 3, 4, floor_material="reference", ceiling_material="reference")
+    plan = replace(plan_of(ring(RECTANGLE), [(2, 3)], max_order=1), heights=heights)
+    elevations = column(plan, (6, 3), "elevation_deg")
+    found = [elevations[walls] for walls in [(), ("floor",), ("ceiling",)]]
+    assert found == pytest.approx([math.degrees(math.atan(2 / 4)), -45, 45])
+    losses_db = column(plan, (6, 3), "loss_db")
+    assert losses_db == pytest.approx({walls: 3 * len(walls) for walls in losses_db})
+
+
+def test_a_crossed_wall_shows_as_loss():
+    plan = plan_of([*ring(RECTANGLE), ((3, 0), (3, 6))], [(1, 3)], max_order=0, through_walls=True)
+    plan = replace(plan, materials={"reference": Material(3.0, transmission_loss_db=7.0)})
+    assert column(plan, (5, 3), "loss_db") == {(): pytest.approx(7)}
 
 
 SPOT = st.tuples(st.integers(0, 20), st.integers(0, 12)).map(lambda p: (p[0] / 2, p[1] / 2))

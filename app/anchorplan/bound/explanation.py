@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,11 +17,13 @@ from anchorplan.bound.point import (
     probe,
     tag_links,
 )
+from anchorplan.bound.unused_anchors import Reason, unused_anchors
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
 from anchorplan.plan.variants import with_reflections
 from anchorplan.radio.link import Link
+from anchorplan.radio.pulse import to_db
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,15 @@ class PathInContext:
     """`overlap_loss` is the share of its information that neighbours take, or would take.
 
     `neighbour` is the path of the same link that is nearest in delay. A path that is not `used`
-    is described as it would be with all paths in use.
+    is described as it would be with all paths in use. `loss_db` is what bounces, walls and antennas
+    take beyond free space.
     """
 
     path: ReceivedPath
     overlap_loss: float
     neighbour: ReceivedPath | None
-    used: bool
+    loss_db: float
+    used: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +57,17 @@ class Explanation:
         return limit_of(self.plan, self.bound, self.links)
 
     @cached_property
+    def unused(self) -> dict[str, Reason]:
+        return unused_anchors(self.plan, self.links, {source for source, _ in self.without})
+
+    @cached_property
     def paths(self) -> tuple[PathInContext, ...]:
         """The used and the left-out paths, by source and then by order and length."""
         used = {entry.path.key: entry for entry in self._used_paths()}
         if self.whole is None:
             return tuple(used.values())
         left_out = {
-            entry.path.key: PathInContext(entry.path, entry.overlap_loss, entry.neighbour, False)
+            entry.path.key: replace(entry, used=False)
             for entry in self.whole.paths
             if entry.path.key in self.without
         }
@@ -93,13 +101,18 @@ def peb_with_reflections(plan: Plan, at: Point) -> float | None:
 
 def _in_context(link: Link, paths: list[ReceivedPath]) -> list[PathInContext]:
     if len(paths) < 2:
-        return [PathInContext(path, 0.0, None, True) for path in paths]
+        return [PathInContext(path, 0.0, None, _loss_db(link, 0)) for path in paths]
     lengths_m = np.array([path.length_m for path in paths])
     gaps_m = abs(lengths_m[:, None] - lengths_m)
     np.fill_diagonal(gaps_m, math.inf)
+    losses, nearest = link.overlap_losses(), gaps_m.argmin(axis=1)
     return [
-        PathInContext(path, float(loss), paths[nearest], True)
-        for path, loss, nearest in zip(
-            paths, link.overlap_losses(), gaps_m.argmin(axis=1), strict=True
-        )
+        PathInContext(path, float(losses[n]), paths[nearest[n]], _loss_db(link, n))
+        for n, path in enumerate(paths)
     ]
+
+
+def _loss_db(link: Link, number: int) -> float:
+    arrival = link.arrivals[number]
+    spreading = (arrival.path.amplitude / arrival.path.length_m) ** 2
+    return round(link.plan.radio.snr_at_1m_db - to_db(arrival.snr / spreading), 9) + 0.0

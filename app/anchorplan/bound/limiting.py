@@ -19,6 +19,7 @@ from anchorplan.plan.variants import with_overlap
 Cause = Literal[
     "off-floor",
     "too-few-paths",
+    "anchor-cap",
     "one-direction",
     "overlap",
     "unknowns",
@@ -45,8 +46,8 @@ def limit_of(plan: Plan, bound: PointBound, links: TagLinks) -> Limit:
         return Limit("too-few-paths", "No fix: no usable path reaches this spot.")
     spot = _Spot(plan, bound, links)
     if math.isinf(bound.peb_m):
-        return spot.no_fix()
-    return spot.worst_factor() or spot.too_few() or spot.range_error()
+        return spot.capped() or spot.no_fix()
+    return spot.capped() or spot.worst_factor() or spot.too_few() or spot.range_error()
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,22 @@ class _Spot:
     plan: Plan
     bound: PointBound
     links: TagLinks
+
+    def capped(self) -> Limit | None:
+        """It goes first, being the one trouble that needs no change to the layout."""
+        heard, cap = self.links.heard, self.plan.radio.max_anchors
+        count = sum(bool(link.arrivals) for link in heard)
+        if cap is None or count <= cap:
+            return None
+        free_m = bound_from(self.plan, self.bound.at, replace(self.links, anchors=heard)).peb_m
+        if math.isinf(free_m) or self.bound.peb_m < _STANDS_OUT * free_m:
+            return None
+        lead = "No fix" if math.isinf(self.bound.peb_m) else "The cap on anchors limits this spot"
+        return Limit(
+            "anchor-cap",
+            f"{lead}: the receiver uses {cap} of the {count} anchors that it hears, and all "
+            f"would give {_cm(free_m)}.",
+        )
 
     def no_fix(self) -> Limit:
         count, needed = self.bound.path_count, self._needed_paths()

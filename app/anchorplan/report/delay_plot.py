@@ -45,7 +45,8 @@ def delay_plots(explanation: "Explanation") -> dict[str, DelayPlot]:
 
 def _plot(link: "Link", paths: list["ReceivedPath"]) -> DelayPlot:
     first_ns = link.arrivals[0].path.length_m / LIGHT_M_PER_NS - link.arrivals[0].excess_ns
-    tail_ns = max(1.15 * max(path.excess_delay_ns for path in paths), _LEAST_TAIL_NS)
+    # The names of the levels stand behind the last path.
+    tail_ns = max(1.4 * max(path.excess_delay_ns for path in paths), _LEAST_TAIL_NS)
     excess_ns = np.append(-1e-9, tail_ns * np.linspace(0, 1, _CURVE_POINTS) ** 2)
     bottom_db = 5 * math.floor(min(-_BELOW_NOISE_DB, *(path.snr_db - 3 for path in paths)) / 5)
     inr = np.maximum(link.diffuse_scale * link.channel.inr(excess_ns), 10 ** (bottom_db / 10))

@@ -1,5 +1,6 @@
 """The table of a point's paths, to be shown, copied and exported."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -26,16 +27,26 @@ class PathColumn:
 
 
 def source_name(path: "ReceivedPath") -> str:
-    """The tag's own echo leaves from where it arrives."""
-    return "own echo" if path.ray[0] == path.ray[-1] and path.source == "probe" else path.source
+    return "own echo" if _is_echo(path) else path.source
+
+
+def _is_echo(path: "ReceivedPath") -> bool:
+    return path.ray[0] == path.ray[-1] and path.source == "probe"
 
 
 def _gap_ns(entry: "PathInContext") -> float | None:
-    return entry.neighbour and abs(entry.neighbour.delay_ns - entry.path.delay_ns)
+    return abs(entry.neighbour.delay_ns - entry.path.delay_ns) if entry.neighbour else None
 
 
 def _beside_measured(entry: "PathInContext") -> float | None:
     return None if entry.path.measured_sinr_db is None else entry.path.modelled_sinr_db
+
+
+def _elevation_deg(entry: "PathInContext") -> float | None:
+    """An echo's gradient is not the way that it arrives."""
+    x, y, z = entry.path.gradient
+    tilted = z and not _is_echo(entry.path)
+    return math.degrees(math.atan2(-z, math.hypot(x, y))) if tilted else None
 
 
 _COLUMNS = (
@@ -62,6 +73,14 @@ _COLUMNS = (
         "Where it arrives from, anticlockwise from x.",
         lambda e: e.path.angle_deg,
         0,
+    ),
+    PathColumn(
+        "elevation_deg",
+        "Elev.\n°",
+        "How far above the horizontal it arrives from.",
+        _elevation_deg,
+        0,
+        optional=True,
     ),
     PathColumn(
         "sinr_db",
@@ -107,6 +126,12 @@ _COLUMNS = (
         lambda e: 100 * e.path.range_sigma_m,
     ),
     PathColumn(
+        "loss_db",
+        "Loss\ndB",
+        "What bounces, crossed walls and antennas take, beyond free space.",
+        lambda e: e.loss_db,
+    ),
+    PathColumn(
         "neighbour_gap_ns",
         "Gap\nns",
         "The delay to the nearest other path of this anchor.",
@@ -118,7 +143,7 @@ _COLUMNS = (
         "neighbour",
         "Neighbour",
         "The path of this anchor that is nearest in delay.",
-        lambda e: e.neighbour and path_name(e.neighbour.walls),
+        lambda e: path_name(e.neighbour.walls) if e.neighbour else None,
         optional=True,
     ),
 )

@@ -53,22 +53,26 @@ def _as_json(explanation: "Explanation", reflections_m: float | None) -> dict[st
         "agent_peb_m": bound.agent_peb_m,
         "path_count": bound.path_count,
         "limit": explanation.limit._asdict(),
+        "unused_anchors": explanation.unused,
         "peb_with_reflections_m": reflections_m,
         "paths": [
-            {**asdict(entry.path), "overlap_loss": entry.overlap_loss}
+            {**asdict(entry.path), "overlap_loss": entry.overlap_loss, "loss_db": entry.loss_db}
             for entry in explanation.paths
         ],
     }
 
 
 def _as_text(explanation: "Explanation", reflections_m: float | None) -> str:
+    from anchorplan.bound.unused_anchors import unused_text
+
     bound = explanation.bound
     off_floor = "" if bound.on_floor else " (not on the floor)"
     verdict = "no fix" if bound.ellipse is None else f"PEB {_centimetres(bound.peb_m)}"
-    lines = [
-        f"At {bound.at[0]:.10g}, {bound.at[1]:.10g}{off_floor}: {verdict}, {bound.path_count} paths"
-    ]
+    paths = "1 path" if bound.path_count == 1 else f"{bound.path_count} paths"
+    lines = [f"At {bound.at[0]:.10g}, {bound.at[1]:.10g}{off_floor}: {verdict}, {paths}"]
     lines.append(f"  {explanation.limit.sentence}")
+    if explanation.unused:
+        lines.append(f"  {unused_text(explanation.plan, explanation.unused)}")
     if reflections_m is not None:
         lines.append(f"  If reflections were used: {_centimetres(reflections_m)}")
     if ellipse := bound.ellipse:

@@ -160,7 +160,7 @@ class LitImage(QObject):
         window.canvas.add_overlay(self._paint_image, Z_NODES + 2)
         window.canvas.extra_bounds.append(self._bounds)
         window.document.plan_changed.connect(self._find)
-        self._state.changed.connect(lambda name: name == "path" and self._find())
+        self._state.changed.connect(lambda name: self._find() if name == "path" else None)
 
     def _find(self) -> None:
         path, document, tasks = self._state.path, self._window.document, self._window.tasks

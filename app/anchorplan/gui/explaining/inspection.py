@@ -116,7 +116,7 @@ class Inspection(QObject):
         self.explanation, self.fault, self.reflections_m = explanation, fault, None
         self._rays.refresh()
         self.changed.emit()
-        if explanation and explanation.plan.radio.receiver == "first-path":
+        if explanation and explanation.bound.on_floor:
             self._rest.start()
 
     def _fail(self, error: InputError) -> None:
@@ -130,7 +130,7 @@ class Inspection(QObject):
                 self.reflections_m = peb_m
                 self.reflections_found.emit()
 
-        if subject := self.explanation:
+        if (subject := self.explanation) and subject.plan.radio.receiver == "first-path":
             plan, at = subject.plan, subject.bound.at
             self._window.tasks.run(
                 "Trying reflections",
@@ -182,6 +182,6 @@ def _explained(plan: Plan, at: Point, without: frozenset[PathKey], _: Job) -> "E
     from anchorplan.bound.explanation import explain
 
     explanation = explain(plan, at, without=without)
-    # Both are worked out on first use, which must not be on the GUI thread.
-    _worked_out = explanation.paths, explanation.limit
+    # These are worked out on first use, which must not be on the GUI thread.
+    _worked_out = explanation.paths, explanation.limit, explanation.unused
     return explanation

@@ -32,6 +32,7 @@ class InspectorPanel(QWidget):
         super().__init__()
         self._window, self._inspection, self._state = window, inspection, explained(window)
         self.headline, self.sentence = ElidedLabel(), plain_label(wrap=True)
+        self.footnote = ElidedLabel()
         self.table, self.plot, self.source = RowsView("Paths"), DelayView(), ChoiceField()
         self.unpin = button("Unpin", "mdi6.pin-off", "Follow the pointer (Esc).", self._state.unpin)
         self.copy = button("Copy", "mdi6.content-copy", "Copy the table.", self.table.copy)
@@ -55,7 +56,10 @@ class InspectorPanel(QWidget):
         self.setMinimumHeight(12 * self.fontMetrics().height())
         self.source.setAccessibleName("Anchor of the delay plot")
         self.source.setToolTip("The anchor whose paths the plot shows")
-        share_width(splitter := QSplitter(), (self.table, 70), (self.plot, 30))
+        self.footnote.setContentsMargins(0, 0, 0, 0)
+        paths = stack(QWidget(), self.table, self.footnote, stretched=self.table, margin_px=0)
+        self.footnote.hide()
+        share_width(splitter := QSplitter(), (paths, 72), (self.plot, 28))
         controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
         controls.setStretch(0, 1)
         stack(self, controls, self.sentence, splitter, stretched=splitter)
@@ -63,6 +67,10 @@ class InspectorPanel(QWidget):
     def _show(self) -> None:
         explanation = self._inspection.explanation
         self._show_headline()
+        self.footnote.setText(_footnote(explanation) if explanation else "")
+        # Once shown it stays, so that the table stands still under a moving pointer.
+        if self.footnote.text() or explanation is None:
+            self.footnote.setVisible(explanation is not None)
         for control in (self.copy, self.export, self.source):
             control.setEnabled(bool(explanation and explanation.paths))
         if explanation is None:
@@ -142,7 +150,7 @@ def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
     unticked = sum(not entry.used for entry in explanation.paths)
     if unticked and explanation.whole:
         paths = "1 path" if unticked == 1 else f"{unticked} paths"
-        verdict += f" without {paths}, {_value(explanation.whole.bound.peb_m)} with all"
+        verdict += f" with {paths} left out, {_value(explanation.whole.bound.peb_m)} with all"
     parts = [verdict]
     if reflections_m is not None:
         parts.append(f"{_value(reflections_m)} if reflections were used")
@@ -150,11 +158,20 @@ def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
         parts.append(f"vertical: {_value(bound.vertical_m)}")
     parts.append("1 path" if bound.path_count == 1 else f"{bound.path_count} paths")
     parts.append("at " + ", ".join(length_text(value, decimals=2) for value in bound.at))
-    parts += [f"{name}: {_value(peb_m)}" for name, peb_m in bound.agent_peb_m.items()]
     return "  ·  ".join(parts)
 
 
+def _footnote(explanation: "Explanation") -> str:
+    from anchorplan.bound.unused_anchors import unused_text
+
+    own = [f"{name} is {_value(peb_m)}" for name, peb_m in explanation.bound.agent_peb_m.items()]
+    resting = f"With the tag here, the PEB of {'; of '.join(own)}. " if own else ""
+    return (resting + unused_text(explanation.plan, explanation.unused)).strip()
+
+
 def _verdict(bound: "PointBound") -> str:
+    if not bound.on_floor:
+        return "Not floor"
     return "No fix" if math.isinf(bound.peb_m) else f"PEB {error_text(bound.peb_m)}"
 
 

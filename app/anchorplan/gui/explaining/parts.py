@@ -33,9 +33,11 @@ def row(*parts: QWidget | None) -> QHBoxLayout:
     return layout
 
 
-def stack(holder: QWidget, *parts: QWidget | QHBoxLayout, stretched: QWidget) -> QWidget:
+def stack(
+    holder: QWidget, *parts: QWidget | QHBoxLayout, stretched: QWidget, margin_px: int = 2
+) -> QWidget:
     layout = QVBoxLayout(holder)
-    layout.setContentsMargins(4, 2, 4, 2)
+    layout.setContentsMargins(2 * margin_px, margin_px, 2 * margin_px, margin_px)
     layout.setSpacing(3)
     for part in parts:
         if isinstance(part, QWidget):

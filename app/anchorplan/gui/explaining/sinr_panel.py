@@ -67,7 +67,7 @@ class SinrPanel(QWidget):
         self.pulse.edited.connect(self._show_rows)
         self.table.picked.connect(self._light_up)
         window.document.settled_changed.connect(self._refresh)
-        self._state.changed.connect(lambda name: name == "pinned" and self._refresh())
+        self._state.changed.connect(lambda name: self._refresh() if name == "pinned" else None)
 
     def set_active(self, active: bool) -> None:
         """It works only while it is in view."""

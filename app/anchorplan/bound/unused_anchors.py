@@ -1,0 +1,66 @@
+"""The anchors that give nothing at a point, and why."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Literal
+
+from anchorplan.bound.point import TagLinks
+from anchorplan.plan.document import Plan
+from anchorplan.radio.link import Link, link_between
+
+Reason = Literal["cap", "threshold", "unlisted", "blocked"]
+
+_NAMES_A_REASON = 5
+
+
+def unused_anchors(plan: Plan, links: TagLinks, unticked: Collection[str]) -> dict[str, Reason]:
+    """By name, nearest first. The `unticked` ones are the user's own doing."""
+    ideal = _hearing_all(plan)
+    return {
+        link.source.name: "cap" if link.arrivals else _why_unheard(link, ideal)
+        for link in sorted(links.heard, key=_distance_m)
+        if (link not in links.anchors if link.arrivals else link.source.name not in unticked)
+    }
+
+
+def unused_text(plan: Plan, unused: Mapping[str, Reason]) -> str:
+    """One sentence, or "" if every anchor is used."""
+    threshold_db = plan.radio.detection_threshold_db or 0
+    wordings: dict[Reason, str] = {
+        "cap": f"past the cap of {plan.radio.max_anchors}",
+        "threshold": f"under the {threshold_db:g} dB detection threshold".replace("-", "−"),
+        "unlisted": "no measured path reaches here",
+        "blocked": "blocked" if plan.scenario.line_of_sight else "no usable reflection",
+    }
+    parts = [
+        f"{_listed(names)} ({wording})"
+        for reason, wording in wordings.items()
+        if (names := [name for name, own in unused.items() if own == reason])
+    ]
+    return f"Not used: {'; '.join(parts)}." if parts else ""
+
+
+def _distance_m(link: Link) -> float:
+    return math.dist(link.source.position, link.receiver.position)
+
+
+def _hearing_all(plan: Plan) -> Plan:
+    radio = replace(plan.radio, detection_threshold_db=None)
+    return replace(plan, radio=radio, sinr_table=None)
+
+
+def _why_unheard(link: Link, ideal: Plan) -> Reason:
+    plan = link.plan
+    if plan.measured_sinr and not plan.measured_sinr.model_for_unlisted:
+        return "unlisted"
+    if plan.radio.detection_threshold_db is None:
+        return "blocked"
+    return "threshold" if link_between(ideal, link.source, link.receiver).arrivals else "blocked"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) <= _NAMES_A_REASON:
+        return ", ".join(names)
+    shown = names[: _NAMES_A_REASON - 1]
+    return f"{', '.join(shown)} and {len(names) - len(shown)} more"
