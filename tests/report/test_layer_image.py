@@ -43,6 +43,16 @@ def test_the_log_scale_is_labelled_in_cm_and_m():
     assert [error_text(m) for m in (0.004, 0.9999, math.inf)] == ["4 mm", "1 m", "No fix"]
 
 
+def test_an_end_of_the_scale_says_if_values_go_past_it():
+    def ends(*values):
+        marks = ticks(layer_of([*values, math.inf, math.nan], limits=(0.02, 0.2)))
+        return marks[0][1], marks[-1][1]
+
+    assert ends(0.02, np.float32(0.2)) == ("2 cm", "20 cm")
+    assert ends(0.1, 3) == ("2 cm", "≥ 20 cm")
+    assert ends(0.01, 0.1) == ("≤ 2 cm", "20 cm")
+
+
 def test_huge_errors_do_not_use_up_the_scale():
     assert limits_of(layer_of([0.1] * 80 + [1e6] * 20)) == pytest.approx((0.1, 10))
 

@@ -102,7 +102,9 @@ def test_cooperative_maps_take_their_own_links():
     links = {"monostatic": ("monostatic",), "cooperative": ("cooperative",)}
     for key, chosen in {**links, "total": plan.scenario.measurements}.items():
         expected_m = probe(changed(plan, scenario={"measurements": chosen}), SPOTS[0]).peb_m
-        assert layer_of(key, accuracy).value_at(SPOTS[0]) == pytest.approx(expected_m, rel=1e-3)
+        layer = layer_of(key, accuracy)
+        assert layer.value_at(SPOTS[0]) == pytest.approx(expected_m, rel=1e-3)
+        assert layer.variant.scenario.measurements == chosen
 
 
 def test_vertical_bound():

@@ -134,4 +134,5 @@ def _coloured(layer: Layer) -> tuple[Layer, QImage, bool]:
     rows, columns = layer.values.shape
     image = QImage(rgba.data, columns, rows, QImage.Format.Format_RGBA8888)
     owned = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    _worked_out = layer.extremes  # for the legend, which is painted on the GUI thread
     return layer, owned, bool(np.any(layer.values == np.inf))

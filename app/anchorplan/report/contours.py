@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from anchorplan.plan.values import Point
-from anchorplan.report.layer_image import Layer, limits_of, position_of, ticks, value_text
+from anchorplan.report.layer_image import Layer, limits_of, position_of, round_marks, value_text
 
 _MOST_CELLS = 60_000
 # Specks, such as the carrier phase's ripple leaves, would hide the map.
@@ -60,7 +61,7 @@ def round_values(low: float, high: float, digits: tuple[float, ...]) -> list[flo
 
 def _levels(layer: Layer) -> list[tuple[float, str]]:
     """The scale's marks, with more between them where it has only a few."""
-    marks = ticks(layer)
+    marks = round_marks(layer)
     if layer.scale != "log" or len(marks) > _FEW_MARKS:
         return marks
     values = round_values(*limits_of(layer), (1, 1.5, 2, 3, 5, 7))
@@ -69,6 +70,6 @@ def _levels(layer: Layer) -> list[tuple[float, str]]:
     return max(marks, finer, key=len)
 
 
-def _longest(lines: list) -> list[np.ndarray]:
+def _longest(lines: Any) -> list[np.ndarray]:
     kept = (line for line in lines if len(line) >= _SHORTEST_LINE_CELLS)
     return sorted(kept, key=len, reverse=True)[:_MOST_LINES_A_LEVEL]

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from anchorplan.plan.cells import Cells
+from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
 from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -24,6 +26,7 @@ _SAMPLED_CELLS = 20_000
 # A few cells beside a blind spot have huge errors; they must not use up the scale.
 _MAX_LOG_RATIO = 100.0
 _MIN_LOG_RATIO = 2.0
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,10 @@ class Category:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """`values` is (row, column): NaN off the floor, inf for no fix, an index for categories."""
+    """`values` is (row, column): NaN off the floor, inf for no fix, an index for categories.
+
+    `variant` is the plan that they were solved for, where that is not the map's own.
+    """
 
     cells: Cells
     values: np.ndarray
@@ -45,10 +51,18 @@ class Layer:
     limits: Limits | None = None
     higher_is_better: bool = False
     inf_label: str = "No fix"
+    inf_colour: str = NO_FIX_COLOUR
+    variant: Plan | None = None
 
     def value_at(self, point: Point) -> float:
         index = self.cells.index_of(point)
         return float(self.values[index]) if index else math.nan
+
+    @cached_property
+    def extremes(self) -> Limits:
+        """Of the finite values."""
+        finite = self.values[np.isfinite(self.values)]
+        return float(finite.min(initial=math.inf)), float(finite.max(initial=-math.inf))
 
 
 def peb_layer(accuracy: AccuracyMap) -> Layer:
@@ -103,7 +117,7 @@ def to_rgba(layer: Layer) -> np.ndarray:
         shades = ramp(layer)
         index = position_of(layer, values) * (_SHADES - 1) + 0.5
     palette = np.zeros((len(shades) + 2, 4), np.uint8)
-    palette[:-1, :3], palette[:-1, 3] = [*shades, _rgb(NO_FIX_COLOUR)], 255
+    palette[:-1, :3], palette[:-1, 3] = [*shades, _rgb(layer.inf_colour)], 255
     index[values == np.inf] = len(shades)
     index[np.isnan(values)] = len(shades) + 1
     pixels = palette.view(np.uint32).ravel().take(index.astype(np.intp))
@@ -111,10 +125,21 @@ def to_rgba(layer: Layer) -> np.ndarray:
 
 
 def ticks(layer: Layer) -> list[tuple[float, str]]:
-    """Labels with their positions on the colour scale, from 0 to 1."""
+    """Labels with their positions on the colour scale, from 0 to 1.
+
+    An end that values go past says so.
+    """
     if layer.scale == "categories":
         count = len(layer.categories)
         return [((n + 0.5) / count, entry.label) for n, entry in enumerate(layer.categories)]
+    (low, high), (least, most) = limits_of(layer), layer.extremes
+    slack = _ROUNDING * max(abs(low), abs(high))
+    signs = {0.0: "≤ " * (least < low - slack), 1.0: "≥ " * (most > high + slack)}
+    return [(at, signs.get(round(at, 6), "") + label) for at, label in round_marks(layer)]
+
+
+def round_marks(layer: Layer) -> list[tuple[float, str]]:
+    """Round values of a scale of numbers, as positions with labels."""
     low, high = limits_of(layer)
     if layer.scale == "log" and high / low > 5:
         digits = (1, 2, 5) if high / low <= 1000 else (1,)

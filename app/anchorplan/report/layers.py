@@ -124,7 +124,11 @@ def _count(key: str, title: str, counts: Callable[[AccuracyMap], np.ndarray]) ->
 
 
 def _variant(key: str, title: str, variant: Callable[[Plan], Plan]) -> LayerKind:
-    return _kind(key, title, lambda solved, job: layers.peb_of(variant(solved.plan), solved, job))
+    def make(accuracy: AccuracyMap, job: Job) -> Layer:
+        plan = variant(accuracy.plan)
+        return Layer(accuracy.cells, layers.peb_of(plan, accuracy, job), title, "m", variant=plan)
+
+    return LayerKind(key, title, make)
 
 
 def _cooperation(key: str, title: str, measurements: tuple[Measurement, ...]) -> LayerKind:

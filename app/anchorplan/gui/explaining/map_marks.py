@@ -88,8 +88,8 @@ class ContourMarks(QObject):
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         on_screen = view.transform.map(self._path)
         # Two hairlines paint many times faster than one with a halo.
-        painter.strokePath(on_screen.translated(0.8, 0.8), pen(faded(LIGHT, 0.55)))
-        painter.strokePath(on_screen, pen(faded(DARK, 0.8)))
+        painter.strokePath(on_screen.translated(1, 1), pen(faded(DARK, 0.8)))
+        painter.strokePath(on_screen, pen(LIGHT))
 
     def _paint_labels(self, painter: QPainter, view: Viewport) -> None:
         plan = self._window.document.plan
