@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
 
 from anchorplan.bound.point import probe, resting_agent_bounds
 from anchorplan.gui.explaining.image_marks import ImageMarks, LitImage
@@ -19,6 +20,7 @@ from anchorplan.plan.edits import Ref
 from anchorplan.plan.renaming import rename
 from anchorplan.report.layer_image import error_text, peb_layer
 from anchorplan.report.layers import LAYERS, layer_of
+from anchorplan.report.study import results
 from samples import changed
 
 SPOT = (3.0, 3.5)
@@ -165,10 +167,17 @@ def test_a_row_lights_up_its_path_and_its_tick_takes_it_out(window, user, inspec
     assert inspector.source.value() == "A3"
     click_cell(table, row_of(table, ("A3", ())), 0, tick=True)
     less_m = probe(plan, SPOT, without={("A3", ())}).peb_m
-    assert f"PEB {error_text(less_m)} without 1 path" in inspector.headline.text()
+    assert f"PEB {error_text(less_m)} with 1 path left out" in inspector.headline.text()
     assert len(table.lines) == 15
     click_cell(table, row_of(table, ("A3", ())), 0, tick=True)
-    assert "without" not in inspector.headline.text()
+    assert "left out" not in inspector.headline.text()
+
+
+def test_anchors_that_are_not_used_are_named_under_the_table(window, inspector):
+    assert not inspector.footnote.isVisible()
+    edit(window, radio={"max_anchors": 2})
+    assert inspector.footnote.isVisible()
+    assert inspector.footnote.text() == "Not used: A2 (past the cap of 2)."
 
 
 def test_a_click_in_the_delay_plot_selects_that_path(window, inspector):
@@ -303,6 +312,16 @@ def test_a_table_for_another_pulse_is_kept_but_not_used(window, user, tmp_path):
     assert "only for 2 ns" in user.messages()[0]
     assert window.document.plan.sinr_table.rows
     assert window.live.final_map.path_count.max() == 15
+
+
+def test_the_study_is_started_for_a_folder_of_its_own(window, user, tmp_path, monkeypatch):
+    # The study itself takes too long to run twice, and is tested through its command.
+    started = []
+    monkeypatch.setattr(results, "write_study", lambda *given: started.append(given[:3]))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    user.menu("File/Export/The paper's study…")
+    assert started == [(tmp_path / "paper-study", "png", None)]
+    assert str(tmp_path / "paper-study") in window.statusBar().currentMessage()
 
 
 def test_the_template_is_exported(user, tmp_path):

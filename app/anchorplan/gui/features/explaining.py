@@ -13,6 +13,7 @@ from anchorplan.gui.explaining.image_marks import ImageMarks, LitImage
 from anchorplan.gui.explaining.inspection import Inspection
 from anchorplan.gui.explaining.layer_chooser import LayerChooser
 from anchorplan.gui.explaining.map_marks import AgentBounds, ContourMarks, EllipseMarks
+from anchorplan.gui.explaining.paper_study import export_study
 from anchorplan.gui.explaining.state import explained
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.values import Point
@@ -28,6 +29,8 @@ def install(window: MainWindow) -> None:
     _add_inspector(window)
     _add_distribution(window, chooser)
     _add_measured_sinr(window)
+    tip = "Redraw the paper's figures on a stand-in room, and try its claims."
+    window.add_action("File/Export", "The paper's study…", lambda: export_study(window), tip=tip)
 
 
 def _add_inspector(window: MainWindow) -> None:

@@ -23,6 +23,10 @@ PARTS: dict[Part, tuple[Measurement, ...]] = {
 _EXAMPLES = RESOURCES / "examples"
 
 
+def room_plan(measured: bool) -> Plan:
+    return load(_EXAMPLES / f"paper-{'measured' if measured else 'room'}.plan.json")
+
+
 @dataclass(frozen=True)
 class Case:
     """With a `part`, the case is Multipath-Coop, and agents rest where the anchors were.
@@ -54,7 +58,7 @@ class Case:
         return ", ".join(words + ["no line of sight"] * (not self.line_of_sight))
 
     def plan(self) -> Plan:
-        room = load(_EXAMPLES / f"paper-{'measured' if self.measured else 'room'}.plan.json")
+        room = room_plan(self.measured)
         scenario = Scenario(self.mode, self.order, self.overlap, line_of_sight=self.line_of_sight)
         plan = replace(room, radio=replace(room.radio, pulse_ns=self.pulse_ns))
         if self.measured:

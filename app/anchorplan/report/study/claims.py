@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anchorplan.measured.sinr_comparison import compare
 from anchorplan.plan import segments
 from anchorplan.plan.cells import wall_ends
 from anchorplan.report.cdf import share_text
@@ -21,11 +22,13 @@ from anchorplan.report.study.cases import (
     PULSES_NS,
     Case,
     Maps,
+    room_plan,
 )
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
 
 _GOOD_M = 0.1
 _NEAR_WALL_M = 0.5
+_NEAR_DB = 3.0
 # What the paper's words are taken to mean.
 _NEARLY_ALL, _FEW, _NEARLY_NO_CHANGE, _ALMOST_TEN = 0.95, 0.25, 1.1, (8.0, 10.0)
 
@@ -42,7 +45,19 @@ class Claim:
 
 
 def claims_on(maps: Maps) -> list[Claim]:
-    return [*_sync(maps), *_clocks(maps), *_paths(maps), *_coop(maps)]
+    return [_realistic_sinrs(), *_sync(maps), *_clocks(maps), *_paths(maps), *_coop(maps)]
+
+
+def _realistic_sinrs() -> Claim:
+    comparisons = compare(room_plan(measured=True))
+    gaps_db = [c.row.sinr_db - c.modelled_db for c in comparisons if c.modelled_db is not None]
+    near = sum(abs(gap_db) <= _NEAR_DB for gap_db in gaps_db)
+    return Claim(
+        "The model's SINRs are often near the measured ones",
+        f"{near} of {len(gaps_db)} within {_NEAR_DB:g} dB; "
+        f"measured less modelled: median {np.median(gaps_db):+.1f} dB",
+        [2 * near >= len(gaps_db)],
+    )
 
 
 def _sync(maps: Maps) -> Iterator[Claim]:

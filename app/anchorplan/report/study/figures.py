@@ -18,7 +18,9 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 _STAND_IN = "On a stand-in room: the paper gives no outline"
 _CREDIT = "After Leitinger, Meissner, Rüdisser, Dumphart and Witrisal, IEEE JSAC 2015."
 _SCALE_M = (0.005, 0.2)
-_ELLIPSES_ACROSS = 5
+_ACROSS = 5
+# With an odd number, a column of ellipses would stand on the room's axis, where echoes overlap.
+_COOP_ACROSS = 6
 _OVERLAP = ("with overlap", "separate paths")
 
 
@@ -32,6 +34,7 @@ def _maps(maps: Maps) -> Iterator[tuple[str, Picture]]:
         "(a) One anchor, paths taken as separate": Case(1, overlap=False),
         "(b) One anchor, with path overlap": Case(1),
         "(c) Two anchors, with path overlap": Case(),
+        "(d) Two anchors, paths taken as separate": Case(overlap=False),
     }
     panels = [_map(maps[case], caption, 20) for caption, case in sync.items()]
     yield "sync-maps", _picture("Two-way ranging (Multipath-Sync)", maps, panels)
@@ -40,7 +43,7 @@ def _maps(maps: Maps) -> Iterator[tuple[str, Picture]]:
 
     parts = {part: maps[Case(part=part)] for part in PARTS}
     panels = [
-        _map(parts[part], f"({n}) {part.capitalize()}", 40)
+        _map(parts[part], f"({n}) {part.capitalize()}", 40, _COOP_ACROSS)
         for n, part in zip("abc", parts, strict=True)
     ]
     compared = {
@@ -48,7 +51,7 @@ def _maps(maps: Maps) -> Iterator[tuple[str, Picture]]:
         "Fixed anchors": maps[Case()],
     }
     ellipses = [
-        Marking(Symbol(name, colour), ellipses_of(accuracy, 40, across=_ELLIPSES_ACROSS).outlines)
+        Marking(Symbol(name, colour), ellipses_of(accuracy, 40, across=_COOP_ACROSS).outlines)
         for (name, accuracy), colour in zip(
             compared.items(), (*CURVE_COLOURS[:3], INK), strict=True
         )
@@ -108,9 +111,11 @@ def _picture(title: str, maps: Maps, panels: Sequence[Panel], columns: int = 2) 
     return Picture(title, _STAND_IN, f"{settings} {_CREDIT}", panels, min(columns, len(panels)))
 
 
-def _map(accuracy: AccuracyMap, caption: str, magnification: float) -> MapPanel:
+def _map(
+    accuracy: AccuracyMap, caption: str, magnification: float, across: int = _ACROSS
+) -> MapPanel:
     layer = replace(peb_layer(accuracy), limits=_SCALE_M)
-    ellipses = ellipses_of(accuracy, magnification, across=_ELLIPSES_ACROSS)
+    ellipses = ellipses_of(accuracy, magnification, across=across)
     return MapPanel(accuracy.plan, layer, [ellipse_marking(ellipses, layer)], caption=caption)
 
 
