@@ -10,7 +10,12 @@ from anchorplan.cli.entry import main
 from anchorplan.errors import InputError
 from anchorplan.formats.tables import Column, read_table, write_table
 from anchorplan.measured.sinr_comparison import compare
-from anchorplan.measured.sinr_file import Stranger, read_sinr_file, write_sinr_table
+from anchorplan.measured.sinr_file import (
+    Stranger,
+    read_sinr_file,
+    with_sinr_table,
+    write_sinr_table,
+)
 from anchorplan.measured.sinr_names import Names, walls_in
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.file import load, save
@@ -160,7 +165,7 @@ def test_the_model_is_taken_at_the_rows_own_pulse_and_either_wall_order():
 
 def test_the_example_holds_the_shipped_table_and_all_its_paths_exist():
     plan = load(EXAMPLES / "paper-measured.plan.json")
-    from_file = read_sinr_file(EXAMPLES / "paper-sinr.csv", plan).applied_to(plan)
+    from_file = with_sinr_table(plan, EXAMPLES / "paper-sinr.csv")
     assert from_file.sinr_table.rows == plan.sinr_table.rows
     assert len(plan.sinr_table.rows) == 33
     assert all(entry.modelled_db is not None for entry in compare(plan))

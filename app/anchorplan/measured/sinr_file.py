@@ -81,7 +81,8 @@ class SinrReading:
 
     def _problem(self, stranger: Stranger) -> str:
         kind, name = stranger
-        start = f'Row {self.strangers[stranger][0]}: the plan has no {kind} "{name[:80]}".'
+        shown = "".join(char if char.isprintable() else " " for char in name[:80])
+        start = f'Row {self.strangers[stranger][0]}: the plan has no {kind} "{shown}".'
         if kind == "wall" and name.casefold() in ("floor", "ceiling"):
             return f"{start} Bounces off floor and ceiling take no measured value."
         choices = self.choices(stranger)
@@ -97,6 +98,11 @@ def read_sinr_file(path: PathLike, plan: Plan) -> SinrReading:
     if not rows:
         raise InputError(f"{table.name} has no SINR filled in.")
     return SinrReading(table.name, tuple(rows), known, table.notes + _order_notes(rows, plan))
+
+
+def with_sinr_table(plan: Plan, path: PathLike) -> Plan:
+    """The plan with the measured SINRs of a CSV, TSV or XLSX file in use."""
+    return read_sinr_file(path, plan).applied_to(plan)
 
 
 def kept_reading(plan: Plan) -> SinrReading:
