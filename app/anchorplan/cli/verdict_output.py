@@ -24,9 +24,22 @@ def assessment_json(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def assessment_text(assessment: Assessment) -> str:
+def check_json(assessment: Assessment, other: Assessment | None) -> dict[str, Any]:
+    """`other` is the assessment with the other kind of receiver."""
+    compared = other and {
+        "receiver": other.accuracy.plan.radio.receiver,
+        "passed": other.passed,
+        "median_m": other.floor.median_m,
+        "percentile_90_m": other.floor.percentile_90_m,
+    }
+    return assessment_json(assessment) | {"other_receiver": compared}
+
+
+def assessment_text(assessment: Assessment, other: Assessment | None = None) -> str:
     lines = [words.verdict_line(assessment)]
     lines += [f"  {words.miss_line(area)}" for area in assessment.missed]
+    if other:
+        lines.append(words.receiver_line(other))
     lines += ["", *aligned([words.AREA_COLUMNS, *map(words.area_row, assessment.areas)]), ""]
     if assessment.floor.worst:
         lines.append(words.worst_line(assessment.floor.worst))
@@ -57,7 +70,7 @@ def proposal_json(proposal: Proposal) -> dict[str, Any]:
 
 def proposal_text(proposal: Proposal) -> str:
     figures = [("", "Before", "After"), *words.comparison_rows(proposal.before, proposal.after)]
-    blocks = ["\n".join(aligned(figures))]
+    blocks = ["\n".join(aligned(figures)), *words.setting_notes(proposal.before, proposal.after)]
     if proposal.hindrances:
         blocks.append("\n  ".join(["The target is not met.", *proposal.hindrances]))
     if proposal.after.passed is None:

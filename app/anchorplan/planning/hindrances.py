@@ -1,10 +1,12 @@
 """Why a requirement cannot be met."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from anchorplan.plan.document import Plan
+from anchorplan.planning.requirements import AreaResult
 from anchorplan.planning.samples import Goal
 from anchorplan.planning.selection import Selection
 
@@ -12,14 +14,15 @@ from anchorplan.planning.selection import Selection
 _REASONABLE_ANCHORS = 12
 
 
-def hindrances(plan: Plan, selection: Selection, missed: list[str]) -> tuple[str, ...]:
+def hindrances(plan: Plan, selection: Selection, missed: Sequence[AreaResult]) -> tuple[str, ...]:
     """One sentence for each missed area. `selection` spans all allowed spots."""
-    goals = {goal.name: goal for goal in selection.samples.goals}
-    causes = (
-        _hindrance(plan, selection, goals[n]) if n in goals else "it holds no floor."
-        for n in missed
-    )
-    return tuple(f"{name}: {cause}" for name, cause in zip(missed, causes, strict=True))
+    goals = {(goal.name, goal.requirement): goal for goal in selection.samples.goals}
+
+    def cause(area: AreaResult) -> str:
+        goal = area.requirement and goals.get((area.name, area.requirement))
+        return _hindrance(plan, selection, goal) if goal else "it holds no floor."
+
+    return tuple(f"{area.name}: {cause(area)}" for area in missed)
 
 
 def _hindrance(plan: Plan, selection: Selection, goal: Goal) -> str:
@@ -53,8 +56,8 @@ def _hindrance(plan: Plan, selection: Selection, goal: Goal) -> str:
         if share > 1 - wanted.coverage + 1e-9:
             x, y = _middle(selection.samples.points[goal.rows][lacking])
             return (
-                f"{share:.0%} of it, around ({x:.1f}, {y:.1f}), {what} from too few of the allowed "
-                "spots. Allow anchors there, or exclude that part from the floor."
+                f"{100 * share:.0f} % of it, around ({x:.1f}, {y:.1f}), {what} from too few of the "
+                "allowed spots. Allow anchors there, or exclude that part from the floor."
             )
     if selection.gains().max() == -np.inf:
         return "every allowed spot is taken or too near another anchor. Allow more places."

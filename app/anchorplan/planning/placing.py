@@ -110,12 +110,11 @@ def fewest_anchors(
     selection = placer.survey.everywhere(0, job.part(0, 0.2, "Trying spots"))
     grow(selection, job.part(0.2, 0.25, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) <= len(selection.chosen))
-    near_miss = placer.shrink(selection, job.part(0.25, 0.65, "Saving anchors"))
+    near_miss = placer.shrink(selection, job.part(0.25, 0.65, "Trying with fewer"))
     curve = curve_through(selection, True, job)
     nodes = placer.settled(selection, near_miss, job.part(0.65, 0.95, "Refining"))
     proposal = replace(placer.proposal(nodes, job.part(0.95, 1)), curve=curve)
-    missed = [area.name for area in proposal.after.missed]
-    return replace(proposal, hindrances=hindrances(plan, selection, missed))
+    return replace(proposal, hindrances=hindrances(plan, selection, proposal.after.missed))
 
 
 def judged(
@@ -143,6 +142,7 @@ class _Placer:
         on_best: OnBest | None,
     ) -> None:
         self._rng, self._on_best, self._solver = np.random.default_rng(seed), on_best, Solver()
+        self._before = plan
         self.survey = Survey(plan, staying, weighted, self._rng)
 
     def fill(self, selection: Selection, count: int, job: Job) -> None:
@@ -232,7 +232,7 @@ class _Placer:
         return self._repaired(nodes, job.part(0.75, 1)) or nodes
 
     def proposal(self, nodes: list[Node], job: Job) -> Proposal:
-        return judged(self.survey.plan, self.survey.plan_with(nodes), job, self._solver)
+        return judged(self._before, self.survey.plan_with(nodes), job, self._solver)
 
     def _repaired(self, nodes: list[Node], job: Job) -> list[Node] | None:
         """Add anchors for what the samples missed. None if that does not bring a pass."""

@@ -59,7 +59,7 @@ class Selection:
         self.chosen: list[int] = []
         self.work = 0
         wanted = [goal.requirement for goal in samples.goals]
-        self.targets_m = np.array([each.peb_m for each in wanted], float)
+        self.targets_m = np.array([each.peb_m for each in wanted], float).clip(_FINEST_M, 1e6)
         self.useless_m = np.maximum(_USELESS_M, 3 * self.targets_m)
         self._crowding = np.zeros(len(spots), int)
         self._state = _empty_state(table, len(wanted), len(spots))

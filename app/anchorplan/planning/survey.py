@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from anchorplan.bound.unknowns import tag_sources
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
 from anchorplan.plan import edits
 from anchorplan.plan.cells import cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
+from anchorplan.plan.variants import with_measurements
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.requirements import Assessment
 from anchorplan.planning.samples import Samples, even_samples, samples_of_misses
@@ -35,6 +35,7 @@ class Survey:
         self, plan: Plan, staying: tuple[Node, ...], weighted: bool, rng: np.random.Generator
     ) -> None:
         _check_placeable(plan)
+        plan = _ranging_to_anchors(plan)
         self.plan, self._staying, self._weighted, self._rng = plan, staying, weighted, rng
         self.fixed = [anchor for anchor in staying if anchor.enabled]
         self.mounts = Mounts(plan)
@@ -116,14 +117,17 @@ class Survey:
         )
 
 
+def _ranging_to_anchors(plan: Plan) -> Plan:
+    """Anchors are of no use to a cooperating tag that leaves them out of its measurements."""
+    measurements = plan.scenario.measurements
+    if plan.scenario.mode != "coop" or "anchors" in measurements:
+        return plan
+    return with_measurements(plan, ("anchors", *measurements))
+
+
 def _check_placeable(plan: Plan) -> None:
     if not tiling_of(plan, cells_of(plan)).floor.any():
         raise InputError("The plan has no floor to cover: its walls enclose nothing.")
-    if not tag_sources(replace(plan, anchors=(Node("", (0, 0)),)))[0]:
-        raise InputError(
-            "The tag does not range to anchors in this plan. To place them, add anchors to the "
-            "measurements of the cooperative mode."
-        )
     if plan.measured_sinr and not plan.measured_sinr.model_for_unlisted:
         raise InputError(
             "The map uses measured SINRs alone, and they say nothing about new spots. Use the "

@@ -49,6 +49,19 @@ def verdict_line(assessment: Assessment) -> str:
     return f"Fail: {missed} of {stated} requirements {'is' if missed == 1 else 'are'} missed."
 
 
+def receiver_line(other: Assessment) -> str:
+    """What the receiver that the plan does not use would reach."""
+    reflects, error_m = other.accuracy.plan.reflection_order, other.floor.percentile_90_m
+    reached = (
+        f"90 % within about {error_text(float(f'{error_m:.2g}'))}"
+        if math.isfinite(error_m)
+        else f"no fix on about {100 * other.accuracy.distribution.no_fix_share:.0f} %"
+    )
+    verdict = "" if other.passed is None else f", and would {result_text(other.passed).lower()}"
+    receiver = "that uses reflections" if reflects else "of the first path only"
+    return f"A receiver {receiver} would have {reached}{verdict}."
+
+
 def miss_line(area: AreaResult) -> str:
     """By how much an area misses its requirement."""
     assert area.requirement is not None
@@ -89,13 +102,20 @@ def comparison_rows(*assessments: Assessment) -> list[tuple[str, ...]]:
     return [(row[0][0], *(text for _, text in row)) for row in zip(*columns, strict=True)]
 
 
+def setting_notes(before: Assessment, after: Assessment) -> list[str]:
+    """What a placement changed besides the anchors."""
+    if before.accuracy.plan.scenario == after.accuracy.plan.scenario:
+        return []
+    return ["The tag did not range to anchors, so they were added to its measurements."]
+
+
 def _figures(assessment: Assessment) -> list[tuple[str, str]]:
-    floor = assessment.floor
+    floor, blind = assessment.floor, assessment.accuracy.distribution.no_fix_share
     figures = [
         ("Anchors", str(len(assessment.accuracy.plan.active_anchors))),
         ("Median", error_text(floor.median_m)),
         ("90 % within", error_text(floor.percentile_90_m)),
-        ("No fix on", share_text(assessment.accuracy.distribution.no_fix_share)),
+        ("No fix on", "under 0.1 %" if 0 < blind < 0.001 else share_text(blind)),
     ]
     return figures + [
         (area.name, f"{result_text(area.passed)}, {share_text(area.decisive_coverage)}")
@@ -134,8 +154,18 @@ def cause_text(weak: WeakSpot) -> str:
         return "no fix, because no signal arrives"
     paths = counted(spot.path_count, "path")
     if weak.cause == Status.NO_FIX:
+        if spot.path_count == 1:
+            return "no fix from a single path"
         return f"no fix from {paths}, too few or all in one line"
     return f"error up to {error_text(spot.peb_m)}, from {paths} and with {in_sight}"
+
+
+def short_cause_text(weak: WeakSpot) -> str:
+    if weak.cause == Status.NEEDS_EVERY_ANCHOR:
+        return "If one is lost"
+    if weak.cause == Status.TOO_FEW_IN_SIGHT:
+        return f"{weak.spot.anchors_in_sight} in sight"
+    return error_text(weak.spot.peb_m)
 
 
 def _growth_text(factor: float) -> str:

@@ -18,17 +18,19 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from anchorplan.cli.verdict_output import assessment_json, assessment_text
+    from anchorplan.cli.verdict_output import assessment_text, check_json
     from anchorplan.plan.file import load
+    from anchorplan.planning.other_receiver import with_other_receiver
     from anchorplan.planning.requirements import assess_plan
 
     plan = load(options.plan)
     with terminal_job() as job:
-        assessment = assess_plan(plan, job)
+        assessment = assess_plan(plan, job.part(0, 0.9))
+        other = with_other_receiver(assessment, job.part(0.9, 1))
     if not assessment.floor.area_m2:
         raise InputError("The plan has no floor to check: its walls enclose nothing.")
     if options.json:
-        print_json(assessment_json(assessment))
+        print_json(check_json(assessment, other))
     else:
-        print(assessment_text(assessment))
+        print(assessment_text(assessment, other))
     return 1 if assessment.missed else 0

@@ -65,8 +65,8 @@ def _check(options: argparse.Namespace) -> None:
     if options.target_m is None and (options.coverage is not None or options.any_one_lost):
         raise InputError("--coverage and --any-one-lost go with --target-m.")
     if options.target_m is not None:
-        if not 0 < options.target_m < float("inf"):
-            raise InputError("--target-m must be a length in metres above 0, such as 0.3.")
+        if not 0.0001 <= options.target_m <= 1000:
+            raise InputError("--target-m must be from 0.0001 to 1000 metres, such as 0.3.")
         if options.coverage is None or not 0 < options.coverage <= 1:
             raise InputError("--target-m needs --coverage above 0 and up to 1, such as 0.95.")
     if options.count is not None and options.count < 1:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QLineEdit
 
 from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
 from anchorplan.gui.messages import plain_label
+from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.planning.requirements import Assessment
 from anchorplan.report.verdict_text import comparison_rows
 
@@ -32,6 +33,22 @@ class FittedRows(RowsView):
     def show_comparison(self, titles: Sequence[str], assessments: Sequence[Assessment]) -> None:
         lines = [Line(row[0], row) for row in comparison_rows(*assessments)]
         self.show_lines([Heading(title) for title in ("", *titles)], lines)
+
+
+def refresh_but_keep_typing(form: PlanForm) -> None:
+    """For results that arrive at any moment: a plain refresh overwrites a half-typed value."""
+    field = form.focusWidget()
+    if isinstance(field, QLineEdit) and field.isModified():
+        text, caret = field.text(), field.cursorPosition()
+        form.refresh()
+        field.setText(text)
+        field.setModified(True)
+        field.setCursorPosition(caret)
+    elif isinstance(field, QLineEdit) and field.hasSelectedText():
+        form.refresh()
+        field.selectAll()
+    else:
+        form.refresh()
 
 
 def note_label() -> QLabel:

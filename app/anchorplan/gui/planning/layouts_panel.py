@@ -21,13 +21,9 @@ def build(window: MainWindow) -> QWidget:
     return LayoutsPanel(window)
 
 
-def ask_and_keep(window: MainWindow, anchors: tuple[Node, ...]) -> bool:
-    plan = window.document.settled
-    taken = {layout.name for layout in plan.layouts}
-    name = _ask_name(window, "Keep the layout", unique_name(counted(len(anchors), "anchor"), taken))
-    if name is not None:
-        window.document.apply(keep_layout(plan, name, anchors), "Keep a layout")
-    return name is not None
+def ask_layout_name(window: MainWindow, anchors: tuple[Node, ...]) -> str | None:
+    taken = {layout.name for layout in window.document.settled.layouts}
+    return _ask_name(window, "Keep the layout", unique_name(counted(len(anchors), "anchor"), taken))
 
 
 def _ask_name(window: MainWindow, title: str, suggested: str) -> str | None:
@@ -86,7 +82,9 @@ class LayoutsPanel(QWidget):
             self.buttons[text].setEnabled(index is not None)
 
     def _keep(self) -> None:
-        ask_and_keep(self._window, self._document.settled.anchors)
+        plan = self._document.settled
+        if (name := ask_layout_name(self._window, plan.anchors)) is not None:
+            self._document.apply(keep_layout(plan, name, plan.anchors), "Keep a layout")
 
     def _use(self) -> None:
         if self._index is not None:

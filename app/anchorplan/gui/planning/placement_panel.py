@@ -8,15 +8,18 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 from anchorplan.gui.explaining.parts import button
 from anchorplan.gui.messages import ask_open_path, plain_tip
 from anchorplan.gui.planning.coverage_plot import CoveragePlot
-from anchorplan.gui.planning.figures import FittedRows, note_label
-from anchorplan.gui.planning.layouts_panel import ask_and_keep
+from anchorplan.gui.planning.figures import FittedRows, note_label, refresh_but_keep_typing
+from anchorplan.gui.planning.layouts_panel import ask_layout_name
 from anchorplan.gui.planning.mounting_points import MountingPointTool, set_points
 from anchorplan.gui.planning.placing_run import Action, PlacingRun
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm, scrolling
 from anchorplan.gui.window import MainWindow
+from anchorplan.plan.document import Plan
+from anchorplan.plan.layout_edits import keep_layout
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning import placing
+from anchorplan.planning.areas import has_requirements, judged_zones
 from anchorplan.planning.placing import Proposal
 from anchorplan.report import verdict_text as words
 
@@ -49,11 +52,16 @@ class PlacementPanel(PlanForm):
             self._start(functools.partial(placing.best_layout, count=self.count.value()))
 
     def find_fewest(self) -> None:
-        self._start(placing.fewest_anchors)
+        if has_requirements(self.document.settled):
+            self._start(placing.fewest_anchors)
+        else:
+            self._edit_requirements()
+            self._window.say("Set a requirement first: tick “Has a requirement”.")
 
     def refresh(self) -> None:
         super().refresh()
         self._listed.setText(str(len(self.document.plan.placement.points)))
+        self.target.setText(_target_text(self.document.plan))
 
     def _add_actions(self) -> None:
         self.count = NumberField("anchors", 1, MAX_ANCHORS, whole=True)
@@ -65,6 +73,16 @@ class PlacementPanel(PlanForm):
         self.add_widget(_beside(self._push("Best layout for", self.find_best), self.count), tip=tip)
         tip = "As few anchors as meet the requirements of the floor and the zones."
         self.add_widget(self._push("Fewest that meet the requirements", self.find_fewest), tip=tip)
+        self.target = note_label()
+        self.section("Requirements", when=lambda _: not (self.run.running or self.run.proposal))
+        self.add_widget(self.target)
+        tip = "Open the Requirements panel."
+        self.add_widget(
+            button("Edit…", "mdi6.pencil-outline", tip, self._edit_requirements), tip=tip
+        )
+
+    def _edit_requirements(self) -> None:
+        self._window.show_dock("Requirements")
 
     def _add_progress(self) -> None:
         self.progress, self._stage = QProgressBar(maximum=1000, textVisible=False), note_label()
@@ -107,7 +125,7 @@ class PlacementPanel(PlanForm):
         self._add_points()
         zones = note_label()
         zones.setText(
-            "Draw zones to allow more places or to keep anchors out. Locked anchors stay."
+            "Draw a zone (Z) to allow more places or to keep anchors out. Locked anchors (L) stay."
         )
         self.add_widget(zones)
         self.seed = NumberField("", 0, 2**31, whole=True)
@@ -139,7 +157,11 @@ class PlacementPanel(PlanForm):
         self.count.set_value(len(self.document.settled.active_anchors) or _USUAL_COUNT)
 
     def _keep(self) -> None:
-        if self.run.proposal and ask_and_keep(self._window, self.run.proposal.plan.anchors):
+        proposal = self.run.proposal
+        if proposal and (name := ask_layout_name(self._window, proposal.plan.anchors)) is not None:
+            kept = keep_layout(self.document.settled, name, proposal.plan.anchors)
+            self.run.discard()
+            self.document.apply(kept, "Keep a layout")
             self._window.show_dock("Layouts")
 
     def _clear_points(self) -> None:
@@ -173,13 +195,25 @@ class PlacementPanel(PlanForm):
                 self.plot.show_curve(proposal.curve, len(proposal.plan.active_anchors))
         else:
             self._show_progress(0, "Starting")
-        self.refresh()
+        refresh_but_keep_typing(self)
+
+
+def _target_text(plan: Plan) -> str:
+    if not has_requirements(plan):
+        return "None. The search lowers the error that 90 % of the floor stays within."
+    floor = words.requirement_text(plan.requirement) if plan.requirement else "none"
+    zones = sum(1 for zone in judged_zones(plan) if zone.requirement)
+    own = f" Zones with their own: {zones}." if zones else ""
+    return f"Floor: {floor}.{own}"
 
 
 def _note(proposal: Proposal, stopped: bool) -> str:
     lines = ["Stopped: this is the best layout so far."] * stopped
+    lines += words.setting_notes(proposal.before, proposal.after)
     if proposal.after.passed is not None:
         lines.append(words.verdict_line(proposal.after))
+    if proposal.benefits and proposal.after.accuracy.distribution.no_fix_share == 1:
+        lines.append("A fix takes more anchors: accept this one and ask again.")
     if proposal.hindrances:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
         lines += [*proposal.hindrances, *map(words.weak_spot_line, weakest)]

@@ -3,10 +3,11 @@
 import functools
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QPointF, QTimer, Signal
 from PySide6.QtGui import QPainter
 
 from anchorplan.errors import InputError
+from anchorplan.gui.canvas.drawing import draw_label
 from anchorplan.gui.canvas.plan_painter import draw_node
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.messages import show_error
@@ -18,6 +19,7 @@ from anchorplan.report.benefit_layer import benefit_layer
 from anchorplan.report.layer_image import Layer
 
 _TASK_KEY = "placement"
+_NOTE_MARGIN_PX = 16
 
 # Called as action(plan, job=…, on_best=…).
 Action = Callable[..., Proposal]
@@ -38,7 +40,7 @@ class PlacingRun(QObject):
         self._start: Plan | None = None
         # Tells the callbacks of a run that was dropped from those of the present one.
         self._number = 0
-        self._overlay = window.canvas.add_overlay(self._paint_old_anchors)
+        self._overlay = window.canvas.add_overlay(self._paint_preview)
         window.document.plan_changed.connect(self._follow_document)
 
     def start(self, action: Action) -> None:
@@ -57,6 +59,7 @@ class PlacingRun(QObject):
 
     def accept(self) -> None:
         if self.proposal:
+            self._start = None
             self._document.apply(self.proposal.plan, "Place anchors")
             self.discard()
 
@@ -120,8 +123,7 @@ class PlacingRun(QObject):
         if self._start is None:
             return
         if self._document.settled is not self._start:
-            if self.running:
-                self._window.say("The plan has changed, so the placement was stopped.")
+            self._window.say("The plan has changed, so the proposed layout was dropped.")
             self.discard()
         elif not self._document.previewing:
             # A click that changed nothing has ended the preview.
@@ -131,7 +133,11 @@ class PlacingRun(QObject):
         if self.best and not self._document.previewing:
             self._document.preview(self.best)
 
-    def _paint_old_anchors(self, painter: QPainter, view: Viewport) -> None:
+    def _paint_preview(self, painter: QPainter, view: Viewport) -> None:
         if self._start and self.best is self._document.plan:
             for anchor in set(self._start.anchors) - set(self._document.plan.anchors):
                 draw_node(painter, view, anchor, is_agent=False, active=False)
+            text = (
+                "Best so far" if self.running else "Preview: accept or discard it under Placement"
+            )
+            draw_label(painter, QPointF(view.width / 2, view.height - _NOTE_MARGIN_PX), text)

@@ -1,5 +1,8 @@
 """The verdict, the table of areas, and the form that edits the chosen area's requirement."""
 
+import functools
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,10 +16,16 @@ from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.explaining.layer_chooser import LayerChooser
 from anchorplan.gui.explaining.parts import button
 from anchorplan.gui.explaining.rows_view import Heading, Line
-from anchorplan.gui.planning.figures import VERDICT_COLOURS, FittedRows, note_label
+from anchorplan.gui.planning.figures import (
+    VERDICT_COLOURS,
+    FittedRows,
+    note_label,
+    refresh_but_keep_typing,
+)
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm, scrolling
 from anchorplan.gui.window import MainWindow
+from anchorplan.jobs import Job
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
@@ -24,8 +33,9 @@ from anchorplan.plan.items import Zone
 from anchorplan.plan.settings import Requirement
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning.areas import WHOLE_FLOOR, has_requirements, needs_losses
+from anchorplan.planning.other_receiver import with_other_receiver
 from anchorplan.planning.requirements import Assessment, assess
-from anchorplan.planning.weak_spots import Spot
+from anchorplan.planning.weak_spots import Spot, WeakSpot
 from anchorplan.report import verdict_text as words
 from anchorplan.report.layers import LAYERS
 from anchorplan.solver.accuracy_map import AccuracyMap
@@ -44,7 +54,12 @@ _LOSS_HEADINGS = (
     Heading("Error", "The change of the mean PEB."),
     Heading("Then missed"),
 )
-_WEAK_HEADINGS = (Heading("Size"), Heading("Cause", "Choose a row to see it on the map."))
+_WEAK_HEADINGS = (
+    Heading("Size"),
+    Heading("Fault", "Its largest error, or the condition that it misses."),
+    Heading("Where"),
+)
+_PICK_A_ROW = "Choose a row to see it on the map, with its cause."
 _RING_PX = 11
 
 
@@ -61,11 +76,13 @@ class RequirementsPanel(PlanForm):
         self.assessment: Assessment | None = None
         self.marked: tuple[Spot, str] | None = None
         self._active = False
+        self._finished: AccuracyMap | None = None
         self._overlay = window.canvas.add_overlay(self._paint_mark)
         self._add_verdict()
         self._add_fields()
         self._add_findings()
         window.live.solved.connect(self._follow_map)
+        window.live.failed.connect(lambda message: self._show_verdict(message, None))
         window.document.selection_changed.connect(self.refresh_if_shown)
         window.docks["Requirements"].visibilityChanged.connect(self._set_active)
 
@@ -84,12 +101,22 @@ class RequirementsPanel(PlanForm):
 
     def _add_verdict(self) -> None:
         self.verdict, self.areas = note_label(), FittedRows("Results by area")
+        self.receiver, self.worst, self.dependence = note_label(), note_label(), note_label()
         self.areas.picked.connect(self._select_area)
         tip = "Colour the map by where the requirements are met."
         layer = button("Show pass or fail", "mdi6.map-check-outline", tip, self._show_layer)
         self.add_widget(self.verdict)
         self.add_widget(self.areas)
+        self.add_widget(self.worst, when=lambda _: self.worst.text())
+        self.add_widget(self.dependence, when=lambda _: self.dependence.text())
+        self.add_widget(self.receiver, tip="An estimate on a coarser grid.", when=_has_sources)
         self.add_widget(layer, tip=tip, when=has_requirements)
+        tip = "Open the Placement panel, which finds a layout."
+        place = button("Place anchors…", "mdi6.auto-fix", tip, self._show_placement)
+        self.add_widget(place, tip=tip, when=lambda _: self.assessment and self.assessment.missed)
+
+    def _show_placement(self) -> None:
+        self._window.show_dock("Placement")
 
     def _add_fields(self) -> None:
         self.section("Requirement")
@@ -135,18 +162,22 @@ class RequirementsPanel(PlanForm):
         )
 
     def _add_findings(self) -> None:
-        self.worst, self.dependence = note_label(), note_label()
+        self.cause = note_label()
         self.weak, self.losses = FittedRows("Weak spots"), FittedRows("Losing one anchor")
-        self.weak.picked.connect(lambda weak: weak and self._mark(weak.spot, "Weak spot", True))
+        self.weak.picked.connect(self._pick_weak)
         self.losses.picked.connect(
             lambda name: name and self.document.select([Ref("anchors", name)])
         )
-        self.section("Weak spots")
-        self.add_widget(self.worst)
-        self.add_widget(self.weak, when=lambda _: self.weak.lines)
-        self.section("Losing one anchor", when=lambda plan: plan.active_anchors)
-        self.add_widget(self.dependence)
-        self.add_widget(self.losses, when=lambda _: self.losses.lines)
+        self.section("Weak spots", when=lambda _: self.weak.lines)
+        self.add_widget(self.weak)
+        self.add_widget(self.cause)
+        self.section("Losing one anchor", when=lambda _: self.losses.lines)
+        self.add_widget(self.losses)
+
+    def _pick_weak(self, weak: WeakSpot | None) -> None:
+        self.cause.setText(words.weak_spot_line(weak) if weak else _PICK_A_ROW)
+        if weak:
+            self._mark(weak.spot, "Weak spot", True)
 
     def _zone(self, plan: Plan) -> Zone | None:
         zones = edits.items_of(plan, self.document.selection, ["zones"])
@@ -184,10 +215,9 @@ class RequirementsPanel(PlanForm):
     def _follow_map(self) -> None:
         self._window.tasks.cancel(_TASK_KEY)
         accuracy = self._window.live.final_map
-        if not self._active or (
-            self.assessment and self.assessment.accuracy is accuracy and self.assessment.losses
-        ):
+        if not self._active or (accuracy and accuracy is self._finished):
             return
+        self._finished = None
         self._show_verdict("Checking…", None)
         if accuracy:
             self._assess(accuracy, needs_losses(accuracy.plan))
@@ -199,15 +229,18 @@ class RequirementsPanel(PlanForm):
             self._show(assessment)
             if not all_losses:
                 self._assess(accuracy, True)
+            else:
+                self._run(functools.partial(with_other_receiver, assessment), finish)
 
-        self._window.tasks.run(
-            "Checking the requirements",
-            lambda job: assess(accuracy, job, all_losses, self._solver),
-            arrive,
-            key=_TASK_KEY,
-            quiet=True,
-            on_error=self._fail,
-        )
+        def finish(other: Assessment | None) -> None:
+            self._finished = accuracy
+            self.receiver.setText(words.receiver_line(other) if other else "")
+
+        self._run(lambda job: assess(accuracy, job, all_losses, self._solver), arrive)
+
+    def _run(self, work: Callable[[Job], Any], on_done: Callable[[Any], None]) -> None:
+        label = "Checking the requirements"
+        self._window.tasks.run(label, work, on_done, key=_TASK_KEY, quiet=True, on_error=self._fail)
 
     def _fail(self, error: InputError) -> None:
         self._show_verdict(str(error), None)
@@ -221,33 +254,26 @@ class RequirementsPanel(PlanForm):
 
     def _show(self, assessment: Assessment) -> None:
         self.assessment, worst, needed = assessment, assessment.floor.worst, assessment.most_needed
-        if worst:
-            self._show_verdict(words.verdict_line(assessment), assessment.passed)
-        else:
+        if not worst:
             self._show_verdict("There is no floor to check yet: draw walls around one.", None)
+        elif assessment.floor.median_m == math.inf and not _has_sources(assessment.accuracy.plan):
+            self._show_verdict("There are no anchors yet.", None)
+            worst = None
+        else:
+            self._show_verdict(words.verdict_line(assessment), assessment.passed)
         self.areas.show_lines(_AREA_HEADINGS, _area_lines(assessment))
         self.worst.setText(words.worst_line(worst) if worst else "")
         self._mark(worst, "Worst spot", False)
-        weak_lines = [
-            Line(
-                weak,
-                (words.area_text(weak.area_m2), words.cause_text(weak)),
-                tip=words.weak_spot_line(weak),
-            )
-            for weak in assessment.weak_spots
-        ]
-        self.weak.show_lines(_WEAK_HEADINGS, weak_lines)
+        self.weak.show_lines(_WEAK_HEADINGS, [_weak_line(weak) for weak in assessment.weak_spots])
+        self.cause.setText(_PICK_A_ROW)
+        pending = bool(worst and assessment.accuracy.plan.active_anchors)
         self.dependence.setText(
-            words.dependence_line(needed) if needed else "Checking…" if worst else ""
+            words.dependence_line(needed) if needed else "Losing each anchor in turn…" * pending
         )
+        self.receiver.setText("Comparing receivers…" * pending)
         rows = map(words.loss_row, assessment.losses)
         self.losses.show_lines(_LOSS_HEADINGS, [Line(row[0], (*row[:3], row[4])) for row in rows])
-        # A refresh would overwrite what is being typed.
-        if self.focusWidget() in self.fields.values() and self.focusWidget().hasFocus():
-            self.weak.setVisible(bool(self.weak.lines))
-            self.losses.setVisible(bool(self.losses.lines))
-        else:
-            self.refresh()
+        refresh_but_keep_typing(self)
 
     def _mark(self, spot: Spot | None, label: str, bring_into_view: bool) -> None:
         self.marked = (spot, label) if spot else None
@@ -264,6 +290,16 @@ class RequirementsPanel(PlanForm):
                 painter.setPen(pen(colour, width))
                 painter.drawEllipse(at, _RING_PX, _RING_PX)
             draw_label(painter, at + QPointF(0, 2.2 * _RING_PX), self.marked[1])
+
+
+def _has_sources(plan: Plan) -> bool:
+    return bool(plan.active_anchors or plan.active_agents)
+
+
+def _weak_line(weak: WeakSpot) -> Line:
+    where = weak.spot.zone or words.place_text(weak.spot)
+    cells = (words.area_text(weak.area_m2), words.short_cause_text(weak), where)
+    return Line(weak, cells, tip=words.weak_spot_line(weak))
 
 
 def _area_lines(assessment: Assessment) -> list[Line]:
