@@ -13,6 +13,7 @@ __all__ = [  # noqa: F405
     "AccuracyMap",
     "Antenna",
     "Diffuse",
+    "Explanation",
     "Grid",
     "Heights",
     "InputError",
@@ -25,11 +26,14 @@ __all__ = [  # noqa: F405
     "Scenario",
     "Wall",
     "Zone",
+    "explain",
+    "layer",
     "load",
     "new_plan",
     "probe",
     "save",
     "solve",
+    "with_sinr_table",
 ]
 
 

@@ -3,7 +3,10 @@
 # ruff: noqa: F401
 from collections.abc import Collection
 
-from anchorplan.bound import point
+import numpy as np
+
+from anchorplan.bound import explanation, point
+from anchorplan.bound.explanation import Explanation
 from anchorplan.bound.point import PathKey, PointBound
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
@@ -15,6 +18,7 @@ from anchorplan.plan.validation import validate
 from anchorplan.plan.values import Point
 from anchorplan.solver import engine
 from anchorplan.solver.accuracy_map import AccuracyMap
+from anchorplan.storage import PathLike
 
 
 def solve(plan: Plan, *, step_m: float | None = None) -> AccuracyMap:
@@ -25,3 +29,22 @@ def solve(plan: Plan, *, step_m: float | None = None) -> AccuracyMap:
 def probe(plan: Plan, at: Point, *, without: Collection[PathKey] = ()) -> PointBound:
     """The bound at one point, as if the paths with the keys `without` were not there."""
     return point.probe(validate(plan), at, without=without)
+
+
+def explain(plan: Plan, at: Point) -> Explanation:
+    """The bound at one point, with what limits it and why anchors go unused."""
+    return explanation.explain(validate(plan), at)
+
+
+def layer(accuracy: AccuracyMap, key: str) -> np.ndarray:
+    """The values of a layer, such as "hdop", on the map's grid. Some layers solve again."""
+    from anchorplan.report.layers import layer_of
+
+    return layer_of(key, accuracy).values
+
+
+def with_sinr_table(plan: Plan, path: PathLike) -> Plan:
+    """The plan with the measured SINRs of a CSV, TSV or XLSX file in use."""
+    from anchorplan.measured import sinr_file
+
+    return sinr_file.with_sinr_table(validate(plan), path)

@@ -46,7 +46,7 @@ def read_bytes(path: PathLike, limit_mb: int) -> bytes:
 def decode_unicode(content: bytes) -> str | None:
     """The text if it is in a Unicode encoding, or None for a legacy code page or binary data."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:200]:
+    if encoding is None and content[:200].count(0) > len(content[:200]) // 10:
         big_endian = content[:200:2].count(0) > content[1:200:2].count(0)
         encoding = "utf-16-be" if big_endian else "utf-16-le"
     try:
