@@ -30,6 +30,12 @@ _THEMES = {
     "dark": _colours("#1b1d21 #eceef1 #9aa3ae #ff5c93 #fbbf24 #2a2d33 #292c32"),
 }
 _HIGHLIGHT = QColor("#2f6fde")
+# Fusion outlines an empty box in a darker shade of the panel, which a dark panel swallows.
+_DARK_BOXES = """
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked,
+QRadioButton::indicator:unchecked { border: 1px solid #8b9099; width: 12px; height: 12px; }
+QRadioButton::indicator:unchecked { border-radius: 7px; }
+"""
 
 
 def colours() -> Colours:
@@ -67,3 +73,6 @@ def apply_theme() -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8b9099"))
     QApplication.setPalette(palette)
+    application = QApplication.instance()
+    if isinstance(application, QApplication):
+        application.setStyleSheet(_DARK_BOXES if theme is _THEMES["dark"] else "")

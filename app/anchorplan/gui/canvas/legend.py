@@ -10,7 +10,7 @@ from anchorplan.gui.canvas.scales import RULER_PX
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.shown_layer import ShownLayer
 from anchorplan.gui.theme import colours, icon
-from anchorplan.report.layer_image import NO_FIX_COLOUR, Layer, ramp, ticks
+from anchorplan.report.layer_image import Layer, ramp, ticks
 
 _PAD_PX, _BAR_PX, _MAX_BAR_HEIGHT_PX = 7, 14, 260
 _LEFT_ALIGNED = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -30,7 +30,7 @@ class Legend:
             return
         keys = [(entry.label, entry.colour) for entry in layer.categories]
         if self._shown.has_no_fix:
-            keys.append((layer.inf_label, NO_FIX_COLOUR))
+            keys.append((layer.inf_label, layer.inf_colour))
         if layer.scale == "categories":
             self._paint_categories(painter, view, layer.title, keys)
         else:

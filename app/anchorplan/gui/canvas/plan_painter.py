@@ -86,6 +86,10 @@ def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
         if zone.kind != "exclude":
             painter.strokePath(path, pen(faded(colours().paper, 0.7), 3))
         painter.strokePath(path, pen(colour, 1.5, Qt.PenStyle.DashLine))
+
+
+def paint_zone_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
+    for zone in plan.zones:
         if box := zone_label_box(zone, view, painter):
             draw_label(painter, box.center(), zone.name)
 

@@ -49,9 +49,11 @@ def install(window: MainWindow) -> None:
         "agents",
     )
     _add_nodes(window, "Anchor names", plan_painter.paint_node_names, Z_NODES - 1)
-    _pickable_while_shown(
-        window, toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones)), "zones"
-    )
+    zone_switch = toggle("Zones", sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones))
+    _pickable_while_shown(window, zone_switch, "zones")
+    zone_names = sheet(plan_painter.paint_zone_names, Z_WALLS + 2, zones)
+    zone_names.set_visible(zone_switch.isChecked())
+    zone_switch.toggled.connect(zone_names.set_visible)
     _pickable_while_shown(
         window, toggle("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1)), "routes"
     )
