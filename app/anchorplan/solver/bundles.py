@@ -10,6 +10,7 @@ from anchorplan.radio.pulse import LIGHT_M_PER_NS
 from anchorplan.solver.curves import Lanes, by_cosine, on_curve, one_where
 from anchorplan.solver.lanes import (
     WIDTH,
+    any_lane,
     counted_from,
     larger,
     load,
@@ -112,6 +113,8 @@ def add_bundles(
                     heard = where(known < 0, heard, where(snr > 0, known, 0.0))
                 inside = (place >= span.first) & (place < span.last) & (length >= SHORTEST_PATH_M)
                 exists = inside & (heard > 0)
+                if not any_lane(exists):
+                    continue
                 snr = where(exists, snr, 0.0)
                 at = count * BUNDLE
                 row.columns[count] = column

@@ -12,7 +12,7 @@ from anchorplan.radio.crowds import batch_end, crowd_end, next_divided_differenc
 from anchorplan.solver.curves import on_curve
 from anchorplan.solver.lanes import WIDTH, load, root, spread, store
 from anchorplan.solver.layout import aligned
-from anchorplan.solver.overlap_tables import TAPS, TAYLOR_TERMS, Pulses
+from anchorplan.solver.overlap_tables import PADDED_TAPS, TAPS, TAYLOR_TERMS, Pulses
 
 
 class CrowdSpace(NamedTuple):
@@ -30,7 +30,7 @@ def crowd_space(most_paths: int, length: int) -> CrowdSpace:
         aligned(2 * most_paths, length),
         aligned(length),
         np.empty(TAYLOR_TERMS),
-        np.empty((2, TAPS)),
+        aligned(2, PADDED_TAPS),
         aligned(WIDTH),
     )
 
@@ -87,17 +87,24 @@ def _fill_vectors(pulses: Pulses, first: int, last: int, space: CrowdSpace) -> N
         for path in range(start, end):
             offset = space.delays[path] * to_samples - centre
             next_divided_difference(space.series, path - start, offset)
-            for tap in range(TAPS):
-                space.taps[0, tap], space.taps[1, tap] = 0.0, 0.0
-            power = pulses.samples_per_ns
-            for degree in range(TAYLOR_TERMS):
-                difference, slope = space.series[degree], degree * power
-                for tap in range(TAPS):
-                    space.taps[0, tap] += difference * pulses.taylor[degree, tap]
-                    space.taps[1, tap] += slope * pulses.taylor[degree, tap]
-                power *= offset if degree else 1.0
+            _set_taps(pulses, offset, space)
             _filter(pulses.samples, centre, space, path - first, path - first + last - first)
         start = end
+
+
+@inlined
+def _set_taps(pulses: Pulses, offset: float, space: CrowdSpace) -> None:
+    """The filters that give the divided difference in `series`, and the slope at `offset`."""
+    for tap in range(0, PADDED_TAPS, WIDTH):
+        difference = slope = spread(0.0)
+        power = pulses.samples_per_ns
+        for degree in range(TAYLOR_TERMS):
+            coefficient = load(pulses.taylor, degree * PADDED_TAPS + tap)
+            difference += space.series[degree] * coefficient
+            slope += degree * power * coefficient
+            power *= offset if degree else 1.0
+        store(space.taps, tap, difference)
+        store(space.taps, PADDED_TAPS + tap, slope)
 
 
 @inlined

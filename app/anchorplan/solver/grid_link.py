@@ -18,6 +18,7 @@ from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
+from anchorplan.solver.clearance import trimmed
 from anchorplan.solver.lanes import WIDTH
 from anchorplan.solver.layout import INFORMATION, TILE_GROUPS, Block, Terms
 from anchorplan.solver.overlap_tables import Gram, Pulses, overlap_tables
@@ -50,11 +51,16 @@ class GridLink:
             2 * sum(map(abs, (*scene.local((left, bottom)), *scene.local((right, top)))))
             + _LARGEST_STEP_M
         )
-        self._wedges = sources.regions_of(self._fan, "beam", farthest_m)
-        self._shadows = sources.regions_of(sources.shadow_fan(plan, node), "face", farthest_m)
+        self.terms = sources.terms_of(plan, node, rests, plan.diffuse, unit_weights)
+        wedges, sides = trimmed(self._fan, scene.faces, sources.ways_of(plan, node), self.terms)
+        self._wedges = sources.regions_of(self._fan.beams, wedges, sides, "beam", farthest_m)
+        behind = sources.shadow_fan(plan, node)
+        self._shadows = sources.regions_of(
+            behind.beams, behind.wedges, behind.sides, "face", farthest_m
+        )
         self._given = sources.given_information(plan, node, self._fan)
         self._settings: dict[Diffuse | None, _Setting] = {}
-        self.terms = self._setting(None, job)[0]
+        self._setting(None, job)
 
     def reached_tiles(self, tiling: Tiling) -> np.ndarray:
         """(tile row, tile column): False where the link surely adds nothing."""

@@ -11,8 +11,10 @@ from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.whitening import Whitening, whitening_of
 from anchorplan.recent import by_value
 from anchorplan.solver.lanes import WIDTH
+from anchorplan.solver.layout import aligned
 
 TAPS = 36
+PADDED_TAPS = TAPS + -TAPS % WIDTH
 TAYLOR_TERMS = 24
 _KNOTS_A_BANDWIDTH = 8
 _FAINT_COUPLING = 1e-4
@@ -95,8 +97,10 @@ def _pulses(whitening: Whitening) -> Pulses:
     count, samples_per_ns = _knots(whitening, 2)
     rows = np.arange(math.ceil(whitening.span_ns * samples_per_ns) + TAPS + 2) - TAPS // 2
     spare = -len(whitening.interference) % (4 * WIDTH)
+    samples = aligned(len(rows), len(whitening.interference) + spare)
+    samples[:] = np.pad(_sampled(whitening, count, 1.0)[rows % count], ((0, 0), (0, spare)))
     return Pulses(
-        np.pad(_sampled(whitening, count, 1.0)[rows % count], ((0, 0), (0, spare))),
+        samples,
         _taylor_filters(),
         np.pad(whitening.interference, (0, spare)),
         samples_per_ns,
@@ -150,4 +154,5 @@ def _taylor_filters() -> np.ndarray:
     responses = np.exp(1j * np.outer(angles, np.arange(TAPS) - TAPS // 2))
     wanted = np.stack([(1j * angles) ** d / math.factorial(d) for d in range(TAYLOR_TERMS)], axis=1)
     real = [np.concatenate([matrix.real, matrix.imag]) for matrix in (responses, wanted)]
-    return np.ascontiguousarray(np.linalg.lstsq(real[0], real[1], rcond=1e-15)[0].T)
+    filters = np.linalg.lstsq(real[0], real[1], rcond=1e-15)[0].T
+    return np.ascontiguousarray(np.pad(filters, ((0, 0), (0, PADDED_TAPS - TAPS))))

@@ -124,10 +124,12 @@ def shadow_fan(plan: Plan, node: Node | None) -> Fan:
     return Fan(beams, wedges)
 
 
-def regions_of(fan: Fan, owner: str, farthest_m: float) -> Regions:
-    boxes = np.empty((len(fan.wedges), 4))
-    bound_wedges(fan.beams, fan.wedges, farthest_m, boxes)
-    return Regions(fan.sides, boxes, fan.wedges[owner].astype(np.int64))
+def regions_of(
+    beams: np.ndarray, wedges: np.ndarray, sides: np.ndarray, owner: str, farthest_m: float
+) -> Regions:
+    boxes = np.empty((len(wedges), 4))
+    bound_wedges(beams, wedges, farthest_m, boxes)
+    return Regions(sides, boxes, wedges[owner].astype(np.int64))
 
 
 def given_information(plan: Plan, node: Node | None, fan: Fan) -> np.ndarray:
