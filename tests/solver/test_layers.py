@@ -12,6 +12,7 @@ from anchorplan.geometry.images import bounces_of
 from anchorplan.plan.items import Antenna, Node, Wall, Zone
 from anchorplan.plan.settings import Diffuse, Heights, Material, Requirement
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
+from anchorplan.report.layer_image import NO_FIX_COLOUR, to_rgba
 from anchorplan.report.layers import LAYERS, difference_layer, layer_kind, layer_of, path_kind
 from anchorplan.solver.engine import solve
 from samples import L_SHAPE, RECTANGLE, changed, plan_of, ring
@@ -83,6 +84,12 @@ def test_gain_from_reflections(receiver):
         ratio = probe(direct, at).peb_m / probe(ROOM, at).peb_m
         assert layer.value_at(at) == pytest.approx(ratio, rel=1e-3)
     assert np.nanmin(layer.values) >= 1
+
+
+def test_a_fix_that_reflections_give_does_not_look_like_no_fix():
+    layer = layer_of("reflection-gain", solve(plan_of(ring(RECTANGLE), [(2, 1)], step_m=0.5)))
+    assert np.isinf(layer.values).all()
+    assert not np.array_equal(to_rgba(layer), to_rgba(replace(layer, inf_colour=NO_FIX_COLOUR)))
 
 
 @pytest.mark.parametrize("mode", ["sync", "nsync"])

@@ -21,6 +21,9 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 PATH_SINR = "sinr:"
 DIFFERENCE = "difference"
 
+# Grey would read as no fix.
+_GAINED_FIX_COLOUR = "#ffb66b"
+
 Values = Callable[[AccuracyMap, Job], np.ndarray]
 
 
@@ -196,6 +199,7 @@ _KINDS = (
         "×",
         higher_is_better=True,
         inf_label="Gains a fix",
+        inf_colour=_GAINED_FIX_COLOUR,
     ),
     _needing(
         _variant("with-reflections", "PEB if reflections were used", with_reflections),
