@@ -18,6 +18,7 @@ SHEET = "dxf/pavilion_sheet_says_inch.dxf"
         ("dxf/gallery_jupedsim.dxf", "", (45.5, 29.9)),
         (SHEET, "--units m --crop -5,-5,55,24", (50.3, 21.4)),
         ("dxf/pavilion_r12.dxf", "--layers 0", (52.0, 22.2)),
+        ("dxf/pavilion_r12.dxf", "", (50.3, 21.3)),
         ("dxf/shops_de.dxf", "--scale 0.1", (57.9, 35.6)),
         ("other/BUW.wkt", "", (50.25, 32.24)),
     ],

@@ -1,4 +1,5 @@
 import ezdxf
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -30,6 +31,15 @@ def test_wall_layers_in_many_languages_and_schemes():
 def test_without_wall_names_rooms_serve_and_then_whatever_may_be_built():
     assert suggested("Raum_1,Tueren,Treppen") == ["Raum_1"]
     assert suggested("0,Layer1,Text,Furniture") == ["0", "Layer1"]
+
+
+def test_a_grid_of_tiles_is_suggested_only_if_its_name_says_wall_or_it_is_alone():
+    lines = np.array([[(n, 0), (n, 20)] for n in range(21)], float)
+    tiles = Strokes.of_segments(np.concatenate([lines, lines[..., ::-1]]))
+    paving, named, other = Layer("1", tiles), Layer("Walls", tiles), Layer("2", Strokes())
+    assert suggest_wall_layers([paving, other]) == [other]
+    assert suggest_wall_layers([named, other]) == [named]
+    assert suggest_wall_layers([paving]) == [paving]
 
 
 @pytest.mark.parametrize(

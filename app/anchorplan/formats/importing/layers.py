@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.formats.drawings.sketch import Layer
+from anchorplan.formats.importing.paving import is_paving
 
 
 def _plain(text: str) -> str:
@@ -97,7 +98,8 @@ def suggest_wall_layers(layers: Sequence[Layer]) -> list[Layer]:
     rooms = [layer for layer in built if _says(layer.name, _ROOM)]
     walls = known or named or [layer for layer in shown if layer.looks_like_wall] or rooms
     if not walls:
-        return [layer for layer in built if not _says(layer.name, _NOT_BUILT)] or shown
+        left = [layer for layer in built if not _says(layer.name, _NOT_BUILT)] or shown
+        return [layer for layer in left if len(left) == 1 or not is_paving(layer)] or left
     glass = _MATERIAL_WORDS["glass"]
     extra = [x for x in built if _says(x.name, _PILLAR) or _says(x.name, glass)]
     return [layer for layer in layers if layer in walls or layer in extra]
