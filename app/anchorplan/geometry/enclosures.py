@@ -31,7 +31,7 @@ def enclose(ends: np.ndarray, doors: shapely.STRtree) -> Enclosures:
     rooms: list[Polygon] = []
     solids: list[Polygon] = []
     for area in shapely.get_parts(areas):
-        (solids if _is_wall_or_pillar(area, doors) else rooms).append(area)
+        (solids if is_wall_or_pillar(area, doors) else rooms).append(area)
     return Enclosures(rooms, solids, shapely.get_parts([cuts, dangles]))
 
 
@@ -75,7 +75,7 @@ def cavities(loose: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return shapely.polygons(np.stack(corners, axis=1)[keep])
 
 
-def _is_wall_or_pillar(area: Polygon, doors: shapely.STRtree) -> bool:
+def is_wall_or_pillar(area: Polygon, doors: shapely.STRtree) -> bool:
     mean_width_m = 2 * area.area / area.length
     if mean_width_m < _WALL_WIDTH_M:
         return mean_width_m < _WALL_WIDTH_WITH_DOOR_M or not _has_door(area, doors)

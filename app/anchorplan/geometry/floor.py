@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, islands
+from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, is_wall_or_pillar, islands
 from anchorplan.geometry.open_areas import open_areas
 from anchorplan.geometry.shapes import grown, polygons_in, valid_area
 from anchorplan.plan.cells import wall_ends
@@ -104,14 +104,17 @@ def _floor_between(walls: tuple[Wall, ...]) -> Floor:
     is_door = np.array([wall.kind == "door" for wall in walls])
     doors = shapely.STRtree(shapely.points(ends[is_door].mean(axis=1)))
     closed = enclose(ends[real], doors)
-    rooms = closed.rooms + open_areas(closed)
+    unclosed = open_areas(closed)
+    # A thick wall whose outline has a gap looks like an open area.
+    slim = [area for area in unclosed if is_wall_or_pillar(area, doors)]
+    rooms, solids = closed.rooms + [a for a in unclosed if a not in slim], closed.solids + slim
     obstacles = islands(rooms, doors)
     # With nothing wider, the thin areas are what the user means as floor.
-    kept = [room for index, room in enumerate(rooms) if index not in obstacles] or closed.solids
+    kept = [room for index, room in enumerate(rooms) if index not in obstacles] or solids
     area = shapely.union_all(kept)
     strips = cavities(closed.loose, ends[real])
     if kept and len(strips):
         area -= shapely.union_all(strips, grid_size=SNAP_M)
-    moved = shapely.transform([valid_area(area), *rooms, *closed.solids], lambda xy: xy + origin)
+    moved = shapely.transform([valid_area(area), *rooms, *solids], lambda xy: xy + origin)
     area, *enclosures = map(valid_area, moved)
     return Floor(area, tuple(part for shape in enclosures for part in polygons_in(shape)))
