@@ -1,11 +1,13 @@
 import contextlib
 import math
+import shutil
+import subprocess
 from dataclasses import replace
 
 import openpyxl
 import pypdfium2
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorplan.errors import Cancelled
@@ -17,6 +19,7 @@ from anchorplan.report.customer.document import write_report
 from anchorplan.report.customer.mounting import mounts_of, parts_of
 from anchorplan.report.customer.options import PAPERS_MM, ReportOptions
 from anchorplan.report.customer.pages import Pages
+from anchorplan.report.customer.table import Table
 from anchorplan.report.layer_image import error_text
 from anchorplan.report.lettering import missing_font_notes
 from anchorplan.report.sheet import drawing
@@ -84,7 +87,7 @@ def test_a_long_table_flows_over_pages_under_its_header_and_loses_nothing():
     ]
     with drawing():
         pages = Pages(PAPERS_MM["a4"])
-        pages.table(("Name", "Value"), rows)
+        pages.table(Table(("Name", "Value"), rows))
     assert len(pages.sheets) > 3
     assert all(sheet.texts[:2] == ["Name", "Value"] for sheet in pages.sheets)
     written = [text for sheet in pages.sheets for text in sheet.texts[2:]]
@@ -98,8 +101,72 @@ def test_in_a_corridor_the_second_tape_runs_along_it():
     assert tapes(corridor) == [("W1 (below)", 0.5), ("W4 (left)", 12)]
 
 
-def test_a_tape_meets_its_wall_at_a_right_angle():
-    assert tapes(plan_of(ring(L_SHAPE), [(4.5, 3)])) == [("W1 (below)", 3), ("W6 (left)", 4.5)]
+@given(st.integers(1, 70), st.floats(0, 700))
+@settings(max_examples=15)
+def test_a_short_table_stays_whole_and_a_long_one_leaves_no_row_alone(count, used):
+    with drawing():
+        pages = Pages(PAPERS_MM["a4"])
+        pages.take(used)
+        pages.table(Table(("Name",), [("row",)] * count, note="Note"))
+    counts = [sheet.texts.count("row") for sheet in pages.sheets if sheet.texts]
+    assert sum(counts) == count
+    assert min(counts) >= (count if count <= 12 else 3)
+    assert pages.sheets[-1].texts[-2:] == ["row", "Note"]
+
+
+def test_the_weak_spots_stand_on_one_page_with_their_map(tmp_path):
+    write(room(requirement=Requirement(0.02)), tmp_path / "r.pdf")
+    (page,) = (page for page in pdf_pages(tmp_path / "r.pdf") if "Weak spots" in page)
+    assert "No. x (m) y (m) Zone Area Cause 1 " in page
+
+
+def test_a_plan_without_anchors_says_so_in_place_of_empty_charts(tmp_path):
+    write(room(anchors=()), tmp_path / "r.pdf")
+    text = " ".join(pdf_pages(tmp_path / "r.pdf"))
+    assert "No spot of the floor has a fix." in text
+    assert "Mounting sheet" not in text
+
+
+def test_an_anchor_outside_the_building_is_pointed_out(tmp_path):
+    write(room(anchors=(Node("In", (1, 1)), Node("Out", (11, 3)))), tmp_path / "r.pdf")
+    assert (
+        "Outside the building, so check before mounting: Out." in pdf_pages(tmp_path / "r.pdf")[-1]
+    )
+
+
+def test_page_images_are_numbered_and_older_pages_are_named_but_kept(tmp_path):
+    (tmp_path / "r [1]-9.svg").write_text("earlier")
+    written = write(room(anchors=()), tmp_path / "r [1].svg")
+    assert [path.name for path in written.paths[:2]] == ["r [1]-1.svg", "r [1]-2.svg"]
+    assert written.notes == ["Left from before, and no part of this report: r [1]-9.svg."]
+    assert (tmp_path / "r [1]-9.svg").read_text() == "earlier"
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
+def test_poppler_selects_a_name_with_joined_letters_where_it_is_printed(tmp_path):
+    name = "Ne\u0301e"
+    write(named_room([name]), tmp_path / "r.pdf")
+    body = ["-x", "40", "-y", "40", "-W", "520", "-H", "760"]
+    text = subprocess.check_output(["pdftotext", "-f", "2", *body, tmp_path / "r.pdf", "-"])
+    assert name in text.decode().split()
+
+
+def test_a_tape_goes_to_a_corner_only_if_that_is_much_nearer():
+    assert tapes(plan_of(ring(L_SHAPE), [(4.5, 2.5)])) == [("W1 (below)", 2.5), ("W6 (left)", 4.5)]
+    assert tapes(plan_of(ring(L_SHAPE), [(4.3, 3.6)]))[0] == ("end of W4 (upper left)", 0.5)
+
+
+def test_no_tape_goes_to_an_end_that_is_hidden_behind_a_wall():
+    front, partition = ((0, 4), (10, 4)), ((4, 4), (4, 6))
+    plan = plan_of([*ring(RECTANGLE), front, partition], [(4.4, 3.7)])
+    assert tapes(plan) == [("W5 (above)", 0.3), ("W4 (left)", 4.4)]
+
+
+@pytest.mark.parametrize(("height_m", "first"), [(1.0, "W1 (below)"), (6.0, "W5 (left)")])
+def test_a_tape_starts_from_a_rack_but_not_from_a_desk(height_m, first):
+    plan = plan_of([*ring(RECTANGLE), ((4, 1), (4, 5))], [(4.5, 2)])
+    walls = (*plan.walls[:4], replace(plan.walls[4], height_m=height_m))
+    assert tapes(replace(plan, walls=walls))[0][0] == first
 
 
 def test_a_tape_does_not_pass_through_a_wall():
@@ -138,3 +205,13 @@ def test_parts_count_only_what_is_switched_on():
     anchors = (Node("A", (0.15, 3)), Node("B", (5, 3)), Node("C", (6, 3), enabled=False))
     plan = room(anchors=anchors)
     assert list(parts_of(plan, mounts_of(plan)).values()) == [2, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("rack_m", "place", "at_wall"), [(2.2, "floor", False), (2.9, "solid", True)]
+)
+def test_an_anchor_over_a_rack_hangs_from_the_ceiling(rack_m, place, at_wall):
+    plan = plan_of([*ring(RECTANGLE), *ring([(4, 2), (6, 2), (6, 4), (4, 4)])], [(4.2, 3)])
+    walls = (*plan.walls[:4], *(replace(wall, height_m=rack_m) for wall in plan.walls[4:]))
+    (mount,) = mounts_of(replace(plan, walls=walls, heights=Heights(anchor_m=2.5)))
+    assert (mount.place, mount.at_wall) == (place, at_wall)

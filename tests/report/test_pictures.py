@@ -11,7 +11,8 @@ from PIL import Image
 
 from anchorplan.errors import InputError
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.report.layer_image import peb_layer, to_rgba
+from anchorplan.report.layer_image import peb_layer, ticks, to_rgba
+from anchorplan.report.layers import layer_of
 from anchorplan.report.lettering import missing_font_notes, width_of, wrapped
 from anchorplan.report.map_pictures import Showing, layer_picture, pictures_of
 from anchorplan.report.name_places import place_names
@@ -38,6 +39,22 @@ def test_a_map_carries_title_colour_bar_scale_bar_names_and_assumptions(tmp_path
     assert assumptions_line(plan) in " ".join(texts)
 
 
+def test_a_layer_of_a_variant_states_the_variants_assumptions():
+    plan = room()
+    plan = replace(plan, radio=replace(plan.radio, receiver="first-path"))
+    accuracy = solve(plan)
+    picture = layer_picture(Showing(accuracy, layer_of("with-reflections", accuracy)))
+    assert "reflections to order" in picture.footnote
+
+
+def test_a_crowded_colour_bar_keeps_the_label_of_its_end():
+    shown = showing(room())
+    layer = replace(shown.layer, limits=(0.05, 0.2))
+    with drawing():
+        sheet = sheet_of(layer_picture(replace(shown, layer=layer)), PictureSize(100))
+    assert ticks(layer)[-1][1] in sheet.texts
+
+
 def test_names_come_out_as_typed_in_svg_and_pdf(tmp_path):
     picture = layer_picture(showing(named_room(NAMES)))
     write_picture(picture, tmp_path / "map.svg", SMALL)
@@ -60,6 +77,20 @@ def test_the_size_is_the_chosen_one_whatever_matplotlib_is_set_to(tmp_path):
         write_picture(picture, tmp_path / "map.png", PictureSize(127, 101.6, 100))
         assert matplotlib.rcParams["svg.fonttype"] == "path"
     assert Image.open(tmp_path / "map.png").size == (500, 400)
+
+
+def test_a_poster_has_larger_lettering_and_still_the_chosen_size():
+    picture = layer_picture(showing(room()))
+    with drawing():
+        usual, poster = (sheet_of(picture, size) for size in (SMALL, PictureSize(1200, 900)))
+    assert poster.figure.get_size_inches() * 25.4 == pytest.approx((1200, 900))
+    titles = [sheet.figure.axes[0].texts[0].get_fontsize() for sheet in (usual, poster)]
+    assert titles[1] == pytest.approx(2 * titles[0])
+
+
+def test_a_figure_stays_on_one_line_with_its_unit():
+    with drawing():
+        assert wrapped("within 12 cm", width_of("within 12 c", 9), 9) == ["within", "12 cm"]
 
 
 def test_sizes_past_the_limits_are_refused_and_nothing_is_written(tmp_path):

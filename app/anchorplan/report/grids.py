@@ -16,7 +16,7 @@ from anchorplan.storage import atomic_path
 
 GRID_SUFFIXES = (".csv", ".npz")
 
-_UNIT_SUFFIXES = {"m": "_m", "dB": "_db"}
+_UNIT_SUFFIXES = {"m": "_m", "dB": "_db", "%": "_percent"}
 
 
 def statistics_of(accuracy: AccuracyMap) -> dict[str, Any]:
@@ -68,7 +68,7 @@ def _npz(accuracy: AccuracyMap, layer: Layer) -> bytes:
         "title": layer.title,
         "unit": layer.unit,
         "categories": np.array([category.label for category in layer.categories], str),
-        "assumptions": assumptions_line(accuracy.plan),
+        "assumptions": assumptions_line(layer.variant or accuracy.plan),
     }
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)

@@ -91,13 +91,15 @@ def draw_colour_bar(sheet: Sheet, box: Box, layer: Layer) -> None:
     sheet.text(bar.left, box.top + 4, caption[0] + ("…" if caption[1:] else ""), SIZE, MUTED)
     sheet.image(bar, ramp(layer)[None])
     sheet.lines([bar.corners], MUTED, 0.4)
-    free_from = -math.inf
-    for position, label in marks:
-        x, half = bar.left + position * bar.width, width_of(label, SIZE) / 2
+    labels: list[tuple[float, float, str]] = []
+    # The ends come first: they say whether values go beyond the scale.
+    for position, label in marks[-1:] + marks[:-1]:
+        x, half = bar.left + position * bar.width, width_of(label, SIZE) / 2 + 2
         sheet.lines([[(x, bar.bottom), (x, bar.bottom + 2)]], MUTED, 0.5)
-        if x - half > free_from:
-            sheet.text(x, bar.bottom + 7.5, label, SIZE, ha="center")
-            free_from = x + half + 4
+        if all(abs(x - other) > half + other_half for other, other_half, _ in labels):
+            labels.append((x, half, label))
+    for x, _, label in sorted(labels):
+        sheet.text(x, bar.bottom + 7.5, label, SIZE, ha="center")
 
 
 def draw_scale_bar(sheet: Sheet, box: Box, points_per_m: float, unit: LengthUnit) -> None:

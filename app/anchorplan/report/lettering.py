@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from matplotlib import font_manager
-from matplotlib.backends.backend_pdf import Name, Verbatim
+from matplotlib.backends.backend_pdf import Name, Op, Verbatim
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -19,6 +19,8 @@ BASE_FONT = "DejaVu Sans"
 _PREFERRED = re.compile("Noto Sans|Microsoft YaHei|Yu Gothic|Malgun|Nirmala|PingFang|Arial Unicode")
 # These show a placeholder for every character, or pictures that a PDF cannot embed.
 _UNUSABLE = re.compile("last ?resort|color emoji|adobe blank", re.IGNORECASE)
+# A figure and its unit count as one word.
+_WORD = re.compile(r"(?:[^ ]*\d (?=%|(?:[cm]?m|m²|ft|dB|ns|[GM]Hz)\b))?[^ ]+ *| +")
 _NAMED_MISSING = 8
 _RULER = TextToPath()
 
@@ -32,14 +34,28 @@ class PlainText(Text):
         super().__init__(x, y, text, fontproperties=font, parse_math=False, **look)
 
     def draw(self, renderer: Any) -> None:
-        pdf = getattr(renderer, "file", None)
-        if pdf is None or not _has_clusters(self.get_text()):
+        if not (hasattr(renderer, "file") and _has_clusters(self.get_text())):
             super().draw(renderer)
             return
-        # Each glyph of a cluster maps to all its letters, so copied text would repeat them.
-        pdf.output(Name("Span"), {"ActualText": self.get_text()}, Verbatim(b"BDC"))
-        super().draw(renderer)
-        pdf.output(Verbatim(b"EMC"))
+        renderer.draw_text = functools.partial(_draw_with_text, renderer, renderer.draw_text)
+        try:
+            super().draw(renderer)
+        finally:
+            del renderer.draw_text
+
+
+def _draw_with_text(
+    renderer: Any, draw: Any, pen: Any, x: float, y: float, text: str, *rest: Any, **more: Any
+) -> None:
+    """Tell a PDF the text beside its glyphs: each glyph of a cluster maps to all its letters.
+
+    Poppler places that text by the matrix at the span's end, so the move comes before the span.
+    """
+    renderer.check_gc(pen, pen.get_rgb())
+    renderer.file.output(Op.gsave, 1, 0, 0, 1, x, y, Op.concat_matrix)
+    renderer.file.output(Name("Span"), {"ActualText": text}, Verbatim(b"BDC"))
+    draw(pen, 0, 0, text, *rest, **more)
+    renderer.file.output(Verbatim(b"EMC"), Op.grestore)
 
 
 def printable(text: str) -> str:
@@ -90,7 +106,7 @@ def missing_font_notes(texts: Iterable[str]) -> list[str]:
 
 
 def _pieces(paragraph: str, width: float, size: float, bold: bool) -> Iterator[str]:
-    for word in re.findall(r"[^ ]+ *| +", paragraph):
+    for word in _WORD.findall(paragraph):
         if width_of(word.rstrip(), size, bold) <= width:
             yield word
             continue

@@ -14,7 +14,7 @@ from anchorplan.plan.drawing import box_around
 from anchorplan.plan.lengths import FOOT_M, LengthUnit
 from anchorplan.report import keys, plan_drawing
 from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import NO_FIX_COLOUR, Layer, limits_of, round_up, to_rgba
+from anchorplan.report.layer_image import Layer, limits_of, round_up, to_rgba
 from anchorplan.report.lettering import width_of
 from anchorplan.report.plan_drawing import Projection, Spot
 from anchorplan.report.sheet import MUTED, RULE, TINT, Box, Sheet
@@ -46,6 +46,7 @@ class MapPanel:
     unit: LengthUnit = "m"
     coordinates: bool = True
     caption: str = ""
+    anchor_names: bool = True
 
     def height_for(self, width: float) -> float:
         left, bottom, right, top = self._bounds
@@ -68,6 +69,8 @@ class MapPanel:
     @cached_property
     def _spots(self) -> list[Spot]:
         nodes, zones = plan_drawing.node_spots(self.plan), plan_drawing.zone_spots(self.plan)
+        if not self.anchor_names:
+            nodes = [replace(spot, name="") for spot in nodes]
         names = [spot for marking in self.markings for spot in marking.names]
         return [*nodes, *self.spots, *zones, *names]
 
@@ -89,7 +92,7 @@ class MapPanel:
         if layer := self.layer:
             symbols += [Symbol(entry.label, entry.colour, "patch") for entry in layer.categories]
             if np.any(layer.values == np.inf):
-                symbols.append(Symbol(layer.inf_label, NO_FIX_COLOUR, "patch"))
+                symbols.append(Symbol(layer.inf_label, layer.inf_colour, "patch"))
         symbols += [spot.symbol for spot in self._spots if spot.symbol]
         symbols += [marking.symbol for marking in self.markings if len(marking.lines)]
         return list(dict.fromkeys(symbols + plan_drawing.plan_symbols(self.plan)))
@@ -164,7 +167,7 @@ class MapPanel:
         scale = replace(box, right=box.left + _scale_width(box.width))
         keys.draw_scale_bar(sheet, scale, points_per_m, self.unit)
         if unnamed:
-            sheet.text(box.left, box.top + 4, f"{unnamed} names do not fit", keys.SIZE, MUTED)
+            sheet.text(box.left, box.top + 4, f"Names left out: {unnamed}", keys.SIZE, MUTED)
         if self.layer and self._has_colour_bar:
             bar = replace(box, left=max(scale.right + 8, box.right - 360))
             keys.draw_colour_bar(sheet, bar, replace(self.layer, limits=limits_of(self.layer)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from anchorplan.bound.explanation import explain
 from anchorplan.bound.point import PathKey
 from anchorplan.plan.assumptions import assumptions_line
+from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, format_length
 from anchorplan.plan.values import Point
 from anchorplan.report.cdf import CURVE_COLOURS, Curve
@@ -52,7 +53,7 @@ def layer_picture(showing: Showing) -> Picture:
             ellipse_marking(ellipses_of(showing.accuracy, showing.magnification), layer)
         )
     panel = MapPanel(showing.accuracy.plan, layer, markings, unit=showing.unit)
-    return _picture(showing, layer.title, panel)
+    return _picture(showing, layer.title, panel, layer.variant)
 
 
 def cdf_picture(showing: Showing) -> Picture:
@@ -79,7 +80,7 @@ def _point_pictures(showing: Showing, at: Point) -> dict[str, Picture]:
     return pictures
 
 
-def _picture(showing: Showing, title: str, panel: Panel) -> Picture:
-    plan = showing.accuracy.plan
+def _picture(showing: Showing, title: str, panel: Panel, solved_for: Plan | None = None) -> Picture:
+    plan = solved_for or showing.accuracy.plan
     subtitle = "  ·  ".join(filter(None, (plan.name.strip(), plan.customer.strip())))
     return Picture(title, subtitle, assumptions_line(plan), [panel])

@@ -1,5 +1,6 @@
 """The size and resolution of a picture, and their limits."""
 
+import math
 from dataclasses import dataclass
 
 from anchorplan.errors import InputError
@@ -8,6 +9,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 SIDE_LIMITS_MM = (80.0, 2000.0)
 DPI_LIMITS = (30, 1200)
 
+_POSTER_FROM_MM = (300.0, 200.0)
 _MAX_PIXELS = 100_000_000
 _MAX_SIDE_PX = 32_000
 
@@ -28,6 +30,13 @@ class PictureSize:
             raise InputError(f"A picture's sides must be from {least:g} to {most:g} mm long.")
         if not DPI_LIMITS[0] <= self.dpi <= DPI_LIMITS[1]:
             raise InputError(f"The resolution must be from {DPI_LIMITS[0]} to {DPI_LIMITS[1]} dpi.")
+
+    @property
+    def zoom(self) -> float:
+        """A poster's gain in size goes half to larger lettering, and half to room for names."""
+        width_mm, height_mm = _POSTER_FROM_MM
+        gain = min(self.width_mm / width_mm, (self.height_mm or math.inf) / height_mm)
+        return math.sqrt(max(gain, 1))
 
     def check_pixels(self, height_mm: float) -> None:
         across, up = (round(side * self.dpi / 25.4) for side in (self.width_mm, height_mm))

@@ -51,7 +51,7 @@ def render(picture: Picture, kind: str, size: PictureSize) -> Rendering:
     with drawing():
         sheet = sheet_of(picture, size)
         if kind == "png":
-            size.check_pixels(sheet.box.height / POINTS_PER_MM)
+            size.check_pixels(sheet.box.height * size.zoom / POINTS_PER_MM)
         content = sheet.as_bytes(kind, size.dpi, printable(picture.title))
         return Rendering(content, missing_font_notes(sheet.texts))
 
@@ -64,7 +64,8 @@ def write_picture(picture: Picture, path: PathLike, size: PictureSize) -> list[s
 
 
 def sheet_of(picture: Picture, size: PictureSize) -> Sheet:
-    width = size.width_mm * POINTS_PER_MM
+    per_mm = POINTS_PER_MM / size.zoom
+    width = size.width_mm * per_mm
     text_width = width - 2 * _MARGIN
     head = _height(picture.title, text_width, _TITLE, True) + _GAP
     head += _height(picture.subtitle, text_width, _SUBTITLE)
@@ -74,15 +75,15 @@ def sheet_of(picture: Picture, size: PictureSize) -> Sheet:
     captions = max(_height(p.caption, panel_width, _CAPTION, True) for p in picture.panels)
     fixed = 2 * _MARGIN + head + foot + rows * captions + (rows - 1) * _GAP
     if size.height_mm:
-        panel_height = (size.height_mm * POINTS_PER_MM - fixed) / rows
+        panel_height = (size.height_mm * per_mm - fixed) / rows
     else:
         best = max(panel.height_for(panel_width) for panel in picture.panels)
         panel_height = max(min(best, _TALLEST_PANEL * panel_width), _LEAST_PANEL_HEIGHT)
     if panel_height < _LEAST_PANEL_HEIGHT:
-        least_mm = math.ceil((fixed + rows * _LEAST_PANEL_HEIGHT) / POINTS_PER_MM)
+        least_mm = math.ceil((fixed + rows * _LEAST_PANEL_HEIGHT) / per_mm)
         raise InputError(f"At this width the picture must be at least {least_mm} mm high.")
 
-    sheet = Sheet(width, fixed + rows * panel_height)
+    sheet = Sheet(width, fixed + rows * panel_height, size.zoom)
     box = sheet.box.inset(*[_MARGIN] * 4)
     below_title = box.inset(top=sheet.paragraph(box, picture.title, _TITLE, bold=True))
     sheet.paragraph(below_title, picture.subtitle, _SUBTITLE, MUTED)

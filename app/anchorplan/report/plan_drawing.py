@@ -139,7 +139,7 @@ def draw_spots(
     spots = [spot for spot in spots if _holds(room, project(spot.at))]
     if not spots:
         return 0
-    size = SIZE - (len(spots) > _MANY_NAMES)
+    size = SIZE - (sum(1 for spot in spots if spot.name) > _MANY_NAMES)
     names = [wrapped(spot.name, _WIDEST_NAME, size) for spot in spots]
     sizes = [
         (max(width_of(t, size) for t in lines) + 3, len(lines) * size * 1.2 + 1) for lines in names
@@ -148,8 +148,8 @@ def draw_spots(
     radii = np.array([MARK_RADIUS if spot.symbol else 0.0 for spot in spots])
     named = np.array([[bool(spot.name)] for spot in spots])
     places = place_names(marks, np.array(sizes) * named, radii, room)
-    for mark, place in zip(marks, places, strict=True):
-        if place:
+    for spot, mark, place in zip(spots, marks, places, strict=True):
+        if place and spot.name:
             _draw_leader(sheet, mark, place)
     for spot, mark in zip(spots, marks, strict=True):
         if spot.symbol:
@@ -160,7 +160,8 @@ def draw_spots(
             for number, line in enumerate(lines):
                 y = place.top + 0.5 + (number + 0.5) * size * 1.2
                 sheet.text(place.left + place.width / 2, y, line, size, spot.colour, ha="center")
-    return sum(1 for spot, place in zip(spots, places, strict=True) if spot.symbol and not place)
+    pairs = zip(spots, places, strict=True)
+    return sum(1 for spot, place in pairs if spot.symbol and spot.name and not place)
 
 
 def _draw_leader(sheet: Sheet, mark: np.ndarray, place: Box) -> None:

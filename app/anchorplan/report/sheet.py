@@ -78,12 +78,16 @@ class Box:
 
 
 class Sheet:
-    """What is drawn later lies on top. `texts` holds every line that was written."""
+    """What is drawn later lies on top. `texts` holds every line that was written.
 
-    def __init__(self, width: float, height: float) -> None:
+    On paper, everything comes out `zoom` times as large as it is drawn.
+    """
+
+    def __init__(self, width: float, height: float, zoom: float = 1.0) -> None:
+        self._zoom = zoom
         self.box = Box(0, 0, width, height)
         self.texts: list[str] = []
-        self.figure = Figure((width / 72, height / 72), facecolor="white")
+        self.figure = Figure((width * zoom / 72, height * zoom / 72), facecolor="white")
         self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         self._axes.set_axis_off()
         self._axes.set_autoscale_on(False)
@@ -110,7 +114,7 @@ class Sheet:
         """One line, with the middle of its capitals at the height `y`."""
         self.texts.append(text)
         baseline = y + (0 if "rotation" in look else 0.36 * size)
-        self._add(PlainText(x, baseline, text, size, bold, color=colour, **look))
+        self._add(PlainText(x, baseline, text, size * self._zoom, bold, color=colour, **look))
 
     def paragraph(
         self, box: Box, text: str, size: float, colour: str = INK, bold: bool = False
@@ -155,6 +159,8 @@ class Sheet:
 
     def _add(self, artist: Artist) -> None:
         artist.set_zorder(1)
+        if isinstance(artist, PathPatch):
+            artist.set_linewidth(artist.get_linewidth() * self._zoom)
         self._axes.add_artist(artist)
         clip = Bbox([[self._clip.left, self._clip.bottom], [self._clip.right, self._clip.top]])
         artist.set_clip_box(TransformedBbox(clip, self._axes.transData))

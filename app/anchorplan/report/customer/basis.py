@@ -27,9 +27,9 @@ _FIGURES = (
     ("radio", "snr_at_1m_db", "Signal-to-noise ratio at 1 m", "dB"),
     ("radio", "detection_threshold_db", "Detection threshold", "dB"),
     ("radio", "ranging_floor_m", "Ranging floor", "error"),
-    ("diffuse", "power", "Diffuse multipath: power", ""),
-    ("diffuse", "decay_ns", "Diffuse multipath: decay", "ns"),
-    ("diffuse", "distance_exponent", "Diffuse multipath: distance exponent", ""),
+    ("diffuse", "power", "Scatter: power", ""),
+    ("diffuse", "decay_ns", "Scatter: decay", "ns"),
+    ("diffuse", "distance_exponent", "Scatter: distance exponent", ""),
     ("heights", "tag_m", "Tag height", "length"),
     ("heights", "ceiling_m", "Ceiling height", "length"),
 )
@@ -38,7 +38,8 @@ _FIGURES = (
 def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str, str, str]]:
     first_path = plan.radio.receiver == "first-path"
     receiver = "First path only" if first_path else f"Reflections to order {plan.reflection_order}"
-    rows = [("Method", MODE_LABELS[plan.scenario.mode], _OWN), ("Receiver", receiver, _OWN)]
+    method = MODE_LABELS[plan.scenario.mode].replace(" (", "\n(")
+    rows = [("Method", method, _OWN), ("Receiver", receiver, _OWN)]
     for section, key, name, measure in _FIGURES:
         value = getattr(getattr(plan, section), key, None)
         replaced = bool(plan.diffuse.samples) and key in ("power", "decay_ns")
@@ -46,10 +47,13 @@ def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str,
             rows.append(
                 (name, _value_text(value, measure, unit), _source(plan, section, key, value))
             )
+    for surface in ("floor", "ceiling") if plan.reflection_order else ():
+        if material := getattr(plan.heights, f"{surface}_material", None):
+            rows.append((f"Material of the {surface}", material, _OWN))
     if plan.diffuse.samples:
-        rows.append(("Diffuse multipath: profile", f"{len(plan.diffuse.samples)} samples", _OWN))
+        rows.append(("Scatter: profile", f"{len(plan.diffuse.samples)} samples", _OWN))
     if own := [zone.name for zone in plan.zones if zone.diffuse]:
-        rows.append(("Zones with their own diffuse multipath", ", ".join(own), _OWN))
+        rows.append(("Zones with their own scatter", ", ".join(own), _OWN))
     if table := plan.measured_sinr:
         rows.append(("Measured SINRs", f"{len(table.rows)} rows", table.source or _OWN))
     return [*rows, ("Grid step", error_text(step_m), _OWN if plan.grid.step_m else "Automatic")]
@@ -58,7 +62,8 @@ def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str,
 def material_rows(plan: Plan) -> list[tuple[str, str, str]]:
     counts = Counter(wall.material for wall in plan.walls)
     return [
-        (name, str(n), _material_text(plan.materials[name])) for name, n in counts.most_common()
+        (name, str(n), _material_text(plan.materials[name], plan.radio.carrier_ghz))
+        for name, n in counts.most_common()
     ]
 
 
@@ -66,8 +71,8 @@ def limits_of_model(plan: Plan) -> list[str]:
     limits = [
         "The bound is a best case. Real errors are larger, and this report is no guarantee. "
         "Confirm the result on site.",
-        "The building is as drawn. Furniture, goods and people count only as diffuse "
-        "multipath, and never block a signal.",
+        "The building is as drawn. Furniture, goods and people count only as scatter (diffuse "
+        "multipath), and never block a signal.",
         "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay "
         "count only through the ranging floor.",
         "Interference, lost packets and a receiver that locks onto the wrong path are not "
@@ -102,12 +107,13 @@ def _source(plan: Plan, section: str, key: str, value: float) -> str:
     return next((figure.source for figure in figures if figure and figure.value == value), _OWN)
 
 
-def _material_text(material: Material) -> str:
+def _material_text(material: Material, carrier_ghz: float) -> str:
     parts = []
     if material.permittivity is not None:
+        conductivity = material.conductivity_s_per_m * carrier_ghz**material.conductivity_exponent
         parts.append(
-            f"a slab of relative permittivity {material.permittivity:g}, "
-            f"{error_text(material.thickness_m)} thick unless the wall says otherwise"
+            f"a slab, by default {error_text(material.thickness_m)} thick; relative permittivity "
+            f"{material.permittivity:g}; conductivity {conductivity:.2g} S/m"
         )
     if material.reflection_loss_db is not None:
         parts.append(f"{material.reflection_loss_db:g} dB loss a reflection")

@@ -18,6 +18,7 @@ from anchorplan.report.charts import CdfLine, CdfPanel
 from anchorplan.report.customer import basis
 from anchorplan.report.customer.mounting import Mount, mounts_of, parts_of
 from anchorplan.report.customer.pages import BODY, SMALL, Pages
+from anchorplan.report.customer.table import FAIL_COLOUR, PASS_COLOUR, Table
 from anchorplan.report.keys import Symbol
 from anchorplan.report.layer_image import Layer, error_text, peb_layer
 from anchorplan.report.lettering import width_of, wrapped
@@ -27,11 +28,18 @@ from anchorplan.report.sheet import INK, LEADING, MUTED, TINT, Box
 from anchorplan.report.verdict_layer import status_layer
 
 # By verdict: the colour of the words and that of the ground.
-_VERDICT_COLOURS = {True: ("#17703a", "#e6f4ea"), False: ("#b42318", "#fdecea"), None: (INK, TINT)}
+_VERDICT_COLOURS = {
+    True: (PASS_COLOUR, "#e6f4ea"),
+    False: (FAIL_COLOUR, "#fdecea"),
+    None: (INK, TINT),
+}
 _LISTED_MISSES = 3
+_HEADING_ROOM = 38.0
 _LEAST_MAP_HEIGHT = 260.0
+# With more anchors, their tapes would hide the plan, and their names the layer.
+_FEW_ANCHORS = 40
 _WEAK_SPOT = Symbol("Weak spot", INK, "cross")
-_TAPE = Symbol("Tape distance", "#0072b2")
+_TAPE = Symbol("Tape distance", "#9333ea", "dashed")
 
 
 @dataclass(frozen=True)
@@ -49,11 +57,11 @@ class Chapters:
         pages.paragraph("UWB positioning: predicted accuracy", BODY, MUTED)
         pages.paragraph(title, 20 if len(title) < 80 else 13, bold=True)
         pages.paragraph(byline, BODY, MUTED)
+        pages.take(0, after=4)
         self._verdict()
         self._key_figures()
         panel = self._map(peb_layer(self.assessment.accuracy))
-        below = len(wrapped(line, pages.free.width, SMALL)) * SMALL * LEADING + 10
-        room = max(pages.free.height - below, _LEAST_MAP_HEIGHT)
+        room = max(pages.free.height - pages.paragraph_height(line, SMALL) - 8, _LEAST_MAP_HEIGHT)
         pages.panel(panel, min(pages.panel_height(panel, 1), room))
         pages.paragraph(line, SMALL, MUTED)
         if self.plan.notes.strip():
@@ -61,24 +69,27 @@ class Chapters:
             pages.paragraph(self.plan.notes.strip())
 
     def zones(self) -> None:
-        self.pages.heading("Results by zone")
+        note = (
+            "“Met on” is the share of the area that meets its requirement, or else the whole "
+            "floor's, and “One lost” the least such share when any one anchor fails. The last "
+            "three columns are the error bound: half of the area stays within the median, nine "
+            "tenths within “90 %”."
+        )
         rows = [words.area_row(area) for area in self.assessment.areas]
-        self.pages.table(words.AREA_COLUMNS, rows, numbers=range(3, 8))
-        self.pages.paragraph(
-            "“Met on” is the share of the area that meets the requirement, and “One lost” the "
-            "least such share when any one anchor fails. The last three columns are the error "
-            "bound: half of the area stays within the median, nine tenths within “90 %”.",
-            SMALL,
-            MUTED,
+        self._headed_table(
+            "Results by zone", Table(words.AREA_COLUMNS, rows, range(3, 8), (1,), note)
         )
 
     def distribution(self) -> None:
+        if self._has_no_fix:
+            self._headed_text("Distribution of the error", "No spot of the floor has a fix.")
+            return
         curve = CdfLine(
             Symbol("Whole floor", CURVE_COLOURS[0]), self.assessment.accuracy.distribution
         )
         panel = CdfPanel([curve], self.plan.requirement)
         height = self.pages.panel_height(panel, 0.3)
-        self.pages.heading("Distribution of the error", height + 20)
+        self.pages.heading("Distribution of the error", height + 26)
         self.pages.paragraph(
             "The share of the floor on which the bound stays under a given error (CDF). "
             "Spots with no fix count as the worst.",
@@ -101,62 +112,75 @@ class Chapters:
         if assessment.passed is not None:
             layer = status_layer(assessment.accuracy, assessment.status)
         marks = [Spot(str(n), spot.at, _WEAK_SPOT) for n, (spot, *_) in enumerate(found, 1)]
-        self._headed_map("Weak spots", intro, replace(self._map(layer), spots=marks), 0.5)
         rows = [
             (str(number), *self._coordinates(self._handed_out(spot.at)), spot.zone or "–", *rest)
             for number, (spot, *rest) in enumerate(found, 1)
         ]
-        self.pages.table(("No.", *self._axes, "Zone", "Area", "Cause"), rows, numbers=(1, 2, 4))
+        table = Table(("No.", *self._axes, "Zone", "Area", "Cause"), rows, numbers=(1, 2, 4))
+        panel = replace(self._map(layer), spots=marks)
+        self._headed_map("Weak spots", intro, panel, self.pages.table_start(table))
+        self.pages.table(table)
 
     def losses(self) -> None:
-        self.pages.heading("If an anchor is lost")
-        if self.assessment.most_needed is None:
-            self.pages.paragraph("The plan has no anchor that is switched on.")
+        heading, most_needed = "If an anchor is lost", self.assessment.most_needed
+        if most_needed is None:
+            self._headed_text(heading, "The plan has no anchor that is switched on.")
             return
-        self.pages.paragraph(words.dependence_line(self.assessment.most_needed))
-        rows = [words.loss_row(loss) for loss in self.assessment.losses]
-        self.pages.table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3))
-        self.pages.paragraph(
+        if self._has_no_fix:
+            self._headed_text(heading, "Even with every anchor, no spot has a fix.")
+            return
+        note = (
             "Each row is the whole map without that anchor, the most harmful first. “Area lost” "
-            "met its requirement (without one: had a fix) and no longer does.",
-            SMALL,
-            MUTED,
+            "met its requirement (without one: had a fix) and no longer does. “Then missed” names "
+            "the areas that fall short without it."
         )
+        rows = [words.loss_row(loss) for loss in self.assessment.losses]
+        table = Table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3), note=note)
+        self._headed_table(heading, table, words.dependence_line(most_needed))
 
     def assumptions(self) -> None:
         pages, step_m = self.pages, self.assessment.accuracy.cells.step_m
         pages.heading("Assumptions and limits", followed_by=120)
         pages.paragraph(basis.METHOD)
         for limit in basis.limits_of_model(self.plan):
+            pages.keep(pages.paragraph_height(limit) + BODY * LEADING)
             pages.paragraph(limit, bullet="•")
         pages.take(0)
-        pages.table(basis.SETTING_COLUMNS, basis.setting_rows(self.plan, step_m, self.unit))
-        pages.table(basis.MATERIAL_COLUMNS, basis.material_rows(self.plan), numbers=(1,))
+        pages.table(Table(basis.SETTING_COLUMNS, basis.setting_rows(self.plan, step_m, self.unit)))
+        pages.table(Table(basis.MATERIAL_COLUMNS, basis.material_rows(self.plan), numbers=(1,)))
 
     def mounting_sheet(self) -> None:
         """On pages of its own, so that it can go on site alone."""
         pages, mounts = self.pages, mounts_of(self.plan)
         if not mounts:
             return
-        pages.turn()
-        tapes = [np.array([m.anchor.position, tape.foot]) for m in mounts for tape in m.tapes]
+        drawn = mounts if len(mounts) <= _FEW_ANCHORS else []
+        tapes = [np.array([m.anchor.position, tape.foot]) for m in drawn for tape in m.tapes]
         shaping = tuple(zone for zone in self.plan.zones if zone.kind != "area")
         plan = replace(self.plan, anchors=self.plan.active_anchors, zones=shaping)
         panel = replace(self._map(None), plan=plan, markings=[Marking(_TAPE, tapes)])
         intro = (
-            "Coordinates are those of the drawing, and heights are above the floor. Each tape runs "
-            "at a right angle to the wall named, which lies on the given side of the anchor in "
-            "this picture. It ends at the wall's drawn line: if that is the wall's centre line, "
-            "take off half its thickness."
+            "Coordinates are those of the drawing, and heights are above the floor. A tape runs at "
+            "a right angle to the wall named, or straight to its end; the side is as seen from the "
+            "anchor in this picture. It stops at the wall's drawn line: if that is the wall's "
+            "centre line, take off half its thickness."
         )
-        self._headed_map("Mounting sheet", intro, panel, 0.55)
         header = ("Anchor", *self._axes, "Height", "Tape 1", "To wall", "Tape 2", "To wall")
-        pages.table(header, [self._mount_row(mount) for mount in mounts], numbers=(1, 2, 3, 4, 6))
-        pages.heading("Parts", followed_by=55)
-        parts = [(name, str(count)) for name, count in parts_of(self.plan, mounts).items()]
-        pages.table(("Part", "Count"), parts, numbers=(1,))
-        if spare := [anchor.name for anchor in self.plan.anchors if not anchor.enabled]:
-            pages.paragraph(f"Switched off and not counted: {', '.join(spare)}.", SMALL, MUTED)
+        rows = [self._mount_row(mount) for mount in mounts]
+        places = Table(header, rows, numbers=(1, 2, 3, 4, 6), note=_misplaced_text(mounts))
+        counts = [(name, str(count)) for name, count in parts_of(self.plan, mounts).items()]
+        spare = ", ".join(anchor.name for anchor in self.plan.anchors if not anchor.enabled)
+        note = spare and f"Switched off and not counted: {spare}."
+        parts = Table(("Part", "Count"), counts, numbers=(1,), note=note)
+        pages.turn()
+        below = pages.table_start(places) + _HEADING_ROOM + pages.table_start(parts)
+        self._headed_map("Mounting sheet", intro, panel, below if drawn else 0.0)
+        pages.table(places)
+        self._headed_table("Parts", parts)
+
+    @property
+    def _has_no_fix(self) -> bool:
+        return self.assessment.accuracy.distribution.no_fix_share == 1
 
     def _verdict(self) -> None:
         pages, assessment = self.pages, self.assessment
@@ -201,13 +225,27 @@ class Chapters:
         """Its edges show coordinates only where they are the ones in the tables."""
         frame = customer_frame(self.plan)
         same = frame.origin == (0, 0) and frame.rotation_deg % 360 == 0
-        return MapPanel(self.plan, layer, unit=self.unit, coordinates=same)
+        named = layer is None or len(self.plan.anchors) <= _FEW_ANCHORS
+        return MapPanel(self.plan, layer, unit=self.unit, coordinates=same, anchor_names=named)
 
-    def _headed_map(self, heading: str, intro: str, panel: MapPanel, page_share: float) -> None:
-        height = self.pages.panel_height(panel, page_share)
-        self.pages.heading(heading, min(height, _LEAST_MAP_HEIGHT) + 40)
-        self.pages.paragraph(intro, SMALL, MUTED)
-        self.pages.panel(panel, min(height, self.pages.free.height))
+    def _headed_text(self, heading: str, text: str) -> None:
+        self.pages.heading(heading, self.pages.paragraph_height(text))
+        self.pages.paragraph(text)
+
+    def _headed_table(self, heading: str, table: Table, intro: str = "") -> None:
+        pages = self.pages
+        pages.heading(heading, pages.paragraph_height(intro) + pages.table_start(table))
+        if intro:
+            pages.paragraph(intro)
+        pages.table(table)
+
+    def _headed_map(self, heading: str, intro: str, panel: MapPanel, below: float) -> None:
+        """The map shrinks to leave the height `below` on its page, for the table that it keys."""
+        pages, best = self.pages, self.pages.panel_height(panel, 0.55 if below else 1)
+        least = min(best, _LEAST_MAP_HEIGHT)
+        pages.heading(heading, pages.paragraph_height(intro, SMALL) + least + below + 8)
+        pages.paragraph(intro, SMALL, MUTED)
+        pages.panel(panel, min(best, max(pages.free.height - below - 8, least)))
 
     @property
     def _axes(self) -> tuple[str, str]:
@@ -230,6 +268,16 @@ class Chapters:
         for tape in mount.tapes:
             row += [self._length(tape.length_m), tape.target]
         return row + ["–", "–"] * (2 - len(mount.tapes))
+
+
+def _misplaced_text(mounts: list[Mount]) -> str:
+    places = {"solid": "Inside a wall or solid", "outside": "Outside the building"}
+    names = {place: [m.anchor.name for m in mounts if m.place == place] for place in places}
+    return " ".join(
+        f"{places[place]}, so check before mounting: {', '.join(found)}."
+        for place, found in names.items()
+        if found
+    )
 
 
 def _worst_text(spot: weak_spots.Spot) -> str:

@@ -13,7 +13,13 @@ from anchorplan.plan.document import Plan
 from anchorplan.planning.requirements import Assessment, assess
 from anchorplan.report.customer.chapters import Chapters
 from anchorplan.report.customer.mounting import write_mounting_table
-from anchorplan.report.customer.options import PAPERS_MM, TABLE_SUFFIXES, ReportOptions
+from anchorplan.report.customer.options import (
+    PAPERS_MM,
+    TABLE_SUFFIXES,
+    ReportOptions,
+    existing_pages,
+    page_path,
+)
 from anchorplan.report.customer.pages import Pages
 from anchorplan.report.lettering import missing_font_notes, printable
 from anchorplan.report.outputs import require_floor, write_bytes
@@ -53,6 +59,8 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
         notes = missing_font_notes(text for sheet in sheets for text in sheet.texts)
     for target, content in files.items():
         write_bytes(target, content)
+    if older := [page.name for page in existing_pages(path) if page not in files]:
+        notes.append(f"Left from before, and no part of this report: {', '.join(older)}.")
     return Written(list(files), notes)
 
 
@@ -91,6 +99,6 @@ def _images(sheets: list[Sheet], path: Path, job: Job) -> dict[Path, bytes]:
     images = {}
     for number, sheet in enumerate(sheets, 1):
         job.report((number - 1) / len(sheets))
-        page = path.with_stem(f"{path.stem}-{number:0{len(str(len(sheets)))}}")
+        page = page_path(path, number, len(sheets))
         images[page] = sheet.as_bytes(path.suffix.lower()[1:], _PAGE_DPI)
     return images

@@ -1,24 +1,20 @@
 """Pages that text, tables and panels flow down."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from anchorplan.report.lettering import width_of, wrapped
+from anchorplan.report.customer.table import Table, TableLayout, height_of
+from anchorplan.report.lettering import wrapped
 from anchorplan.report.pictures import Panel
-from anchorplan.report.sheet import INK, LEADING, MUTED, POINTS_PER_MM, TINT, Box, Sheet
+from anchorplan.report.sheet import INK, LEADING, MUTED, POINTS_PER_MM, Box, Sheet
 
 BODY, SMALL = 9.0, 7.5
 
 _MARGIN = 17 * POINTS_PER_MM
 _HEADING = 13.0
 _SPACE = 8.0
-_CELL_PAD_X, _CELL_PAD_Y = 4.0, 2.5
-_CELL_LINE = SMALL * LEADING
-_CELL_COLOURS = {"Pass": "#17703a", "Fail": "#b42318"}
-
-Row = Sequence[str]
+# A table up to this share of a page is not split, and a longer one leaves no row alone.
+_WHOLE_TABLE_SHARE = 0.33
+_ROWS_TOGETHER = 3
 
 
 class Pages:
@@ -53,11 +49,11 @@ class Pages:
         self._top += height + after
         return box
 
-    def heading(self, text: str, followed_by: float = 70.0) -> None:
+    def heading(self, text: str, followed_by: float = 0.0) -> None:
         """It stays on one page with the height `followed_by` of what comes next."""
         if self._top > self._body.top:
             self._top += _SPACE
-        self.keep(_HEADING * LEADING + _SPACE + followed_by)
+        self.keep(_HEADING * LEADING + 2 + _SPACE + followed_by)
         box = self.take(_HEADING * LEADING + 2)
         self.sheet.paragraph(box, text, _HEADING, bold=True)
         self.sheet.rule(box.left, box.right, box.bottom)
@@ -73,6 +69,10 @@ class Pages:
             self.sheet.text(box.left + indent, box.top + box.height / 2, line, size, colour, bold)
         self._top += _SPACE / 2
 
+    def paragraph_height(self, text: str, size: float = BODY) -> float:
+        lines = wrapped(text, self._body.width, size)
+        return len(lines) * size * LEADING + _SPACE / 2 if text else 0.0
+
     def panel_height(self, panel: Panel, page_share: float) -> float:
         return min(panel.height_for(self._body.width), page_share * self._body.height)
 
@@ -80,27 +80,22 @@ class Pages:
         box = self.take(height)
         panel.draw(self.sheet, box)
 
-    def table(self, header: Row, rows: Sequence[Row], numbers: Collection[int] = ()) -> None:
-        """The header stands on each page. The columns `numbers` are set flush right."""
-        widths = _column_widths(header, rows, self._body.width)
-        head = _cell_lines(header, widths, bold=True)
-        # A row taller than a page goes on over the next.
-        most = int((self._body.height - _row_height(head)) / _CELL_LINE) - 2
-        parts = [
-            [cell[first : first + most] for cell in cells]
-            for cells in (_cell_lines(row, widths) for row in rows)
-            for first in range(0, max(map(len, cells)), most)
-        ]
-        verdicts = [number for number, title in enumerate(header) if title == "Result"]
-        for number, cells in enumerate(parts):
-            if not number or _row_height(cells) > self.free.height:
-                self.keep(_row_height(head) + _row_height(cells))
-                box = self.take(_row_height(head), after=0)
-                self.sheet.fill([box.corners], TINT)
-                self._row(box, head, widths, numbers, bold=True)
-            box = self.take(_row_height(cells), after=0)
-            self._row(box, cells, widths, numbers, verdicts)
+    def table_start(self, table: Table) -> float:
+        """The height that the table needs on the page where it starts."""
+        return self._unbroken(TableLayout(table, self._body), table, 0) + _SPACE
+
+    def table(self, table: Table) -> None:
+        """The header stands on each page."""
+        layout = TableLayout(table, self._body)
+        for number, cells in enumerate(layout.rows):
+            needed = self._unbroken(layout, table, number)
+            if not number or needed > self.free.height:
+                self.keep(needed)
+                layout.draw(self.sheet, self.take(height_of(layout.head), after=0), layout.head)
+            layout.draw(self.sheet, self.take(height_of(cells), after=0), cells)
         self._top += _SPACE
+        if table.note:
+            self.paragraph(table.note, SMALL, MUTED)
 
     def add_footers(self, text: str) -> None:
         lines = wrapped(text, self._body.width - 90, SMALL)
@@ -110,49 +105,13 @@ class Pages:
             count = f"Page {number} of {len(self.sheets)}"
             sheet.text(self._body.right, y, count, SMALL, MUTED, ha="right")
 
-    def _row(
-        self,
-        box: Box,
-        cells: list[list[str]],
-        widths: np.ndarray,
-        numbers: Collection[int],
-        verdicts: Collection[int] = (),
-        bold: bool = False,
-    ) -> None:
-        edges = box.left + np.cumsum([0, *widths])
-        for column, lines in enumerate(cells):
-            side = "right" if column in numbers else "left"
-            x = (
-                edges[column + 1] - _CELL_PAD_X
-                if column in numbers
-                else edges[column] + _CELL_PAD_X
-            )
-            for number, line in enumerate(lines):
-                y = box.top + _CELL_PAD_Y + (number + 0.5) * _CELL_LINE
-                colour = _CELL_COLOURS.get(line, INK) if column in verdicts else INK
-                self.sheet.text(x, y, line, SMALL, colour, bold or colour != INK, ha=side)
-        self.sheet.rule(box.left, box.right, box.bottom)
-
-
-def _cell_lines(row: Row, widths: np.ndarray, bold: bool = False) -> list[list[str]]:
-    inner = widths - 2 * _CELL_PAD_X
-    return [wrapped(text, width, SMALL, bold) for text, width in zip(row, inner, strict=True)]
-
-
-def _row_height(cells: list[list[str]]) -> float:
-    return max(map(len, cells)) * _CELL_LINE + 2 * _CELL_PAD_Y
-
-
-def _column_widths(header: Row, rows: Sequence[Row], total: float) -> np.ndarray:
-    """Narrow columns get all they need; the widest share what is left, and wrap."""
-    needs = [[width_of(text, SMALL, row is header) for text in row] for row in (header, *rows)]
-    widths = np.max(needs, axis=0) + 2 * _CELL_PAD_X + 2
-    if widths.sum() <= total:
-        return widths + (total - widths.sum()) / len(widths)
-    rising = np.sort(widths)
-    caps = (total - (np.cumsum(rising) - rising)) / np.arange(len(widths), 0, -1)
-    cap = caps[np.argmax(caps < rising)]
-    wide, weights = widths > cap, np.mean(needs, axis=0)
-    # Half of their room goes by how much text they hold.
-    widths[wide] = cap * (1 + weights[wide] / weights[wide].mean()) / 2
-    return widths
+    def _unbroken(self, layout: TableLayout, table: Table, first: int) -> float:
+        """The height of what stays with the row `first`: at the start that includes the header."""
+        rest, note = layout.rows[first:], _SPACE + self.paragraph_height(table.note, SMALL)
+        if first:
+            head, choices = 0.0, [height_of(*rest) + note] if len(rest) == _ROWS_TOGETHER else []
+        else:
+            head = height_of(layout.head)
+            choices = [height_of(*rest) + note, height_of(*rest[:_ROWS_TOGETHER])]
+        short = (height for height in choices if height <= _WHOLE_TABLE_SHARE * self._body.height)
+        return head + next(short, height_of(*rest[:1]))
