@@ -87,3 +87,16 @@ def test_the_report_takes_the_typed_names_and_opens(window, user, tmp_path, monk
     assert "Prepared for Acme" in first
     assert window.document.plan.name == "Depot <1>"
     assert [url.fileName() for url in opened] == ["report.pdf"]
+
+
+def test_page_images_replace_earlier_ones_only_after_a_question(window, user, tmp_path):
+    def fill(dialog):
+        user.choose(dialog.fields["Format"], "A PNG picture of each page")
+        dialog.finished.connect(lambda: user.answer("Cancel"))
+        user.press(dialog.buttons.button(QDialogButtonBox.Ok))
+
+    (tmp_path / "pages-1.png").write_text("earlier")
+    user.choose_file(tmp_path / "pages.png")
+    user.on_dialog(fill)
+    user.menu("File/Export/Report…")
+    assert [file.read_text() for file in tmp_path.glob("pages*")] == ["earlier"]

@@ -7,6 +7,7 @@ from PySide6.QtGui import QDesktopServices, QTextCursor
 from PySide6.QtTest import QTest
 
 from anchorplan.gui.dialogs import manual
+from anchorplan.storage import MANUAL
 
 
 @pytest.fixture
@@ -52,6 +53,32 @@ def test_pictures_fit_and_tables_are_tables(pages):
     assert browser.document().find("2").currentTable().columns() == 2
     shot = browser.viewport().grab().toImage()
     assert "#ff0000" in {shot.pixelColor(200, y).name() for y in range(150)}
+
+
+def test_a_shrunk_picture_keeps_its_thin_lines(pages, tmp_path):
+    stripes = Image.new("L", (3000, 400), 255)
+    for x in range(0, 3000, 2):
+        stripes.paste(0, (x, 0, x + 1, 400))
+    stripes.save(tmp_path / "wide.png")
+    pages.open_page("other.md")
+    shot = pages.browser.viewport().grab().toImage()
+    assert all(80 < shot.pixelColor(x, 120).red() < 175 for x in range(100, 300))
+
+
+def test_back_returns_to_the_place_that_was_left(pages, qtbot):
+    pages.open_page("other.md")
+    pages.browser.verticalScrollBar().setValue(1500)
+    pages.open_page("index.md")
+    pages.browser.backward()
+    qtbot.waitUntil(lambda: pages.browser.verticalScrollBar().value() == 1500)
+
+
+def test_the_keys_are_one_click_away(window, user):
+    user.menu("Help/Tools and keys")
+    shown = window.findChild(manual.ManualWindow)
+    assert shown.browser.source().toLocalFile() == (MANUAL / "window.md").as_posix()
+    assert shown.browser.document().find("Ctrl+Z").currentTable()
+    shown.close()
 
 
 def test_a_web_link_goes_to_the_browser(pages, monkeypatch):

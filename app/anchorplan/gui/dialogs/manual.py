@@ -1,13 +1,13 @@
 """Shows the manual's pages, offline."""
 
 import re
-from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
+    QColor,
     QDesktopServices,
     QFontDatabase,
-    QImageReader,
+    QImage,
     QKeySequence,
     QResizeEvent,
     QTextBlock,
@@ -20,12 +20,14 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QTextBrowser, QWidget
 
-from anchorplan.gui.theme import colours, icon
+from anchorplan.gui.theme import icon
 from anchorplan.storage import MANUAL
 
 START_PAGE = "index.md"
 
 _MARGIN_PX = 22
+# Translucent, so that they suit the light and the dark theme alike.
+_SHADE, _RULE = QColor(128, 136, 150, 36), QColor(128, 136, 150, 110)
 
 
 class ManualWindow(QMainWindow):
@@ -51,6 +53,7 @@ class ManualWindow(QMainWindow):
         self.search.returnPressed.connect(self._find_next)
         bar.addWidget(self.search)
         self.addAction("Find", QKeySequence(keys.Find), self.search.setFocus)
+        self.addAction("Close", QKeySequence(keys.Close), self.close)
         self.resize(900, min(820, self.screen().availableSize().height() - 60))
 
     def open_page(self, name: str) -> None:
@@ -79,6 +82,14 @@ class _Browser(QTextBrowser):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_pictures()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        # Links take their colour when the page is read.
+        if event.type() == QEvent.Type.PaletteChange and self.source().isValid():
+            place = self.verticalScrollBar().value()
+            self.reload()
+            self.verticalScrollBar().setValue(place)
 
     def _follow(self, link: QUrl) -> None:
         target = self.source().resolved(link)
@@ -115,8 +126,18 @@ class _Browser(QTextBrowser):
             cursor.setPosition(position)
             cursor.setPosition(position + 1, QTextCursor.MoveMode.KeepAnchor)
             picture = cursor.charFormat().toImageFormat()
-            file = Path(self.source().resolved(QUrl(picture.name())).toLocalFile())
-            picture.setWidth(min(max(QImageReader(str(file)).size().width(), 16), room_px))
+            name = self.source().resolved(QUrl(picture.name()))
+            image = QImage(name.toLocalFile()) if name.isLocalFile() else QImage()
+            if image.isNull():
+                continue
+            picture.setName(name.toString())
+            picture.setWidth(width_px := min(image.width(), room_px))
+            # The document itself would shrink it by dropping pixels, which garbles its text.
+            fitted = image.scaledToWidth(
+                round(width_px * self.devicePixelRatio()),
+                Qt.TransformationMode.SmoothTransformation,
+            )
+            document.addResource(QTextDocument.ResourceType.ImageResource, name, fitted)
             cursor.setCharFormat(picture)
 
 
@@ -138,7 +159,7 @@ def _dress_block(block: QTextBlock) -> None:
         letters.setAnchor(True)
         letters.setAnchorNames([heading_anchor(block.text())])
     elif look.hasProperty(QTextFormat.Property.BlockCodeFence):
-        look.setBackground(colours().panel)
+        look.setBackground(_SHADE)
         look.setNonBreakableLines(False)
         letters.setFontFamilies(
             QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).families()
@@ -152,7 +173,7 @@ def _dress_table(table: QTextTable) -> None:
     look.setBorderCollapse(True)
     look.setBorder(1)
     look.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
-    look.setBorderBrush(colours().faint)
+    look.setBorderBrush(_RULE)
     look.setCellPadding(5)
     look.setCellSpacing(0)
     look.setTopMargin(8)
@@ -160,5 +181,5 @@ def _dress_table(table: QTextTable) -> None:
     table.setFormat(look)
     for cell in (table.cellAt(0, column) for column in range(table.columns())):
         shaded = cell.format()
-        shaded.setBackground(colours().panel)
+        shaded.setBackground(_SHADE)
         cell.setFormat(shaded)

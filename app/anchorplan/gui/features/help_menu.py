@@ -26,6 +26,7 @@ def install(window: MainWindow) -> None:
         shortcut="F1",
     )
     window.add_action("Help", "&Tutorial", lambda: _open(window, "tutorial.md"))
+    window.add_action("Help", "Tools and &keys", lambda: _open(window, "window.md"))
     window.add_action("Help", "&About Anchorplan", lambda: _about(window))
 
 

@@ -130,9 +130,10 @@ class PictureDialog(QDialog):
     def _show(self, rendering: "Rendering", enlargement: float) -> None:
         self._image = QImage.fromData(rendering.content)
         pixels = self._image.size() * enlargement
-        hint = "" if len(self._pictures) > 2 else "Pin a point on the plan to get its plots too."
+        hint = "" if len(self._pictures) > 2 else "Click a spot on the plan to get its plots too."
         lines = [
-            f"As PNG: about {pixels.width()} × {pixels.height()} pixels.",
+            f"Saves as PNG (about {pixels.width()} × {pixels.height()} pixels), SVG or PDF.",
+            "The map is the layer on show, with its scale, contours and ellipses.",
             hint,
             *rendering.notes,
         ]
@@ -179,7 +180,8 @@ class PictureDialog(QDialog):
         if not self._committed():
             return
         picture, size = self._chosen()
-        name = f"{self._window.document.title} - {self.subject.value()}"
+        subject = picture.title if self.subject.currentIndex() == 0 else self.subject.value()
+        name = f"{self._window.document.title} - {subject.replace(':', '')}"
         if path := ask_save_path(self, "Save the picture", name, _FILTERS):
             save_picture(self._window, picture, path, size)
             self._close(size)

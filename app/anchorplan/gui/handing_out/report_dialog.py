@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, QUrl
@@ -9,12 +10,12 @@ from PySide6.QtGui import QDesktopServices
 
 from anchorplan.gui.dialogs.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.handing_out.delivery import announce, key_for
-from anchorplan.gui.messages import ask_save_path
+from anchorplan.gui.messages import ask, ask_save_path
 from anchorplan.gui.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, TextField
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
-from anchorplan.report.customer.options import ReportOptions
+from anchorplan.report.customer.options import ReportOptions, existing_pages
 
 if TYPE_CHECKING:
     from anchorplan.report.customer.document import Written
@@ -30,6 +31,7 @@ _NOTE = (
     "The report holds the verdict, the map, results by zone, weak spots, the effect of losing an "
     "anchor, the assumptions, and a mounting sheet."
 )
+_UNACCEPTED = "\n\nThe proposed anchors are not accepted yet, so the report leaves them out."
 
 
 def ask_and_write_report(window: MainWindow) -> None:
@@ -41,7 +43,7 @@ def ask_and_write_report(window: MainWindow) -> None:
     form = ChoiceField(_FORMATS)
     then_open = filled(CheckField("Open it when it is written"), get("report/open", True))
     fields = {"Project": name, "Customer": customer, "Paper": paper, "Format": form, "": then_open}
-    dialog = FieldsDialog(window, "Report", fields, _NOTE)
+    dialog = FieldsDialog(window, "Report", fields, _NOTE + _UNACCEPTED * document.previewing)
     dialog.setMinimumWidth(440)
     if not dialog.confirmed():
         return
@@ -52,7 +54,8 @@ def ask_and_write_report(window: MainWindow) -> None:
     preferences().set("report/open", opening)
     if plan != document.settled:
         document.apply(plan, "Name the project")
-    if path := ask_save_path(window, "Save the report", f"{document.title} - Report", filters):
+    path = ask_save_path(window, "Save the report", f"{document.title} - Report", filters)
+    if path and _may_replace_pages(window, path):
 
         def work(job: Job) -> "Written":
             from anchorplan.report.customer.document import write_report
@@ -61,6 +64,15 @@ def ask_and_write_report(window: MainWindow) -> None:
 
         done = functools.partial(_finish, window, opening)
         window.tasks.run("Writing the report", work, done, key=key_for(path))
+
+
+def _may_replace_pages(window: MainWindow, path: Path) -> bool:
+    """The file dialog knows only the name without a page's number."""
+    pages = existing_pages(path)
+    if not pages:
+        return True
+    question = f"{pages[0].name} exists already. Replace it and the pages after it?"
+    return ask(window, question, "Replace") == "Replace"
 
 
 def _finish(window: MainWindow, opening: bool, written: "Written") -> None:
