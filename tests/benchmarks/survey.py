@@ -25,7 +25,8 @@ def errors_text(paths):
         return "none"
     errors_db = np.array([path.sinr_db - path.modelled_sinr_db for path in paths])
     within = f"{(abs(errors_db) <= 1.5).sum()} of {len(paths)}"
-    return f"{within}; mean {errors_db.mean():+.1f}, worst {max(errors_db, key=abs):+.1f}"
+    worst = abs(errors_db).argmax()
+    return f"{within}; worst {errors_db[worst]:+.1f} dB, from {paths[worst].records} records"
 
 
 def covered_text(paths):
@@ -34,9 +35,7 @@ def covered_text(paths):
 
 
 def main():
-    print(
-        "| channel | spots | direct paths | reflections above 5 dB | in the interval | worst decay error |"
-    )
+    print("| channel | spots | direct paths | reflections | in the interval | worst decay error |")
     for name, plan, spots in (
         ("paper's", ROOM, 400),
         ("40 dB, power 3e-7", room(40, 3e-7), 400),

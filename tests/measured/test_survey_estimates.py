@@ -87,6 +87,12 @@ def test_one_spot_gives_no_sinr():
         analysis.with_sinr_table(TRUE)
 
 
+def test_a_path_seen_at_one_of_many_spots_is_not_blamed_on_standing_still():
+    moved = edited(lambda record: replace(record, position=(2.5, 0.2)), 1).records
+    analysis = analyse(TRUE, replace(survey(), records=moved + survey().records[1:20]))
+    assert {path.status for path in analysis.paths if path.records == 1} == {"few-spots"}
+
+
 def test_overlapping_paths_are_named():
     plan = plan_of(ring(RECTANGLE), [(2, 0.05)], max_order=1)
     plan = changed(plan, radio={"snr_at_1m_db": 45}, diffuse={"power": 1e-7})

@@ -53,6 +53,24 @@ def test_what_is_written_reads_back(tmp_path, suffix):
     assert_is_the_survey(tmp_path / f"copy{suffix}")
 
 
+@pytest.mark.parametrize("suffix", [".npz", ".mat", ".csv"])
+def test_fields_that_only_some_records_have_are_written_too(tmp_path, suffix):
+    fields = {
+        "anchor": ["", "=A2", ""],
+        "anchor_xy": [[7, 8], [np.nan, np.nan], [9, 1.5]],
+        "start_ns": [np.nan, 0, 3.5],
+        "label": ["", "", "desk"],
+    }
+    write_survey(read_survey(saved(tmp_path, **fields)), tmp_path / f"copy{suffix}")
+    records = read_survey(tmp_path / f"copy{suffix}").records
+    assert [(each.anchor, each.start_ns, each.label) for each in records] == [
+        ("", None, ""),
+        ("=A2", 0, ""),
+        ("", 3.5, "desk"),
+    ]
+    assert [each.anchor_xy for each in records[::2]] == [(7, 8), (9, 1.5)]
+
+
 @pytest.mark.parametrize(
     ("suffix", "changes"),
     [
@@ -78,6 +96,13 @@ def test_other_arrangements_of_arrays(tmp_path, suffix, changes):
 )
 def test_other_spellings_of_a_table(tmp_path, edit, encoding):
     assert_is_the_survey(table(tmp_path, edit, encoding))
+
+
+def test_no_table_is_written_that_could_not_be_read(tmp_path):
+    write_survey(read_survey(saved(tmp_path, cir=np.ones((3, 2400)))), tmp_path / "long.csv")
+    assert len(read_survey(tmp_path / "long.csv").records[0].samples) == 2400
+    with pytest.raises(InputError, match="Use NPZ"):
+        write_survey(read_survey(saved(tmp_path, cir=np.ones((3, 2500)))), tmp_path / "long.csv")
 
 
 def test_a_value_may_hold_for_a_group_of_records(tmp_path):

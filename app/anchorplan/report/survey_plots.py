@@ -46,7 +46,8 @@ def both_plots(analysis: Analysis, number: int) -> list[Plot]:
 
 def _profile_line(fit: ProfileFit) -> str:
     diffuse = fit.diffuse
-    shape = f", decay {diffuse.decay_ns:g} ns, rise {diffuse.rise_ns:g} ns, χ {diffuse.chi:.2f}"
+    rise = f"rise {diffuse.rise_ns:g} ns, χ {diffuse.chi:.2f}" if diffuse.chi else "no rise"
+    shape = f", decay {diffuse.decay_ns:g} ns, {rise}"
     return (
         f"Diffuse power {diffuse.power:.3g}{shape if diffuse.power else ''}; "
         f"SNR at 1 m {fit.snr_at_1m_db:g} dB"

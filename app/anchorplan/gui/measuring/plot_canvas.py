@@ -31,7 +31,7 @@ class PlotCanvas(ThemedPlot):
         for x, _ in plot.marks:
             self.addItem(pg.InfiniteLine(x, pen=pen(faded(ORANGE, 0.7))))
         for series in plot.series:
-            self.addItem(_item(series))
+            self.addItem(_item(series, plot.square))
         self._frame()
         self._name_marks()
 
@@ -59,11 +59,13 @@ class PlotCanvas(ThemedPlot):
             self.addItem(label, ignoreBounds=True)
 
 
-def _item(series: Series) -> pg.GraphicsObject:
+def _item(series: Series, outline: bool) -> pg.GraphicsObject:
+    """A solid `outline` is broad, so that it shows under a dashed one that agrees with it."""
     x, y = series.points.T
     if series.style == "dots":
-        return pg.ScatterPlotItem(x, y, size=3, pen=None, brush=pg.mkBrush(series.colour))
+        return pg.ScatterPlotItem(
+            x, y, size=3, pen=None, brush=pg.mkBrush(faded(series.colour, 0.7))
+        )
     style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
-    return pg.PlotCurveItem(
-        x, y, pen=pen(series.colour, 1.6, style), connect="finite", antialias=True
-    )
+    stroke = pen(series.colour, 3.5 if outline and series.style == "line" else 1.6, style)
+    return pg.PlotCurveItem(x, y, pen=stroke, connect="finite", antialias=True)

@@ -74,10 +74,10 @@ class ReceiverPanel(SimulationPanel):
             draw_label(painter, centre + QPointF(0, _LENS_PX + 10), f"errors ×{magnification:g}")
         shown_m = magnification * result.errors_m[:MOST_DOTS]
         inside = np.linalg.norm(shown_m, axis=1) * view.px_per_m < _LENS_PX
-        painter.setPen(pen(faded(colours().ink, 0.55), 2))
+        painter.setPen(pen(faded(colours().ink, 0.4), 2))
         painter.drawPoints(view.polygon(at + shown_m[inside | (magnification == 1)]))
         for each, stroke in (
-            (ellipse, pen(BLUE, 2)),
+            (ellipse, pen(BLUE, 4)),
             (result.ellipse, pen(ORANGE, 2, Qt.PenStyle.DashLine)),
         ):
             painter.setPen(stroke)

@@ -134,7 +134,9 @@ def _record_notes(plan: Plan, survey: Survey, links: list[Link]) -> list[str]:
             not record.samples.imag.any() for record in records
         ),
     }
-    return [f"{count} of {len(records)} records {what}" for what, count in counts.items() if count]
+    return [
+        f"{count:,} of {len(records):,} records {what}" for what, count in counts.items() if count
+    ]
 
 
 def _path_notes(paths: list[PathEstimate]) -> list[str]:
@@ -143,7 +145,7 @@ def _path_notes(paths: list[PathEstimate]) -> list[str]:
         "one-spot": "were recorded at one spot only, which cannot tell diffuse multipath from a "
         "reflection. Move the tag by a few centimetres between records.",
         "few-spots": "were recorded at too few spots near one another.",
-        "overlap": "overlap others too much to be estimated.",
+        "overlap": "overlap others too much to be estimated. A shorter pulse would part more.",
     }
     notes = [
         f"{count} of {len(paths)} paths {reasons[status]}"

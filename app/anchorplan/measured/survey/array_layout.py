@@ -46,13 +46,19 @@ def records_in(name: str, arrays: Arrays) -> list[Record]:
 
 
 def arrays_of(records: Sequence[Record]) -> dict[str, Any]:
-    """Every field that all the records have."""
-    columns = {key: [getattr(record, key) for record in records] for key in FIELDS}
-    return {
+    """Every field that any record has. A missing number is NaN."""
+    arrays = {
         "cir": np.array([record.samples for record in records]),
         "tag_xy": np.array([record.position for record in records]),
-        **{key: np.array(values) for key, values in columns.items() if not {None, ""} & {*values}},
     }
+    for key in FIELDS:
+        values = [getattr(record, key) for record in records]
+        if {*values} - {None, ""}:
+            arrays[key] = np.array(values, str if key in _TEXTS else float)
+    anchors_xy = np.array([record.anchor_xy or (math.nan, math.nan) for record in records])
+    if np.isfinite(anchors_xy).any():
+        arrays["anchor_xy"] = anchors_xy
+    return arrays
 
 
 def _samples(name: str, found: Arrays) -> tuple[tuple[int, ...], Sequence[np.ndarray]]:

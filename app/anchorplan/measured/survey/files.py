@@ -24,7 +24,8 @@ from anchorplan.storage import PathLike, atomic_path, read_bytes
 # A DW1000 or DW3000 keeps this many samples, at twice 499.2 MHz.
 _CHIP_SIZES = (992, 1016)
 _CHIP_RATE_HZ = 998.4e6
-_TABLE_SAMPLES = 1_000_000
+# What is written must fit within the limits of the table reader.
+_TABLE_SAMPLES, _ROW_SAMPLES = 1_000_000, 2_400
 
 
 def read_survey(
@@ -57,8 +58,12 @@ def read_survey(
 def write_survey(survey: Survey, path: PathLike) -> None:
     suffix, records = Path(path).suffix.lower(), survey.records
     if suffix == ".csv":
-        if len(records) * len(records[0].samples) > _TABLE_SAMPLES:
-            raise InputError(f"A CSV survey holds {_TABLE_SAMPLES:,} samples at most. Use NPZ.")
+        size = len(records[0].samples)
+        if len(records) * size > _TABLE_SAMPLES or size > _ROW_SAMPLES:
+            raise InputError(
+                f"A CSV survey holds {_ROW_SAMPLES:,} samples a record and {_TABLE_SAMPLES:,} in "
+                "all. Use NPZ."
+            )
         write_table(path, *table_of(records))
     elif suffix in (".npz", ".mat"):
         from scipy.io import savemat

@@ -102,11 +102,11 @@ def estimate_paths(separations: Sequence[Separation]) -> Iterator[PathEstimate]:
     for walls in sorted(places, key=len):
         records = [record for record, _ in places[walls]]
         seen = [(separations[record], index) for record, index in places[walls]]
-        yield _estimate(seen, patches[records], spots.ravel()[records])
+        yield _estimate(seen, patches[records], spots.ravel()[records], not spots.any())
 
 
 def _estimate(
-    seen: list[tuple[Separation, int]], patches: np.ndarray, spots: np.ndarray
+    seen: list[tuple[Separation, int]], patches: np.ndarray, spots: np.ndarray, stood_still: bool
 ) -> PathEstimate:
     arrivals = [each.link.arrivals[index] for each, index in seen]
     estimate = PathEstimate(
@@ -131,7 +131,7 @@ def _estimate(
         return replace(estimate, status=status, sinr_db=sinr_db, interval_db=(low_db, high_db))
     if not recorded.any():
         return replace(estimate, status="not-recorded")
-    if estimate.spots == len(set(patches)) and (estimate.spots == 1 or len(seen) > estimate.spots):
+    if stood_still or len(seen) > estimate.spots == len(set(patches)):
         return replace(estimate, status="one-spot")
     if moments_of(powers[recorded], patches[recorded], spots[recorded].tolist()) is None:
         return replace(estimate, status="few-spots")

@@ -49,6 +49,8 @@ def table_of(records: Sequence[Record]) -> tuple[list[str], list[list[Any]]]:
     """The header and the rows."""
     arrays = arrays_of(records)
     samples, positions = arrays.pop("cir"), arrays.pop("tag_xy")
+    if "anchor_xy" in arrays:
+        arrays["anchor_x"], arrays["anchor_y"] = arrays.pop("anchor_xy").T
     header = [*arrays, "x", "y", *(f"{part}{n}" for n in range(samples.shape[1]) for part in "iq")]
     numbers = np.hstack([positions, samples.view(float)]).tolist()
     fields = zip(*(column.tolist() for column in arrays.values()), strict=True)
