@@ -1,31 +1,30 @@
 # PyInstaller's recipe. Run it through build_bundle.py.
 import sys
 from importlib.metadata import version
-from importlib.util import find_spec
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+from PyInstaller.utils.hooks import copy_metadata
 
 sys.path.insert(0, SPECPATH)
-from bundle_contents import DATA_FOLDERS, NOT_NEEDED, ROOT, is_wanted, own_modules, write_icon
+import bundle_contents as contents
 from notices import write_notices
 
 work = Path(workpath)
-icon = str(write_icon(work / "anchorplan.png"))
-ifc = collect_data_files("ifcopenshell") if find_spec("ifcopenshell") else []
+icon = str(contents.write_icon(work / "anchorplan.png"))
 
 analysis = Analysis(
     [str(Path(SPECPATH, "launch.py"))],
-    pathex=[str(ROOT / "app")],
-    datas=[*DATA_FOLDERS, *copy_metadata("anchorplan"), *ifc],
+    pathex=[str(contents.ROOT / "app")],
+    binaries=contents.ifc_plug_ins(),
+    datas=[*contents.DATA_FOLDERS, *copy_metadata("anchorplan"), *contents.ifc_data()],
     # Commands and features are found by name, so no import statement leads to them.
-    hiddenimports=own_modules(),
+    hiddenimports=contents.own_modules(),
     hooksconfig={"matplotlib": {"backends": ["agg", "pdf", "svg"]}},
-    excludes=NOT_NEEDED,
+    excludes=contents.NOT_NEEDED,
     # The kernels' cache is named after their source text, so the sources must be files.
     module_collection_mode={"anchorplan": "py"},
 )
-files = [entry for entry in analysis.binaries + analysis.datas if is_wanted(entry[0])]
+files = contents.wanted_files(analysis.binaries + analysis.datas)
 sources = [Path(source) for _, source, kind in analysis.pure + files if kind != "SYMLINK"]
 notices = write_notices(sources, work / "third-party-notices.txt")
 files.append((f"anchorplan/resources/{notices.name}", str(notices), "DATA"))

@@ -1,12 +1,14 @@
 """Builds the self-contained desktop app: python packaging/build_bundle.py FOLDER"""
 
 import argparse
+import compileall
 import shutil
 import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from py_compile import PycInvalidationMode
 
 HERE = Path(__file__).resolve().parent
 
@@ -19,7 +21,13 @@ def build(folder: Path) -> Path:
         if subprocess.run([*command, *places, recipe], check=False).returncode:
             sys.exit("PyInstaller failed; its messages are above.")
     bundle = folder / "anchorplan"
-    resources = bundle / "_internal" / "anchorplan" / "resources"
+    package = bundle / "_internal" / "anchorplan"
+    # Else a bundle in a read-only folder would compile its sources at every start.
+    compileall.compile_dir(
+        package, ddir="anchorplan", quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH
+    )
+    link_ifc_plug_ins(package.parent)
+    resources = package / "resources"
     beside = [resources / "third-party-notices.txt"]
     if sys.platform == "linux":
         beside += [HERE / "anchorplan.desktop", HERE / "add-to-menu.sh"]
@@ -27,6 +35,13 @@ def build(folder: Path) -> Path:
     for file in beside:
         shutil.copy(file, bundle)
     return bundle
+
+
+def link_ifc_plug_ins(libraries: Path) -> None:
+    """IfcOpenShell looks for them beside its library, which is loaded through a link up here."""
+    for file in libraries.glob("ifcopenshell/ifcopenshell_*.so"):
+        if not (link := libraries / file.name).exists():
+            link.symlink_to(file.relative_to(libraries))
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
 """What goes into the desktop bundle, and what stays out."""
 
 import re
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -10,19 +12,22 @@ DATA_FOLDERS = [(str(ROOT / name), f"anchorplan/{name}") for name in ("resources
 NOT_NEEDED = [
     *("readline", "_gdbm", "_dbm", "tkinter", "IPython", "pip", "setuptools", "pkg_resources"),
     *("pytest", "_pytest", "hypothesis", "mypy", "pyroomacoustics", "rich", "pygments"),
-    *(
-        "PyQt5",
-        "PyQt6",
-        "PySide2",
-        "pyqtgraph.examples",
-        "pyqtgraph.opengl",
-        "ezdxf.addons.drawing",
-    ),
+    *("PyQt5", "PyQt6", "PySide2", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    "ezdxf.addons.drawing",
 ]
 
-# The build machine's own path, and Qt's plug-ins for devices that have no desktop.
-_UNWANTED_FILES = re.compile(r"direct_url\.json$|[/\\](egldeviceintegrations|generic)[/\\]")
+_UNWANTED_FILES = (
+    r"direct_url\.json$",  # holds the build machine's own path
+    r"plugins/(egldeviceintegrations|generic|networkinformation|tls)/",
+    r"plugins/platforms/libq(eglfs|linuxfb|minimalegl|vkkhrdisplay|vnc)\.",
+    r"libqgtk3\.",  # a carried GTK would not fit the user's own themes and settings
+    r"ifcopenshell/[^/]*(cgal|svgfill)",  # built on CGAL, parts of which are under the GPL
+)
+_IFC_PLUG_INS = ("*parse_schema_*", "*geometry_mapping_*", "*geometry_kernel_opencascade*")
 _ICON_PX = 512
+
+# As PyInstaller lists a file: its place in the bundle, its source, and its kind.
+Entry = tuple[str, str, str]
 
 
 def own_modules() -> list[str]:
@@ -31,8 +36,44 @@ def own_modules() -> list[str]:
     return sorted(name.removesuffix(".__init__") for name in names if not name.endswith("__main__"))
 
 
+def ifc_plug_ins() -> list[tuple[str, str]]:
+    """IfcOpenShell loads these by name, so nothing links to them. Empty if it is not installed."""
+    package = find_spec("ifcopenshell")
+    if not (package and package.origin):
+        return []
+    folder = Path(package.origin).parent
+    return [(str(file), "ifcopenshell") for name in _IFC_PLUG_INS for file in folder.glob(name)]
+
+
+def ifc_data() -> list[tuple[str, str]]:
+    """With each schema's rules, which are imported by name when an element lacks an attribute."""
+    from PyInstaller.utils.hooks import collect_data_files
+
+    if not find_spec("ifcopenshell"):
+        return []
+    rules = collect_data_files("ifcopenshell", True, includes=["express/rules/*.py"])
+    return collect_data_files("ifcopenshell", excludes=["*.so.*"]) + rules
+
+
 def is_wanted(bundled_path: str) -> bool:
-    return not _UNWANTED_FILES.search(bundled_path)
+    return not re.search("|".join(_UNWANTED_FILES), bundled_path.replace("\\", "/"))
+
+
+def wanted_files(entries: list[Entry]) -> list[Entry]:
+    """On Linux, without the libraries that only unwanted files link to."""
+    kept = [entry for entry in entries if is_wanted(entry[0])]
+    if sys.platform != "linux":
+        return kept
+    doubtful = _linked_by([entry for entry in entries if not is_wanted(entry[0])])
+    orphans = doubtful - _linked_by([e for e in kept if Path(e[0]).name not in doubtful])
+    return [entry for entry in kept if Path(entry[0]).name not in orphans]
+
+
+def _linked_by(entries: list[Entry]) -> set[str]:
+    from PyInstaller.depend.bindepend import get_imports
+
+    programs = (source for _, source, kind in entries if kind in ("BINARY", "EXTENSION"))
+    return {Path(name).name for source in programs for name, _ in get_imports(source)}
 
 
 def write_icon(path: Path) -> Path:

@@ -21,6 +21,20 @@ License. They are unchanged, and their libraries are separate files that you may
 The sources of Qt and PySide6 are at https://download.qt.io, and those of each other Python
 package at the address given with it.
 """
+# What these packages carry of other people's work, and leave out of their own licence files.
+_CARRIED = {
+    "ifcopenshell": """\
+Carries Open CASCADE Technology (LGPL-2.1 with an exception, https://dev.opencascade.org),
+Boost (BSL-1.0, https://www.boost.org/LICENSE_1_0.txt) and RocksDB (Apache-2.0).""",
+    "pyside6_essentials": """\
+Copyright The Qt Company Ltd. and other contributors. Used under the LGPL, version 3.
+Carries Qt and, on Linux, ICU (https://www.unicode.org/license.txt). The code of others
+inside Qt is listed, with its notices, at https://doc.qt.io/qt-6/licenses-used-in-qt.html.""",
+    "qtawesome": """\
+Carries icon fonts: Material Design Icons and Remix Icon (Apache-2.0), Font Awesome and
+Elusive Icons (SIL Open Font License, https://openfontlicense.org), Phosphor (MIT), and
+Microsoft's Codicons (CC BY 4.0, https://creativecommons.org/licenses/by/4.0).""",
+}
 
 Notice = tuple[str, str]
 
@@ -58,6 +72,7 @@ def _licence_of(package: Distribution, files: list[Path]) -> str:
         for file in files
         if _LICENCE_FILE.search(f"{file.parent.name}/{file.name}") and file.suffix not in _CODE
     )
+    lines += _CARRIED.get(package.name.lower().replace("-", "_"), "").splitlines()
     return "\n\n".join(["\n".join(lines), *dict.fromkeys(texts)])
 
 
