@@ -55,6 +55,14 @@ def test_pictures_fit_and_tables_are_tables(pages):
     assert "#ff0000" in {shot.pixelColor(200, y).name() for y in range(150)}
 
 
+def test_a_table_after_code_starts_with_its_own_heading(pages, tmp_path):
+    (tmp_path / "code.md").write_text("```sh\nrun\n```\n\n| Key | b |\n|---|---|\n| 1 | 2 |\n")
+    pages.open_page("code.md")
+    found = pages.browser.document().find("Key")
+    assert found.selectionStart() == found.currentTable().cellAt(0, 0).firstPosition()
+    assert found.charFormat().font().bold()
+
+
 def test_a_shrunk_picture_keeps_its_thin_lines(pages, tmp_path):
     stripes = Image.new("L", (3000, 400), 255)
     for x in range(0, 3000, 2):

@@ -6,11 +6,13 @@ from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
+    QFont,
     QFontDatabase,
     QImage,
     QKeySequence,
     QResizeEvent,
     QTextBlock,
+    QTextBlockFormat,
     QTextCharFormat,
     QTextCursor,
     QTextDocument,
@@ -178,8 +180,22 @@ def _dress_table(table: QTextTable) -> None:
     look.setCellSpacing(0)
     look.setTopMargin(8)
     look.setBottomMargin(12)
+    look.setRightMargin(4)
     table.setFormat(look)
     for cell in (table.cellAt(0, column) for column in range(table.columns())):
         shaded = cell.format()
         shaded.setBackground(_SHADE)
         cell.setFormat(shaded)
+    _mend_first_cell(table)
+
+
+def _mend_first_cell(table: QTextTable) -> None:
+    """After a block of code, Qt starts a table with an empty line and forgets the bold."""
+    cell = table.cellAt(0, 0)
+    cursor, bold = cell.firstCursorPosition(), QTextCharFormat()
+    if not cursor.block().text() and cell.lastPosition() > cell.firstPosition():
+        cursor.deleteChar()
+        cursor.setBlockFormat(QTextBlockFormat())
+        cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        bold.setFontWeight(QFont.Weight.Bold)
+        cursor.mergeCharFormat(bold)
