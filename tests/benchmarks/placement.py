@@ -1,14 +1,16 @@
 """Placement against a regular grid, random layouts and differential evolution.
 
-    python tests/benchmarks/placement.py [room] [office] [warehouse] [small] [--gallery DRAWING]
+    python tests/benchmarks/placement.py [room|office|warehouse|gallery|small]… [--gallery DRAWING]
 
 Every method may use the whole floor at the plan's stand-off from the walls; only the placement
 must also keep the minimum spacing. Times are CPU time. Every printed PEB is the full solver's.
 """
 
 import argparse
+import contextlib
 import itertools
 import math
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -31,12 +33,12 @@ from anchorplan.report.layer_image import error_text
 from anchorplan.solver.engine import Solver
 
 PLANS = Path(__file__).parent / "plans"
-# The number of anchors to place, and the requirement to meet with the fewest.
+# The numbers of anchors to place, and the requirement to meet with the fewest.
 CASES = {
-    "room": (3, Requirement(0.02, 0.95)),
-    "office": (28, Requirement(0.1, 0.95)),
-    "warehouse": (26, Requirement(0.3, 0.95)),
-    "gallery": (24, Requirement(0.3, 0.95)),
+    "room": ((2, 3, 4), Requirement(0.02, 0.95)),
+    "office": ((28,), Requirement(0.1, 0.95)),
+    "warehouse": ((26,), Requirement(0.3, 0.95)),
+    "gallery": ((24,), Requirement(0.3, 0.95)),
 }
 COARSE_CELLS = 3000
 FINALISTS = 4
@@ -54,6 +56,11 @@ class Bench:
         cells = cells_of(plan)
         centres = np.stack(np.meshgrid(cells.x, cells.y), axis=-1).reshape(-1, 2)
         self.allowed = KDTree(centres[self.mounts.allows(centres)])
+
+    def load_kernels(self):
+        """So that no method's time includes compiling."""
+        listed = Placement(False, 0.15, False, (tuple(self.allowed.data[0].tolist()),))
+        best_layout(replace(self.plan, placement=listed), 1)
 
     def spread(self, points, coarse=False):
         anchors = tuple(Node(f"A{n}", (x, y)) for n, (x, y) in enumerate(np.array(points).tolist()))
@@ -130,8 +137,12 @@ def timed(work):
     return work(), time.process_time() - started_s
 
 
-def compare(name, plan):
-    bench, (count, wanted) = Bench(plan), CASES[name]
+def centimetres(metres):
+    """One more digit than elsewhere: in the room, the two best methods nearly tie."""
+    return f"{metres * 100:#.4g}"
+
+
+def compare_errors(name, bench, count):
     placed, seconds = timed(lambda: best_layout(bench.plan, count))
     errors_m = (
         placed.after.floor.percentile_90_m,
@@ -139,19 +150,20 @@ def compare(name, plan):
         bench.best_of(bench.random_layouts(count, 200)),
         bench.evolved(count, seconds),
     )
+    return name, count, *map(centimetres, errors_m), f"{seconds:.0f} s"
+
+
+def compare_counts(name, bench, wanted):
     fewest, fewest_s = timed(lambda: fewest_anchors(replace(bench.plan, requirement=wanted)))
     ours, grid = len(fewest.plan.anchors), bench.smallest_grid(wanted)
     saved = f"{1 - ours / grid:.0%}" if grid and fewest.after.passed else "–"
     return (
-        (name, count, *map(error_text, errors_m), f"{seconds:.0f} s"),
-        (
-            name,
-            f"{error_text(wanted.peb_m)} on {wanted.coverage:.0%}",
-            ours if fewest.after.passed else f"missed with {ours}",
-            grid or f"over {MOST_GRID_ANCHORS}",
-            saved,
-            f"{fewest_s:.0f} s",
-        ),
+        name,
+        f"{error_text(wanted.peb_m)} on {wanted.coverage:.0%}",
+        ours if fewest.after.passed else f"missed with {ours}",
+        grid or f"over {MOST_GRID_ANCHORS}",
+        saved,
+        f"{fewest_s:.0f} s",
     )
 
 
@@ -164,11 +176,11 @@ def enumerated(count, seed):
     choices = list(itertools.combinations(points, count))
     best_m = min(bench.spread(choice).percentile(90) for choice in choices)
     gap = f"{found_m / best_m - 1:.2%}"
-    return count, len(choices), error_text(best_m), error_text(found_m), gap
+    return count, len(choices), centimetres(best_m), centimetres(found_m), gap
 
 
 def imported(drawing):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(sys.stderr):
         path = Path(folder, "gallery.plan.json")
         if command(["import", drawing, "-o", str(path)]):
             raise SystemExit(2)
@@ -194,15 +206,16 @@ def main():
         for name in names
         if name != "small"
     }
-    best_layout(load(PLANS / "room.plan.json"), 1)  # Loads the kernels.
-    results = [compare(name, plan) for name, plan in plans.items()]
+    benches = {name: Bench(plan) for name, plan in plans.items()}
+    for bench in benches.values():
+        bench.load_kernels()
     print_table(
-        ("Plan", "Anchors", "Placement", "Grid", "Best of 200 random", "Evolution", "CPU time"),
-        [first for first, _ in results],
+        ("Plan", "Anchors", "Placement, cm", "Grid", "Best of 200 random", "Evolution", "CPU time"),
+        [compare_errors(name, benches[name], n) for name in benches for n in CASES[name][0]],
     )
     print_table(
         ("Plan", "Requirement", "Placement", "Grid", "Saved", "CPU time"),
-        [second for _, second in results],
+        [compare_counts(name, benches[name], CASES[name][1]) for name in benches],
     )
     small = [enumerated(count, count) for count in (2, 3, 4)] if "small" in names else []
     print_table(("Anchors", "Layouts", "Optimum", "Placement", "Gap"), small)

@@ -213,6 +213,8 @@ def test_two_layouts_are_compared_on_one_scale(opened):
     assert left.layer.limits == right.layer.limits
     assert (left.plan.anchors, right.plan.anchors) == (HUDDLED.anchors, corners)
     assert [text[:4] for text in cells(panel.comparison.figures)["Whole floor"]] == ["Fail", "Pass"]
+    window.shown.set_limits(*left.layer.limits)
+    assert left.image.convertToFormat(window.shown.image.format()) == window.shown.image
     assert not left.grab().isNull()
     user.press(panel.comparison.use_buttons[1])
     assert window.document.plan.anchors == corners

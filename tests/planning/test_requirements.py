@@ -3,12 +3,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
 
 from anchorplan.plan.file import load
 from anchorplan.plan.settings import Requirement
 from anchorplan.plan.variants import with_direct_paths_only, with_reflections
+from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.other_receiver import with_other_receiver
 from anchorplan.planning.requirements import assess_plan
 from anchorplan.planning.weak_spots import Status
@@ -131,3 +134,17 @@ def test_the_examples_meet_their_requirements(name):
     found = assess_plan(load(RESOURCES / "examples" / f"{name}.plan.json"), all_losses=False)
     assert found.passed
     assert sum(area.passed is True for area in found.areas) >= 2
+
+
+@pytest.mark.parametrize("name", ["flat", "office", "warehouse"])
+def test_the_examples_keep_their_own_rules_and_their_routes_use_the_doors(name):
+    plan = load(RESOURCES / "examples" / f"{name}.plan.json")
+    walls, doors = (
+        shapely.MultiLineString([(w.start, w.end) for w in plan.walls if w.kind == kind])
+        for kind in ("wall", "door")
+    )
+    (route,) = plan.routes
+    assert not shapely.LineString(route.points).intersects(walls - doors.buffer(0.001))
+    points = positions_of(plan.anchors)
+    assert pdist(points).min() >= plan.placement.min_spacing_m
+    assert Mounts(plan).allows(points).all()

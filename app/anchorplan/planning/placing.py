@@ -28,6 +28,8 @@ _WORK, _WORK_PER_ANCHOR, _MOST_WORK = 3e8, 1e8, 4e9
 _SHRINKING_EFFORT, _REFINING_EFFORT = 0.25, 0.08
 # How far anchors may move in each round of refinement, in pitches of the spots.
 _REFINING_RADII = (1.0, 0.6, 0.3, 0.15)
+# With few anchors the best layouts lie in a long, shallow valley, and rounds cost little.
+_FEW_ANCHORS, _RADII_FOR_FEW = 5, (1.0, 1.0, 0.6, 0.4, 0.25, 0.15, 0.08)
 _LATE_ROUND = 8
 # Refinement rarely closes more of a shortfall than this.
 _NEAR_MISS = 0.03
@@ -210,11 +212,14 @@ class _Placer:
 
     def refined(self, nodes: list[Node], job: Job) -> list[Node]:
         """Move the anchors off the spots, in ever smaller steps."""
-        for number, radius in enumerate(
-            _REFINING_RADII if nodes and self.survey.mounts.movable else ()
-        ):
-            step = job.part(number / len(_REFINING_RADII), (number + 1) / len(_REFINING_RADII))
-            selection = self.survey.around(nodes, radius * self.survey.pitch_m, step.part(0, 0.5))
+        survey, radii = self.survey, _REFINING_RADII
+        if not nodes or not survey.mounts.movable:
+            return nodes
+        if len(nodes) <= _FEW_ANCHORS and survey.cheap:
+            radii = _RADII_FOR_FEW
+        for number, radius in enumerate(radii):
+            step = job.part(number / len(radii), (number + 1) / len(radii))
+            selection = survey.around(nodes, radius * survey.pitch_m, step.part(0, 0.5))
             self.improve(selection, step.part(0.5, 1), _REFINING_EFFORT)
             nodes = selection.nodes
         return nodes

@@ -9,7 +9,7 @@ from anchorplan.jobs import Job
 from anchorplan.planning.selection import Selection, Standing
 
 # (sharpness, guidance) from the first round to the last: broad at first, then close to a count.
-_SHAPES = ((1, 0.4), (2, 0.2), (2, 0.1), (3, 0.1), (3, 0.05), (4, 0.05))
+_SHAPES = ((1, 0.4), (2, 0.2), (2, 0.1), (3, 0.1), (4, 0.05), (6, 0.01))
 _ROUNDS = 12
 _LEAST_URGENCY = 0.03
 _URGENCY_STEP = 1.6

@@ -23,6 +23,7 @@ _SAMPLES_PER_REACH, _SAMPLES_PER_ANCHOR, _SAMPLE_LIMITS = 550, 80, (1400, 30_000
 _SPOTS_PER_REACH, _SPOTS_PER_ANCHOR, _SPOT_LIMITS = 280, 25, (320, 6000)
 _MOST_ENTRIES = 3_000_000
 _PILOT_SPOTS = 30
+_LEAST_CHEAP_SAMPLES = 3000
 _FINER_SAMPLING = 3.1
 _NEIGHBOURS, _ALL_NEIGHBOURS = (6, 20), 300
 _SPOTS_NEAR_MISSES = 150
@@ -39,6 +40,8 @@ class Survey:
         self.plan, self._staying, self._weighted, self._rng = plan, staying, weighted, rng
         self.fixed = [anchor for anchor in staying if anchor.enabled]
         self.mounts = Mounts(plan)
+        # Path overlap makes a sample some twenty times as dear.
+        self.cheap = not (plan.paths_overlap and plan.reflection_order)
         self.pitch_m, self._sample_count, self._reach = 1.0, _SAMPLE_LIMITS[0], 1.0
         self._spots: list[Node] = []
 
@@ -56,9 +59,8 @@ class Survey:
     def everywhere(self, expected: int, job: Job) -> Selection:
         """Spots over all allowed places, for about `expected` anchors; none is chosen yet."""
         self._reach = reach = self._typical_reach(job.part(0, 0.05))
-        samples = np.clip(
-            max(_SAMPLES_PER_REACH / reach, _SAMPLES_PER_ANCHOR * expected), *_SAMPLE_LIMITS
-        )
+        wanted = max(_SAMPLES_PER_REACH / reach, _SAMPLES_PER_ANCHOR * expected)
+        samples = np.clip(max(wanted, _LEAST_CHEAP_SAMPLES * self.cheap), *_SAMPLE_LIMITS)
         spots = np.clip(max(_SPOTS_PER_REACH / reach, _SPOTS_PER_ANCHOR * expected), *_SPOT_LIMITS)
         shrink = min(1.0, (_MOST_ENTRIES / (samples * spots * reach)) ** 0.5)
         self._sample_count = int(samples * shrink)

@@ -17,7 +17,7 @@ _PANELS = (
 )
 _ACTIONS = (
     ("Suggest the next anchor", "suggest_next"),
-    ("Fewest anchors that suffice", "find_fewest"),
+    ("Fewest that meet the requirements", "find_fewest"),
 )
 
 
@@ -28,6 +28,7 @@ def install(window: MainWindow) -> None:
         window.add_action("Analyse", title, show, icon=icon, tip=tip)
     for text, method in _ACTIONS:
         window.add_action("Analyse", text, functools.partial(_place, window, method))
+    window.menu("Analyse").addSeparator()
     window.canvas.add_overlay(functools.partial(paint_points, window.document))
 
 

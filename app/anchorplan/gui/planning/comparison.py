@@ -26,7 +26,7 @@ from anchorplan.report.layer_image import Layer, limits_of, peb_layer, to_rgba
 
 _TASK_KEY = "comparison"
 _PRESENT = -1
-_MARGIN_PX, _LEGEND_PX = 16, 105
+_MARGIN_PX, _LEGEND_PX = 24, 135
 
 _Picture = tuple[Layer | None, QImage, bool]
 _BLANK: _Picture = (None, QImage(), False)
@@ -151,6 +151,6 @@ def _compared(left: Plan, right: Plan, job: Job) -> tuple[list[Assessment], list
 
 
 def _picture(layer: Layer) -> _Picture:
-    pixels, cells = to_rgba(layer), layer.cells
+    pixels, cells = to_rgba(layer)[::-1].copy(), layer.cells
     image = QImage(pixels.data, cells.columns, cells.rows, QImage.Format.Format_RGBA8888)
     return layer, image.copy(), bool(np.isinf(layer.values).any())

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QLabel, QLineEdit
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QLineEdit, QSizePolicy
 
 from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
 from anchorplan.gui.messages import plain_label
@@ -21,8 +22,11 @@ class FittedRows(RowsView):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         # Its cells are text with units, which does not sort as the figures do.
         self.horizontalHeader().setSectionsClickable(False)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.show_lines((), ())
 
     def show_lines(self, headings: Sequence[Heading], lines: Sequence[Line]) -> None:
         super().show_lines(headings, lines)

@@ -109,7 +109,9 @@ class RequirementsPanel(PlanForm):
         self.add_widget(self.areas)
         self.add_widget(self.worst, when=lambda _: self.worst.text())
         self.add_widget(self.dependence, when=lambda _: self.dependence.text())
-        self.add_widget(self.receiver, tip="An estimate on a coarser grid.", when=_has_sources)
+        self.add_widget(
+            self.receiver, tip="An estimate on a coarser grid.", when=lambda _: self.receiver.text()
+        )
         self.add_widget(layer, tip=tip, when=has_requirements)
         tip = "Open the Placement panel, which finds a layout."
         place = button("Place anchors…", "mdi6.auto-fix", tip, self._show_placement)
@@ -235,6 +237,7 @@ class RequirementsPanel(PlanForm):
         def finish(other: Assessment | None) -> None:
             self._finished = accuracy
             self.receiver.setText(words.receiver_line(other) if other else "")
+            refresh_but_keep_typing(self)
 
         self._run(lambda job: assess(accuracy, job, all_losses, self._solver), arrive)
 
