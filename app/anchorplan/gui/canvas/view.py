@@ -29,7 +29,7 @@ from anchorplan.plan.values import Point
 
 _EMPTY_BOUNDS = (-1.0, -1.0, 15.0, 10.0)
 # Left, top, right, bottom: room for the rulers, the colour bar and the scale bar.
-_FIT_MARGINS_PX = (56, 52, -124, -48)
+_FIT_MARGINS_PX = (56, 52, -150, -48)
 _ZOOM_A_NOTCH = 1.25
 _FRAME_MS = 16
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

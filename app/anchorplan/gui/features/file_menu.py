@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from anchorplan.gui.dialogs.fields_dialog import FieldsDialog
 from anchorplan.gui.document import PLAN_SUFFIX
-from anchorplan.gui.files import example_paths, recent_paths
+from anchorplan.gui.files import EXAMPLES, example_paths, recent_paths
 from anchorplan.gui.widgets.presets_chooser import PresetsChooser
 from anchorplan.gui.window import MainWindow
 
@@ -34,6 +34,12 @@ def install(window: MainWindow) -> None:
     for path in example_paths():
         title = path.name.removesuffix(PLAN_SUFFIX).replace("-", " ").capitalize()
         window.add_action("File/Examples", title, functools.partial(files.open, path))
+    window.add_action(
+        "File/Examples",
+        "Clinic drawing…",
+        functools.partial(files.open, EXAMPLES / "clinic.dxf"),
+        tip="A DXF to import, as in the tutorial.",
+    )
     window.menu("File").addSeparator()
     add("&Save", files.save, icon="mdi6.content-save-outline", shortcut=_KEYS.Save, toolbar=True)
     add("Save &as…", files.save_as, shortcut="Ctrl+Shift+S")

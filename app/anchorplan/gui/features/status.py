@@ -90,7 +90,7 @@ def _add_summary(window: MainWindow) -> None:
             )
 
     window.live.solved.connect(follow)
-    window.document.plan_changed.connect(lambda: summary.setEnabled(False))
+    window.document.plan_changed.connect(lambda: show(summary.text()))
     window.document.loaded.connect(lambda: show(""))
 
 
