@@ -82,7 +82,7 @@ def new_plan(
 def default_wall_material(plan: Plan) -> str:
     """The material for a new wall: the environment's usual one, or else the plan's first."""
     preset = environment_presets().get(plan.diffuse.preset)
-    usual = preset.section("walls").get("material") if preset else None
+    usual = preset.section("walls").get("material", "") if preset else ""
     return usual if usual in plan.materials else next(iter(plan.materials), "reference")
 
 
