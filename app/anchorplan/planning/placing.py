@@ -27,7 +27,7 @@ _MOVES, _MOVES_PER_ANCHOR = 600, 100
 _WORK, _WORK_PER_ANCHOR, _MOST_WORK = 3e8, 1e8, 4e9
 _SHRINKING_EFFORT, _REFINING_EFFORT = 0.25, 0.08
 # How far anchors may move in each round of refinement, in pitches of the spots.
-_REFINING_RADII = (1.0, 0.6, 0.3, 0.15)
+_REFINING_RADII: tuple[float, ...] = (1.0, 0.6, 0.3, 0.15)
 # With few anchors the best layouts lie in a long, shallow valley, and rounds cost little.
 _FEW_ANCHORS, _RADII_FOR_FEW = 5, (1.0, 1.0, 0.6, 0.4, 0.25, 0.15, 0.08)
 _LATE_ROUND = 8

@@ -199,7 +199,7 @@ class Errors:
         wanted = goal.requirement.coverage - SHARE_SLACK
         peb_m = self.peb_m[goal.rows]
         order = np.argsort(peb_m)
-        rank = np.searchsorted(np.cumsum(self._weights[goal.rows][order]), wanted)
+        rank = int(np.searchsorted(np.cumsum(self._weights[goal.rows][order]), wanted))
         low, high = min(float(peb_m[order[min(rank, len(order) - 1)]]), most_m), most_m
         if goal not in self._losses:
             return low

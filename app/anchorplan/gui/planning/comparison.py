@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from anchorplan.gui.canvas.legend import Legend
 from anchorplan.gui.canvas.map_painter import paint_map
-from anchorplan.gui.canvas.plan_painter import paint_node_names, paint_nodes, paint_walls
+from anchorplan.gui.canvas.plan_painter import paint_nodes, paint_walls
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.explaining.parts import button
-from anchorplan.gui.planning.figures import FittedRows, note_label
+from anchorplan.gui.planning.figures import FittedRows, Note
 from anchorplan.gui.theme import colours
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.window import MainWindow
@@ -26,7 +26,7 @@ from anchorplan.report.layer_image import Layer, limits_of, peb_layer, to_rgba
 
 _TASK_KEY = "comparison"
 _PRESENT = -1
-_MARGIN_PX, _LEGEND_PX = 24, 135
+_MARGIN_PX, _LEGEND_PX = 16, 125
 
 _Picture = tuple[Layer | None, QImage, bool]
 _BLANK: _Picture = (None, QImage(), False)
@@ -59,7 +59,6 @@ class MapView(QWidget):
                 lambda: paint_map(self, painter, view),  # type: ignore[arg-type]
                 lambda: paint_walls(self.plan, painter, view),
                 lambda: paint_nodes(self.plan, painter, view),
-                lambda: paint_node_names(self.plan, painter, view),
                 lambda: Legend(self).paint(painter, view),  # type: ignore[arg-type]
             ):
                 painter.save()
@@ -75,7 +74,7 @@ class Comparison(QDialog):
         self._window = window
         self.setWindowTitle("Compare layouts")
         self.choices, self.maps = (ChoiceField(), ChoiceField()), (MapView(), MapView())
-        self.figures, self._note = FittedRows("Figures of both layouts"), note_label()
+        self.figures, self._note = FittedRows("Figures of both layouts"), Note()
         self.use_buttons = [self._use_button(choice) for choice in self.choices]
         grid = QGridLayout(self)
         for side, choice in enumerate(self.choices):

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QLineEdit, QSizePolicy
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QLabel, QLineEdit, QSizePolicy
 
 from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
-from anchorplan.gui.messages import plain_label
 from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.planning.requirements import Assessment
 from anchorplan.report.verdict_text import comparison_rows
@@ -17,22 +17,31 @@ _MOST_ROWS = 9
 
 
 class FittedRows(RowsView):
-    """As high as its rows, up to a limit."""
+    """As high as its rows, up to a limit. The `elastic` column, or else each, fits the width."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, elastic: int | None = None) -> None:
         super().__init__(name)
-        self.horizontalHeader().setStretchLastSection(True)
+        self._elastic = elastic
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         # Its cells are text with units, which does not sort as the figures do.
         self.horizontalHeader().setSectionsClickable(False)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.show_lines((), ())
 
     def show_lines(self, headings: Sequence[Heading], lines: Sequence[Line]) -> None:
         super().show_lines(headings, lines)
-        rows_px = min(len(lines), _MOST_ROWS) * self.verticalHeader().defaultSectionSize()
+        for column in range(len(headings)):
+            if self._elastic in (column, None):
+                self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+        self.updateGeometry()
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), self.sizeHint().height())
+
+    def sizeHint(self) -> QSize:
+        rows_px = min(len(self.lines), _MOST_ROWS) * self.verticalHeader().defaultSectionSize()
         bars_px = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
-        self.setFixedHeight(rows_px + bars_px + self.horizontalScrollBar().sizeHint().height())
+        return QSize(super().sizeHint().width(), rows_px + bars_px)
 
     def show_comparison(self, titles: Sequence[str], assessments: Sequence[Assessment]) -> None:
         lines = [Line(row[0], row) for row in comparison_rows(*assessments)]
@@ -55,8 +64,22 @@ def refresh_but_keep_typing(form: PlanForm) -> None:
         form.refresh()
 
 
-def note_label() -> QLabel:
-    """Wrapped text that never widens its panel."""
-    label = plain_label(wrap=True)
-    label.setMinimumWidth(1)
-    return label
+class Note(QLabel):
+    """Wrapped plain text that never widens its panel, nor takes height from the rows beside it."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+
+    def hasHeightForWidth(self) -> bool:
+        """A form would ask for the height at another width than it then gives."""
+        return False
+
+    def sizeHint(self) -> QSize:
+        return QSize(1, max(self.heightForWidth(self.width()), 0))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self.updateGeometry()

@@ -6,7 +6,7 @@ from anchorplan.gui.dialogs.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.explaining.parts import button, row, stack
 from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
 from anchorplan.gui.planning.comparison import Comparison
-from anchorplan.gui.planning.figures import note_label
+from anchorplan.gui.planning.figures import Note
 from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.items import Node
@@ -51,8 +51,8 @@ class LayoutsPanel(QWidget):
                 ("Delete", "delete-outline", "", self._delete),
             )
         }
-        note, buttons = note_label(), list(self.buttons.values())
-        note.setText("A layout is a set of anchors that is kept in the plan under a name.")
+        buttons = list(self.buttons.values())
+        note = Note("A layout is a set of anchors that is kept in the plan under a name.")
         stack(
             self,
             note,

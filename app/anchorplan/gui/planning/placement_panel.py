@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 from anchorplan.gui.explaining.parts import button
 from anchorplan.gui.messages import ask_open_path, plain_tip
 from anchorplan.gui.planning.coverage_plot import CoveragePlot
-from anchorplan.gui.planning.figures import FittedRows, note_label, refresh_but_keep_typing
+from anchorplan.gui.planning.figures import FittedRows, Note, refresh_but_keep_typing
 from anchorplan.gui.planning.layouts_panel import ask_layout_name
 from anchorplan.gui.planning.mounting_points import MountingPointTool, set_points
 from anchorplan.gui.planning.placing_run import Action, PlacingRun
@@ -73,7 +73,7 @@ class PlacementPanel(PlanForm):
         self.add_widget(_beside(self._push("Best layout for", self.find_best), self.count), tip=tip)
         tip = "As few anchors as meet the requirements of the floor and the zones."
         self.add_widget(self._push("Fewest that meet the requirements", self.find_fewest), tip=tip)
-        self.target = note_label()
+        self.target = Note()
         self.section("Requirements", when=lambda _: not (self.run.running or self.run.proposal))
         self.add_widget(self.target)
         tip = "Open the Requirements panel."
@@ -85,7 +85,7 @@ class PlacementPanel(PlanForm):
         self._window.show_dock("Requirements")
 
     def _add_progress(self) -> None:
-        self.progress, self._stage = QProgressBar(maximum=1000, textVisible=False), note_label()
+        self.progress, self._stage = QProgressBar(maximum=1000, textVisible=False), Note()
         self.section(when=lambda _: self.run.running)
         self.add_widget(self._stage)
         stop = self._push("Stop", self.run.stop)
@@ -93,7 +93,7 @@ class PlacementPanel(PlanForm):
 
     def _add_result(self) -> None:
         self.note, self.figures, self.plot = (
-            note_label(),
+            Note(),
             FittedRows("Before and after"),
             CoveragePlot(),
         )
@@ -123,8 +123,7 @@ class PlacementPanel(PlanForm):
         tip = "The least distance from a new anchor to any other."
         self.add_setting("placement.min_spacing_m", "Spacing", LengthField(0, 1000), tip)
         self._add_points()
-        zones = note_label()
-        zones.setText(
+        zones = Note(
             "Draw a zone (Z) to allow more places or to keep anchors out. Locked anchors (L) stay."
         )
         self.add_widget(zones)
@@ -134,7 +133,7 @@ class PlacementPanel(PlanForm):
 
     def _add_points(self) -> None:
         tool, canvas = MountingPointTool(self._window), self._window.canvas
-        self._listed = note_label()
+        self._listed = Note()
         buttons = (
             button("Pick", "mdi6.cursor-default-click", tool.hint, lambda: canvas.set_tool(tool)),
             button("Load…", "mdi6.table", "Add the points of an anchor list.", self._load_points),
@@ -203,7 +202,7 @@ def _target_text(plan: Plan) -> str:
         return "None. The search lowers the error that 90 % of the floor stays within."
     floor = words.requirement_text(plan.requirement) if plan.requirement else "none"
     zones = sum(1 for zone in judged_zones(plan) if zone.requirement)
-    own = f" Zones with their own: {zones}." if zones else ""
+    own = f"\nZones with their own: {zones}." if zones else ""
     return f"Floor: {floor}.{own}"
 
 

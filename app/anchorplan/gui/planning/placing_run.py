@@ -77,7 +77,8 @@ class PlacingRun(QObject):
     def _run(self, search: Callable[[Job], Proposal]) -> None:
         def work(job: Job) -> tuple[Proposal, Layer | None]:
             found = search(job)
-            return found, found.benefits and benefit_layer(found.before.accuracy, found.benefits)
+            shares = found.benefits
+            return found, benefit_layer(found.before.accuracy, shares) if shares else None
 
         self.running = True
         self.changed.emit()

@@ -19,7 +19,7 @@ from anchorplan.gui.explaining.rows_view import Heading, Line
 from anchorplan.gui.planning.figures import (
     VERDICT_COLOURS,
     FittedRows,
-    note_label,
+    Note,
     refresh_but_keep_typing,
 )
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
@@ -100,13 +100,13 @@ class RequirementsPanel(PlanForm):
         self._set_active(False)
 
     def _add_verdict(self) -> None:
-        self.verdict, self.areas = note_label(), FittedRows("Results by area")
-        self.receiver, self.worst, self.dependence = note_label(), note_label(), note_label()
+        self.verdict, self.areas = Note(), FittedRows("Results by area", 0)
+        self.receiver, self.worst, self.dependence = Note(), Note(), Note()
         self.areas.picked.connect(self._select_area)
         tip = "Colour the map by where the requirements are met."
         layer = button("Show pass or fail", "mdi6.map-check-outline", tip, self._show_layer)
         self.add_widget(self.verdict)
-        self.add_widget(self.areas)
+        self.add_widget(self.areas, when=self._has_floor)
         self.add_widget(self.worst, when=lambda _: self.worst.text())
         self.add_widget(self.dependence, when=lambda _: self.dependence.text())
         self.add_widget(
@@ -115,14 +115,20 @@ class RequirementsPanel(PlanForm):
         self.add_widget(layer, tip=tip, when=has_requirements)
         tip = "Open the Placement panel, which finds a layout."
         place = button("Place anchors…", "mdi6.auto-fix", tip, self._show_placement)
-        self.add_widget(place, tip=tip, when=lambda _: self.assessment and self.assessment.missed)
+        self.add_widget(place, tip=tip, when=self._misses)
+
+    def _has_floor(self, _: Plan) -> bool:
+        return bool(self.assessment and self.assessment.floor.area_m2)
+
+    def _misses(self, plan: Plan) -> bool:
+        return self._has_floor(plan) and bool(self.assessment and self.assessment.missed)
 
     def _show_placement(self) -> None:
         self._window.show_dock("Placement")
 
     def _add_fields(self) -> None:
         self.section("Requirement")
-        self._subject = note_label()
+        self._subject = Note()
         self.add_widget(self._subject, "For", "Choose a row above, or select a zone on the plan.")
         self.add(
             "", CheckField("Has a requirement"), lambda p: bool(self._stated(p)), self._require
@@ -164,12 +170,10 @@ class RequirementsPanel(PlanForm):
         )
 
     def _add_findings(self) -> None:
-        self.cause = note_label()
-        self.weak, self.losses = FittedRows("Weak spots"), FittedRows("Losing one anchor")
+        self.cause = Note()
+        self.weak, self.losses = FittedRows("Weak spots", 2), FittedRows("Losing one anchor", 3)
         self.weak.picked.connect(self._pick_weak)
-        self.losses.picked.connect(
-            lambda name: name and self.document.select([Ref("anchors", name)])
-        )
+        self.losses.picked.connect(self._select_anchor)
         self.section("Weak spots", when=lambda _: self.weak.lines)
         self.add_widget(self.weak)
         self.add_widget(self.cause)
@@ -203,6 +207,10 @@ class RequirementsPanel(PlanForm):
     def _select_area(self, name: str | None) -> None:
         if name is not None:
             self.document.select([Ref("zones", name)] if name else [])
+
+    def _select_anchor(self, name: str | None) -> None:
+        if name:
+            self.document.select([Ref("anchors", name)])
 
     def _show_layer(self) -> None:
         chooser = self._window.findChildren(LayerChooser)[0]
