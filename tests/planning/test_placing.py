@@ -139,6 +139,15 @@ def test_a_room_that_no_allowed_spot_reaches_is_named_and_gets_no_pile(name):
     assert reason.startswith(f"{name}: 100 % of it, around (8.")
 
 
+@pytest.mark.parametrize("impossible", [Requirement(0.001), Requirement(1, 1, 11)])
+def test_a_zone_out_of_reach_costs_the_floor_no_anchors(impossible):
+    plan = hall((), (0.15, 0.95), SCREEN, placement=LISTED)
+    zones = (box("Bench", 6, 2, 8, 4, requirement=impossible),)
+    found = fewest_anchors(replace(plan, zones=zones))
+    assert (found.plan.zones, found.after.floor.passed, found.after.passed) == (zones, True, False)
+    assert len(found.plan.anchors) == len(fewest_anchors(plan).plan.anchors)
+
+
 def test_a_target_under_the_ranging_floor_is_explained():
     found = fewest_anchors(hall((), (0.01, 0.9)))
     assert "ranging floor of 10 cm, the target needs at least 400 anchors" in found.hindrances[0]

@@ -12,6 +12,7 @@ from anchorplan.plan.items import Node
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning import search
 from anchorplan.planning.areas import has_requirements
+from anchorplan.planning.easing import eased
 from anchorplan.planning.growth import Curve, curve_through, grow
 from anchorplan.planning.hindrances import hindrances
 from anchorplan.planning.mounts import staying_anchors
@@ -112,9 +113,11 @@ def fewest_anchors(
     selection = placer.survey.everywhere(0, job.part(0, 0.2, "Trying spots"))
     grow(selection, job.part(0.2, 0.25, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) <= len(selection.chosen))
-    near_miss = placer.shrink(selection, job.part(0.25, 0.65, "Trying with fewer"))
+    placer.strive(selection, job.part(0.25, 0.37, "Swapping anchors"))
+    searched = placer.within_reach(selection, job.part(0.37, 0.45, "Easing what cannot be met"))
+    near_miss = placer.shrink(searched, job.part(0.45, 0.7, "Trying with fewer"))
     curve = curve_through(selection, True, job)
-    nodes = placer.settled(selection, near_miss, job.part(0.65, 0.95, "Refining"))
+    nodes = placer.settled(searched, near_miss, job.part(0.7, 0.95, "Refining"))
     proposal = replace(placer.proposal(nodes, job.part(0.95, 1)), curve=curve)
     return replace(proposal, hindrances=hindrances(plan, selection, proposal.after.missed))
 
@@ -190,12 +193,28 @@ class _Placer:
                 self._show(selection.nodes)
         search.polish(selection, job)
 
+    def strive(self, selection: Selection, job: Job) -> None:
+        """Swap towards the goals that are missed, but not at the price of one that is met."""
+        self._show(selection.nodes)
+        chosen, before = list(selection.chosen), selection.standing()
+        if not before.met:
+            self.improve(selection, job, until_met=True)
+            if selection.standing().shortfalls[before.shortfalls == 0].any():
+                selection.choose(chosen)
+
+    def within_reach(self, selection: Selection, job: Job) -> Selection:
+        """One goal that is out of reach must not stop the saving of anchors on the others."""
+        shortfalls = selection.standing().shortfalls
+        if shortfalls.all() or shortfalls.max() <= _NEAR_MISS:
+            return selection
+        self.survey.plan = eased(self.survey.plan, selection)
+        easier = self.survey.again(selection, job)
+        grow(easier, job.part(1, 1))
+        return easier
+
     def shrink(self, selection: Selection, job: Job) -> list[Node] | None:
         """Drop anchors while swaps restore the goals. Returns the next smaller layout, if close."""
-        self._show(selection.nodes)
-        if not selection.standing().met:
-            self.improve(selection, job.part(0, 0.3), until_met=True)
-        done = 0.3
+        done = 0.0
         while selection.chosen and (standing := selection.standing()).met:
             self._show(selection.nodes)
             enough, step = list(selection.chosen), job.part(done, done := (1 + 3 * done) / 4)
@@ -237,7 +256,7 @@ class _Placer:
         return self._repaired(nodes, job.part(0.75, 1)) or nodes
 
     def proposal(self, nodes: list[Node], job: Job) -> Proposal:
-        return judged(self._before, self.survey.plan_with(nodes), job, self._solver)
+        return judged(self._before, self._as_asked(nodes), job, self._solver)
 
     def _repaired(self, nodes: list[Node], job: Job) -> list[Node] | None:
         """Add anchors for what the samples missed. None if that does not bring a pass."""
@@ -262,4 +281,11 @@ class _Placer:
 
     def _show(self, nodes: list[Node]) -> None:
         if self._on_best:
-            self._on_best(self.survey.plan_with(nodes))
+            self._on_best(self._as_asked(nodes))
+
+    def _as_asked(self, nodes: list[Node]) -> Plan:
+        """With the user's requirements, whatever the search has eased."""
+        asked = self._before
+        return replace(
+            self.survey.plan_with(nodes), zones=asked.zones, requirement=asked.requirement
+        )

@@ -71,6 +71,11 @@ class Survey:
         _check_informative(self.plan, selection)
         return selection
 
+    def again(self, selection: Selection, job: Job) -> Selection:
+        """The same layout, chosen, among all spots, for the goals that the plan has now."""
+        samples = even_samples(self.plan, self._sample_count, self._weighted)
+        return self._selection(selection.nodes, self._spots, samples, job)
+
     def around(self, nodes: list[Node], radius_m: float, job: Job) -> Selection:
         """The layout, chosen, and spots near each of its anchors, on finer samples."""
         count = int(np.clip(_ALL_NEIGHBOURS // len(nodes), *_NEIGHBOURS))
