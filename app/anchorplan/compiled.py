@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import os
-import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -14,20 +13,19 @@ import platformdirs
 from numba.core import event
 
 _PACKAGE = Path(__file__).parent
-_HOLDS_KERNELS = re.compile(rb"^(from anchorplan\.compiled |from numba|_PACKAGE)", re.MULTILINE)
+_KERNEL_SOURCES = ("compiled.py", "geometry/*.py", "radio/*.py", "bound/limits.py", "solver/*.py")
 # Kernels allocate nothing, so they can do without numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 @functools.cache
 def _cache_folder() -> str | None:
-    """Named after every file with kernels, because numba watches only a kernel's own file."""
-    files = [*_PACKAGE.glob("*.py")]
-    files += [
-        file for part in ("geometry", "radio", "solver") for file in _PACKAGE.glob(f"{part}/*.py")
-    ]
-    sources = (file.read_bytes() for file in sorted(files))
-    digest = hashlib.sha256(b"".join(filter(_HOLDS_KERNELS.search, sources))).hexdigest()[:16]
+    """Named after every file that kernels take code or constants from.
+
+    numba watches only a kernel's own file.
+    """
+    files = sorted(file for pattern in _KERNEL_SOURCES for file in _PACKAGE.glob(pattern))
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("anchorplan", False)
     folder = Path(root, "kernels", digest)
     try:

@@ -15,6 +15,7 @@ from anchorplan.solver import sources
 from anchorplan.solver.anchor_information import anchor_information
 from anchorplan.solver.engine import Solver, solve
 from anchorplan.solver.grid_link import GridLink
+from anchorplan.solver.tiling import require_floor
 from samples import BENCHMARK, L_SHAPE, RECTANGLE, changed, plan_of, ring
 
 ROOM = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], step_m=0.05)
@@ -148,3 +149,11 @@ def test_one_anchors_information_matches_the_point_bound():
     xx, xy, yy = anchor_information(ROOM, Node("new", (6.2, 2.3)), cells).information[:, 0]
     expected = probe(replace(ROOM, anchors=(Node("new", (6.2, 2.3)),)), (0.5, 0.5)).information
     np.testing.assert_allclose([[xx, xy], [xy, yy]], expected, rtol=1e-3)
+
+
+def test_a_grid_that_misses_the_floor_is_told_from_a_plan_without_one():
+    require_floor(ROOM)
+    with pytest.raises(InputError, match="with cells of 50 m"):
+        require_floor(changed(ROOM, grid={"step_m": 50}))
+    with pytest.raises(InputError, match="walls enclose nothing"):
+        require_floor(Plan())

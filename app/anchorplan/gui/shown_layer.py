@@ -100,11 +100,11 @@ class ShownLayer(QObject):
             return
         scaled = replace(layer, limits=self._limits(layer, steady))
         if layer.values.size <= _CELLS_COLOURED_AT_ONCE:
-            self._present(*_coloured(scaled))
+            self._present(*coloured(scaled))
         else:
             self._tasks.run(
                 "Colouring the map",
-                lambda _: _coloured(scaled),
+                lambda _: coloured(scaled),
                 lambda result: self._present(*result),
                 key=_TASK_KEY,
                 quiet=True,
@@ -128,7 +128,7 @@ def _scale_key(layer: Layer) -> tuple[str, str]:
     return layer.unit or layer.title, layer.scale
 
 
-def _coloured(layer: Layer) -> tuple[Layer, QImage, bool]:
+def coloured(layer: Layer) -> tuple[Layer, QImage, bool]:
     """The image has the top row first: Qt scales fastest when it need not mirror."""
     rgba = np.ascontiguousarray(to_rgba(layer)[::-1])
     rows, columns = layer.values.shape

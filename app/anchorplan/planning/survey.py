@@ -7,7 +7,6 @@ import numpy as np
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
 from anchorplan.plan import edits
-from anchorplan.plan.cells import cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.plan.variants import with_measurements
@@ -16,7 +15,7 @@ from anchorplan.planning.requirements import Assessment
 from anchorplan.planning.samples import Samples, even_samples, samples_of_misses
 from anchorplan.planning.selection import Selection
 from anchorplan.planning.spot_table import Column, columns_of, table_of
-from anchorplan.solver.tiling import tiling_of
+from anchorplan.solver.tiling import require_floor
 
 # Samples and spots are counted per area that one anchor reaches, within these limits.
 _SAMPLES_PER_REACH, _SAMPLES_PER_ANCHOR, _SAMPLE_LIMITS = 550, 80, (1400, 30_000)
@@ -133,8 +132,7 @@ def _ranging_to_anchors(plan: Plan) -> Plan:
 
 
 def _check_placeable(plan: Plan) -> None:
-    if not tiling_of(plan, cells_of(plan)).floor.any():
-        raise InputError("The plan has no floor to cover: its walls enclose nothing.")
+    require_floor(plan)
     if plan.measured_sinr and not plan.measured_sinr.model_for_unlisted:
         raise InputError(
             "The map uses measured SINRs alone, and they say nothing about new spots. Use the "

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from anchorplan.errors import InputError
 from anchorplan.geometry.floor import zone_shape
 from anchorplan.geometry.scene import Scene, scene_of
-from anchorplan.plan.cells import Cells
+from anchorplan.plan.cells import Cells, cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
 from anchorplan.plan.settings import Diffuse
@@ -48,6 +49,18 @@ class Tiling:
 
 def tiling_of(plan: Plan, cells: Cells) -> Tiling:
     return _tiling(scene_of(plan), cells, tuple(zone for zone in plan.zones if zone.diffuse))
+
+
+def require_floor(plan: Plan) -> None:
+    """For work that has no meaning without a cell on the floor."""
+    cells = cells_of(plan)
+    if scene_of(plan).floor.area.is_empty:
+        raise InputError("The plan has no floor: its walls enclose nothing. Draw or import walls.")
+    if not tiling_of(plan, cells).tiles:
+        raise InputError(
+            f"The grid has no floor: with cells of {cells.step_m:g} m, no cell's centre lies on "
+            "it. Choose smaller cells."
+        )
 
 
 def cells_inside(plan: Plan, shape: shapely.Geometry, cells: Cells) -> np.ndarray:

@@ -3,7 +3,6 @@
 import argparse
 
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
-from anchorplan.errors import InputError
 
 
 def add_parser(commands: Commands) -> None:
@@ -22,13 +21,13 @@ def run(options: argparse.Namespace) -> int:
     from anchorplan.plan.file import load
     from anchorplan.planning.other_receiver import with_other_receiver
     from anchorplan.planning.requirements import assess_plan
+    from anchorplan.solver.tiling import require_floor
 
     plan = load(options.plan)
+    require_floor(plan)
     with terminal_job() as job:
         assessment = assess_plan(plan, job.part(0, 0.9))
         other = with_other_receiver(assessment, job.part(0.9, 1))
-    if not assessment.floor.area_m2:
-        raise InputError("The plan has no floor to check: its walls enclose nothing.")
     if options.json:
         print_json(check_json(assessment, other))
     else:

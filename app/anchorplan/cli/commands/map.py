@@ -65,7 +65,7 @@ def _parse_size(text: str) -> tuple[float, float | None]:
 def _run(options: argparse.Namespace) -> None:
     from anchorplan.report.grids import GRID_SUFFIXES, statistics_of, write_grid
     from anchorplan.report.layers import layer_kind
-    from anchorplan.report.outputs import check_output, require_floor
+    from anchorplan.report.outputs import check_output
 
     width_mm, height_mm = options.size
     output, size = options.output, PictureSize(width_mm, height_mm, options.dpi)
@@ -79,9 +79,11 @@ def _run(options: argparse.Namespace) -> None:
     kind = layer_kind("peb" if wants_cdf else options.layer, plan)
 
     from anchorplan.solver.engine import solve
+    from anchorplan.solver.tiling import require_floor
 
     with terminal_job() as job:
-        accuracy = require_floor(solve(plan, job=job.part(0, 0.6)))
+        require_floor(plan)
+        accuracy = solve(plan, job=job.part(0, 0.6))
         layer = kind.make(accuracy, job.part(0.6, 0.8))
         if wants_grid:
             write_grid(accuracy, layer, output, job.part(0.8, 1))

@@ -9,7 +9,6 @@ from anchorplan.gui.explaining.state import explained
 from anchorplan.gui.preferences import length_unit
 from anchorplan.gui.window import MainWindow
 from anchorplan.report.layer_image import peb_layer
-from anchorplan.report.outputs import require_floor
 
 if TYPE_CHECKING:
     from anchorplan.report.map_pictures import Showing
@@ -64,7 +63,9 @@ def _snapshot(window: MainWindow) -> Callable[[], "Showing"]:
 
     def showing() -> "Showing":
         from anchorplan.report.map_pictures import Showing
+        from anchorplan.solver.tiling import require_floor
 
-        return Showing(require_floor(accuracy), layer, unit, **choices)
+        require_floor(accuracy.plan)
+        return Showing(accuracy, layer, unit, **choices)
 
     return showing

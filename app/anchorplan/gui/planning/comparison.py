@@ -13,6 +13,7 @@ from anchorplan.gui.canvas.plan_painter import paint_nodes, paint_walls
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.explaining.parts import button
 from anchorplan.gui.planning.figures import FittedRows, Note
+from anchorplan.gui.shown_layer import coloured
 from anchorplan.gui.theme import colours
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.window import MainWindow
@@ -22,11 +23,11 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.layout_edits import use_layout
 from anchorplan.planning.placing import judged
 from anchorplan.planning.requirements import Assessment
-from anchorplan.report.layer_image import Layer, limits_of, peb_layer, to_rgba
+from anchorplan.report.layer_image import Layer, limits_of, peb_layer
 
 _TASK_KEY = "comparison"
 _PRESENT = -1
-_MARGIN_PX, _LEGEND_PX = 16, 125
+_MARGIN_PX, _LEGEND_PX = 16, 140
 
 _Picture = tuple[Layer | None, QImage, bool]
 _BLANK: _Picture = (None, QImage(), False)
@@ -146,10 +147,4 @@ def _compared(left: Plan, right: Plan, job: Job) -> tuple[list[Assessment], list
     if not layers[0].values.size:
         return [both.before, both.after], [_BLANK, _BLANK]
     limits = limits_of(replace(layers[0], values=np.stack([layer.values for layer in layers])))
-    return [both.before, both.after], [_picture(replace(each, limits=limits)) for each in layers]
-
-
-def _picture(layer: Layer) -> _Picture:
-    pixels, cells = to_rgba(layer)[::-1].copy(), layer.cells
-    image = QImage(pixels.data, cells.columns, cells.rows, QImage.Format.Format_RGBA8888)
-    return layer, image.copy(), bool(np.isinf(layer.values).any())
+    return [both.before, both.after], [coloured(replace(each, limits=limits)) for each in layers]

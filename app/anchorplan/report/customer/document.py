@@ -22,9 +22,10 @@ from anchorplan.report.customer.options import (
 )
 from anchorplan.report.customer.pages import Pages
 from anchorplan.report.lettering import missing_font_notes, printable
-from anchorplan.report.outputs import require_floor, write_bytes
+from anchorplan.report.outputs import write_bytes
 from anchorplan.report.sheet import Sheet, drawing
 from anchorplan.solver.engine import Solver
+from anchorplan.solver.tiling import require_floor
 
 _PAGE_DPI = 200
 _SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.65, 0.75
@@ -43,7 +44,8 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
         write_mounting_table(plan, path, options.unit)
         return Written([path], [])
     solver = Solver()
-    accuracy = require_floor(solver.solve(plan, job=job.part(0, _SOLVED)))
+    require_floor(plan)
+    accuracy = solver.solve(plan, job=job.part(0, _SOLVED))
     assessment = assess(accuracy, job.part(_SOLVED, _ASSESSED), solver=solver)
     title = plan.name.strip() or options.untitled
     with drawing():
