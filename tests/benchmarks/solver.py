@@ -51,6 +51,12 @@ def cold_seconds(plan, runs=5):
     return statistics.median(times)
 
 
+def beside(measure, plan, rounds=7):
+    """The median of `measure()`, and of its ratio to a solve of the plan taken in turn with it."""
+    pairs = np.array([(measure(), cold_seconds(plan, 3)) for _ in range(rounds)])
+    return np.median(pairs[:, 0]), np.median(pairs[:, 0] / pairs[:, 1])
+
+
 def peak_mb(plan, solve=anchorplan.solve):
     """The most that Python and NumPy hold at once; the kernels allocate nothing themselves."""
     forget_all()
@@ -171,17 +177,18 @@ def main():
     cooperating = changed(
         replace(OVERLAP, anchors=(), agents=OVERLAP.anchors), scenario={"mode": "coop"}
     )
-    coop = cold_seconds(cooperating)
-    row("room, `coop`, two resting agents, overlap", coop, f"{coop / overlap:.1f} × `sync`")
-    moved = moved_seconds(OFFICE)
-    row("office, one anchor moved", moved, f"{moved / office:.3f} of the full solve")
+    coop, ratio = beside(lambda: cold_seconds(cooperating, 1), OVERLAP, 5)
+    row("room, `coop`, two resting agents, overlap", coop, f"{ratio:.1f} × `sync`")
+    moved, ratio = beside(lambda: moved_seconds(OFFICE), OFFICE)
+    row("office, one anchor moved", moved, f"{ratio:.3f} of the full solve")
     finer = changed(OFFICE, grid={"step_m": OFFICE.grid.step_m / 10**0.5})
     for name, plan in (("cells", finer), ("building", ten_buildings(OFFICE))):
-        larger, memory = cold_seconds(plan, 3), peak_mb(plan) / peak_mb(OFFICE)
+        larger, ratio = beside(lambda plan=plan: cold_seconds(plan, 1), OFFICE)
+        memory = peak_mb(plan) / peak_mb(OFFICE)
         row(
             f"office, ten times the {name}",
             larger,
-            f"{larger / office:.1f} × the time, {memory:.1f} × the memory",
+            f"{ratio:.1f} × the time, {memory:.1f} × the memory",
         )
     for name, plan in (("the paper's radio", WAREHOUSE), ("DW3000", with_dw3000(WAREHOUSE))):
         kept_mb = peak_mb(plan, lambda plan: Solver().solve(plan))

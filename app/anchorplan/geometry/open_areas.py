@@ -4,10 +4,11 @@ import shapely
 from shapely import Geometry, Polygon
 
 from anchorplan.geometry.enclosures import Enclosures
-from anchorplan.geometry.shapes import grown, grown_together, polygons_in, without_holes
+from anchorplan.geometry.shapes import grown, grown_together, polygons_in, valid_area, without_holes
 
 _WIDEST_DOOR_M = 2.5
 _NARROWEST_FLOOR_M = 0.48
+_ELBOW_M = _NARROWEST_FLOOR_M / 2
 _THICKEST_WALL_M = 0.7
 _SKIN_M = 0.002
 
@@ -23,15 +24,18 @@ def open_areas(closed: Enclosures) -> list[Polygon]:
     if not isinstance(hull, Polygon):
         return []
     barrier = grown_together(outlines, _SKIN_M)
+    # Growing closes the slots between walls, which is slow, so it is done once.
+    cramped = grown_together(outlines, _SKIN_M + _ELBOW_M)
     reach_m = _WIDEST_DOOR_M / 2
-    envelope = grown(without_holes(grown_together(outlines, reach_m)), _SKIN_M / 2 - reach_m)
+    swollen = grown(cramped, reach_m - _SKIN_M - _ELBOW_M)
+    envelope = grown(without_holes(swollen), _SKIN_M / 2 - reach_m)
     walls = grown(barrier, _SKIN_M)
     found = [
         piece
-        for piece in _roomy_pieces((envelope & hull) - barrier)
+        for piece in _roomy_pieces(envelope & hull, barrier, cramped)
         if _open_share(piece, walls) < 0.25 and not _is_recess(piece, walls, closed.rooms)
     ]
-    pockets = _roomy_pieces(hull - barrier - shapely.union_all(found))
+    pockets = _roomy_pieces(hull - shapely.union_all(found), barrier, cramped)
     for pocket in pockets:
         if _is_open_room(pocket, walls, closed.rooms + found):
             found.append(pocket)
@@ -45,10 +49,10 @@ def _is_whole(room: Polygon, shells: Geometry) -> bool:
     return Polygon(room.exterior).area > 0.999 * shells.area
 
 
-def _roomy_pieces(shape: Geometry) -> list[Polygon]:
-    """The parts of `shape` that are wider than a wall, largest first."""
-    radius_m = _NARROWEST_FLOOR_M / 2
-    pieces = polygons_in(grown(grown(shape, -radius_m), radius_m) & shape)
+def _roomy_pieces(shape: Geometry, barrier: Geometry, cramped: Geometry) -> list[Polygon]:
+    """The parts of `shape` beside the barrier that are wider than a wall, largest first."""
+    middles = grown(shape, -_ELBOW_M) - cramped
+    pieces = polygons_in(valid_area(grown(middles, _ELBOW_M) & shape) - barrier)
     roomy = [piece for piece in pieces if piece.area > _NARROWEST_FLOOR_M**2]
     return sorted(roomy, key=lambda piece: -piece.area)
 

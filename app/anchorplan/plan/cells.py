@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
-from anchorplan.plan.items import Wall
+from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.values import MAX_CELLS, Point
 from anchorplan.recent import by_identity
 
@@ -52,8 +52,13 @@ def wall_ends(walls: tuple[Wall, ...]) -> np.ndarray:
 
 def plan_bounds(plan: Plan) -> Bounds | None:
     """The box around the walls and `floor` zones; None if there are neither."""
-    outlines = [np.array(zone.outline) for zone in plan.zones if zone.kind == "floor"]
-    points = np.concatenate([wall_ends(plan.walls).reshape(-1, 2), *outlines])
+    return _bounds(plan.walls, plan.zones)
+
+
+@by_identity
+def _bounds(walls: tuple[Wall, ...], zones: tuple[Zone, ...]) -> Bounds | None:
+    outlines = [np.array(zone.outline) for zone in zones if zone.kind == "floor"]
+    points = np.concatenate([wall_ends(walls).reshape(-1, 2), *outlines])
     if not len(points):
         return None
     (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
@@ -81,7 +86,7 @@ def cells_of(plan: Plan, step_m: float | None = None) -> Cells:
         )
     if plan.walls:
         # A floor zone may reach past the walls; cells still count from the walls' corner.
-        wall_left, wall_bottom = wall_ends(plan.walls).min(axis=(0, 1)).tolist()
+        wall_left, wall_bottom = (_bounds(plan.walls, ()) or bounds)[:2]
         left = wall_left - _steps_over(wall_left - left, step) * step
         bottom = wall_bottom - _steps_over(wall_bottom - bottom, step) * step
     rows, columns = _steps_over(top - bottom, step), _steps_over(right - left, step)

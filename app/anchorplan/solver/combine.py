@@ -141,16 +141,35 @@ def finish_tile(
                     ROUNDING_SHARE * load(work, triangle(one, one) * WIDTH),
                 )
             _invert(work, size, fields == RESULT_FIELDS, result, least)
-            y = corner[0] + line
-            for lane in range(min(WIDTH, columns - column)):
-                x = corner[1] + column + lane
-                on_floor = floor[y, x]
-                for field in range(fields):
-                    maps.bounds[field, y, x] = (
-                        work[result + field * WIDTH + lane] if on_floor else np.nan
-                    )
-                maps.path_count[y, x] = total[group, PATH_COUNT, lane] * on_floor
-                maps.anchors_in_sight[y, x] = total[group, IN_SIGHT, lane] * on_floor
+            cell = corner[0] + line, corner[1] + column
+            _write(work[result:], total[group], floor, cell, min(WIDTH, columns - column), maps)
+
+
+@inlined
+def _write(
+    bounds: np.ndarray,
+    counts: np.ndarray,
+    floor: np.ndarray,
+    cell: tuple[int, int],
+    lanes: int,
+    maps: Maps,
+) -> None:
+    y, x = cell
+    for field in range(len(maps.bounds)):
+        if lanes == WIDTH:
+            store(
+                maps.bounds,
+                field * floor.size + y * floor.shape[1] + x,
+                load(bounds, field * WIDTH),
+            )
+        for lane in range(0 if lanes == WIDTH else lanes):
+            maps.bounds[field, y, x + lane] = bounds[field * WIDTH + lane]
+    for lane in range(lanes):
+        at = np.uint64(y), np.uint64(x + lane)
+        maps.path_count[at] = counts[PATH_COUNT, lane] * floor[at]
+        maps.anchors_in_sight[at] = counts[IN_SIGHT, lane] * floor[at]
+        for field in range(0 if floor[at] else len(maps.bounds)):
+            maps.bounds[field][at] = np.nan
 
 
 @step

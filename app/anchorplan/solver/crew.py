@@ -43,6 +43,7 @@ class Crew(ThreadPoolExecutor):
                 job.report(len(results) / len(items), stage)
         finally:
             waiting.clear()
+            wait(running)
         return [results[number] for number in range(len(items))]
 
 

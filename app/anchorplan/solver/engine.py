@@ -44,7 +44,7 @@ class Solver:
     def __init__(
         self, threads: int | None = None, kept_bytes: int = KEPT_BYTES, unit_weights: bool = False
     ) -> None:
-        self._threads = threads
+        self._crew = Crew(threads)
         self._kept_bytes, self._unit_weights = kept_bytes, unit_weights
         self._lock = threading.Lock()
         self._setting: object = None
@@ -54,26 +54,28 @@ class Solver:
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
         """The map's arrays are the start of the next one: do not write to them."""
         job, cells = job or Job(), cells_of(plan, step_m)
-        with self._lock, Crew(self._threads) as crew:
+        with self._lock:
             job.report(0, "Solving")
             tiling = tiling_of(plan, cells)
             if not tiling.tiles:
-                return _as_map(plan, cells, _blank_maps(plan, cells))
-            addends = self._addends(plan, crew, job.part(0, _TRACING_SHARE))
-            maps = self._sum(plan, tiling, addends, crew, job.part(_TRACING_SHARE, 1))
+                maps = _unwritten_maps(plan, cells)
+                _take_over(maps, None, tiling.apart_from([]))
+                return _as_map(plan, cells, maps)
+            addends = self._addends(plan, job.part(0, _TRACING_SHARE))
+            maps = self._sum(plan, tiling, addends, job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, maps)
 
-    def _addends(self, plan: Plan, crew: Crew, job: Job) -> list[Addend]:
+    def _addends(self, plan: Plan, job: Job) -> list[Addend]:
         building = scene_of(plan), surfaces_of(plan), plan.heights
         setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr
         if setting != self._setting:
             self._setting, self._links, self._grids = setting, {}, {}
         keys = _link_keys(plan)
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
-        left = [key for key in self._links if key not in keys][-1:]
-        self._links = {key: self._links[key] for key in (*left, *keys) if key in self._links}
+        for key in [key for key in self._links if key not in keys][:-1]:
+            del self._links[key]
         missing = [key for key in keys if key not in self._links]
-        made = crew.each(
+        made = self._crew.each(
             lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
@@ -83,14 +85,12 @@ class Solver:
             for key, agent in keys.items()
         ]
 
-    def _sum(self, plan: Plan, tiling: Tiling, addends: list[Addend], crew: Crew, job: Job) -> Maps:
+    def _sum(self, plan: Plan, tiling: Tiling, addends: list[Addend], job: Job) -> Maps:
         memory, allowance = self._memory(tiling)
-        (resting,) = crew.each(resting_information, [plan], job.part(0, 0))
+        resting = _resting_information(plan, self._crew, job.part(0, 0))
         links = [addend.link for addend in addends]
-        maps, tiles = memory.reusable(links, resting) or (
-            _blank_maps(plan, tiling.cells),
-            tiling.tiles,
-        )
+        earlier, tiles = memory.reusable(links, resting) or (None, tiling.tiles)
+        maps = _unwritten_maps(plan, tiling.cells)
         summing = TileSum(plan, resting, tiling.floor, maps)
         kept = [memory.of(link) for link in links]
         reached = np.array([link.reached for link in kept]).reshape(-1, *tiling.shape)
@@ -100,7 +100,10 @@ class Solver:
             blocks = [(addends[n], kept[n].block(tile, allowance, job)) for n in near]
             summing.finish(tile, [(addend, block) for addend, block in blocks if block])
 
-        crew.each(solve_tile, tiles, job)
+        # Copying needs no GIL, so it runs beside the tiles' Python.
+        copying = self._crew.submit(_take_over, maps, earlier, tiling.apart_from(tiles))
+        self._crew.each(solve_tile, tiles, job)
+        copying.result()
         memory.remember(maps, links, resting)
         return maps
 
@@ -139,10 +142,25 @@ def _essence(plan: Plan, node: Node) -> Node:
     )
 
 
-def _blank_maps(plan: Plan, cells: Cells) -> Maps:
+def _resting_information(plan: Plan, crew: Crew, job: Job) -> np.ndarray:
+    """Agents' links are traced on a worker, so that progress is reported meanwhile."""
+    if not plan.active_agents:
+        return resting_information(plan)
+    return crew.each(resting_information, [plan], job)[0]
+
+
+def _unwritten_maps(plan: Plan, cells: Cells) -> Maps:
     shape = cells.rows, cells.columns
-    bounds = np.full((4 + Unknowns.of(plan).height, *shape), np.nan)
-    return Maps(bounds, np.zeros(shape, np.int32), np.zeros(shape, np.int16))
+    bounds = np.empty((4 + Unknowns.of(plan).height, *shape))
+    return Maps(bounds, np.empty(shape, np.int32), np.empty(shape, np.int16))
+
+
+def _take_over(maps: Maps, earlier: Maps | None, strips: list[tuple[slice, slice]]) -> None:
+    """Fill the strips from the earlier maps, or else as no floor."""
+    for array, source in zip(maps, earlier or (np.nan, 0, 0), strict=True):
+        values = np.broadcast_to(source, array.shape)
+        for strip in strips:
+            array[..., *strip] = values[..., *strip]
 
 
 def _as_map(plan: Plan, cells: Cells, maps: Maps) -> AccuracyMap:

@@ -64,7 +64,7 @@ class GridMemory:
     def reusable(
         self, links: Sequence[GridLink], resting: np.ndarray
     ) -> tuple[Maps, list[Tile]] | None:
-        """A copy of the last maps and the tiles in them that are out of date, if the rest holds."""
+        """The last maps and the tiles in them that are out of date, if the rest holds."""
         now = {link: self.of(link).reached for link in links}
         same_order = [link for link in now if link in self._summed] == [
             link for link in self._summed if link in now
@@ -74,9 +74,7 @@ class GridMemory:
         touched = np.zeros(self._tiling.shape, bool)
         for link in now.keys() ^ self._summed.keys():
             touched |= now[link] if link in now else self._summed[link]
-        return Maps(*map(np.copy, self._maps)), [
-            tile for tile in self._tiling.tiles if touched[tile.index]
-        ]
+        return self._maps, [tile for tile in self._tiling.tiles if touched[tile.index]]
 
     def remember(self, maps: Maps, links: Sequence[GridLink], resting: np.ndarray) -> None:
         self._maps, self._resting = maps, resting

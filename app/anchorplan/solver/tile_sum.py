@@ -1,5 +1,6 @@
 """Where each link's information goes among all unknowns, and the sum on a tile."""
 
+import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -87,10 +88,13 @@ class TileSum:
         self._own_offsets = Unknowns.of(plan).offset_per_link
         self._most_anchors = plan.radio.max_anchors
         self._resting, self._floor, self._maps = resting, floor, maps
+        self._own = threading.local()
 
     def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]]) -> None:
         size = len(self._resting)
-        total = aligned(TILE_GROUPS, _plane(size, 0), WIDTH)
+        if not hasattr(self._own, "total"):
+            self._own.total = aligned(TILE_GROUPS, _plane(size, 0), WIDTH)
+        total = self._own.total
         total.fill(0)
         ranking = self._ranking([block for addend, block in blocks if addend.is_anchor])
         for number, (addend, block) in enumerate(blocks):

@@ -1,5 +1,6 @@
 """The grid cut into tiles, with the floor and the diffuse profiles on it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from anchorplan.plan.settings import Diffuse
 from anchorplan.recent import by_identity
 from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS, Window
 
+Parts = tuple[tuple[Diffuse | None, np.ndarray], ...]
+
 _WHOLE_TILE = np.ones((TILE_ROWS, TILE_COLUMNS))
 
 
@@ -25,12 +28,11 @@ class Tile:
     index: tuple[int, int]
     corner: tuple[int, int]
     window: Window
-    parts: tuple[tuple[Diffuse | None, np.ndarray], ...]
+    parts: Parts
 
     @property
     def cells(self) -> tuple[slice, slice]:
-        row, column = self.corner
-        return slice(row, row + self.window.rows), slice(column, column + self.window.columns)
+        return _cells_from(*self.corner)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,15 @@ class Tiling:
     @property
     def shape(self) -> tuple[int, int]:
         return -(-self.cells.rows // TILE_ROWS), -(-self.cells.columns // TILE_COLUMNS)
+
+    def apart_from(self, tiles: Iterable[Tile]) -> list[tuple[slice, slice]]:
+        """The rest of the grid, as strips one tile high."""
+        free = np.ones(self.shape, np.int8)
+        for tile in tiles:
+            free[tile.index] = 0
+        rows, edges = np.diff(free, axis=1, prepend=0, append=0).nonzero()
+        runs = zip(rows[::2] * TILE_ROWS, *edges.reshape(-1, 2).T * TILE_COLUMNS, strict=True)
+        return [(slice(top, top + TILE_ROWS), slice(left, right)) for top, left, right in runs]
 
 
 def tiling_of(plan: Plan, cells: Cells) -> Tiling:
@@ -78,12 +89,11 @@ def _tiling(scene: Scene, cells: Cells, zones: tuple[Zone, ...]) -> Tiling:
     whole, tiles = _window(scene, cells), []
     for row in range(0, cells.rows, TILE_ROWS):
         for column in range(0, cells.columns, TILE_COLUMNS):
-            place = slice(row, row + TILE_ROWS), slice(column, column + TILE_COLUMNS)
+            place = _cells_from(row, column)
             active = floor[place]
             if not active.any():
                 continue
-            numbers = np.unique(chosen[place][active]) if zones else [0]
-            parts = tuple((profiles[n], _padded(active & (chosen[place] == n))) for n in numbers)
+            parts = _parts(active, chosen[place], profiles)
             x, y = whole.x + column * cells.step_m, whole.y + row * cells.step_m
             window = whole._replace(x=x, y=y, rows=active.shape[0], columns=active.shape[1])
             tiles.append(
@@ -92,11 +102,21 @@ def _tiling(scene: Scene, cells: Cells, zones: tuple[Zone, ...]) -> Tiling:
     return Tiling(cells, whole, floor, tuple(tiles))
 
 
+def _cells_from(row: int, column: int) -> tuple[slice, slice]:
+    return slice(row, row + TILE_ROWS), slice(column, column + TILE_COLUMNS)
+
+
+def _parts(active: np.ndarray, chosen: np.ndarray, profiles: list[Diffuse | None]) -> Parts:
+    if len(profiles) == 1:
+        return ((None, _padded(active)),)
+    return tuple((profiles[n], _padded(active & (chosen == n))) for n in np.unique(chosen[active]))
+
+
 def _padded(active: np.ndarray) -> np.ndarray:
     """Ones and zeros over a whole tile, as the kernels load them."""
     if active.shape == _WHOLE_TILE.shape and active.all():
         return _WHOLE_TILE
-    padded = np.zeros_like(_WHOLE_TILE)
+    padded = np.zeros(_WHOLE_TILE.shape)
     padded[: active.shape[0], : active.shape[1]] = active
     return padded
 
