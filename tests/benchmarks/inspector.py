@@ -59,14 +59,12 @@ def measure(application, window, path):
 
 
 def main():
-    from PySide6.QtWidgets import QApplication
+    from anchorplan.gui.application import open_window, prepare
 
-    from anchorplan.gui.window import MainWindow
-
-    application = QApplication([])
-    window = MainWindow()
+    application = prepare()
+    window = open_window(None)
+    window.showNormal()
     window.resize(1366, 768)
-    window.show()
     for path in sys.argv[1:] or sorted((Path(__file__).parent / "plans").glob("*.json")):
         measure(application, window, path)
     window.close()

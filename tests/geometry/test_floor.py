@@ -112,6 +112,14 @@ def test_places():
     assert places == ["floor", "floor", "solid", "outside"]
 
 
+def test_a_scribble_on_which_a_floating_point_overlay_comes_out_invalid():
+    rng = np.random.default_rng(846)
+    count = rng.integers(1, 16)
+    ends = rng.uniform(0, rng.choice([3, 6, 20]), (count, 2, 2))
+    ends[1:, 0] = ends[:-1, 1]
+    assert floor_of(plan_of([tuple(map(tuple, wall)) for wall in ends.tolist()])).area.is_valid
+
+
 coordinate = st.integers(0, 12).map(lambda n: n / 2) | st.floats(0, 6)
 point = st.tuples(coordinate, coordinate)
 

@@ -16,7 +16,9 @@ def valid_area(shape: Geometry) -> MultiPolygon:
     if area.is_valid:
         return area
     mended = [piece for part in area.geoms for piece in polygons_in(shapely.make_valid(part))]
-    return MultiPolygon(polygons_in(shapely.union_all(mended)))
+    joined = shapely.union_all(mended)
+    # Mending itself can fail on a sliver, which a buffer swallows.
+    return MultiPolygon(polygons_in(joined if joined.is_valid else joined.buffer(1e-8, 1)))
 
 
 def grown(shape: Geometry, distance_m: float) -> MultiPolygon:
