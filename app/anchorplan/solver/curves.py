@@ -8,7 +8,7 @@ import numpy as np
 
 from anchorplan.compiled import inlined
 from anchorplan.solver.lanes import (
-    gather,
+    gather_two,
     larger,
     leading_bits,
     magnitude,
@@ -40,7 +40,8 @@ def curve_table(function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
 def on_curve(table: np.ndarray, x: Lanes) -> Lanes:
     inside = smaller(larger(x, _LOWEST), _HIGHEST)
     piece = (leading_bits(inside, _DROPPED_BITS) - _FIRST) * 2.0
-    return gather(table, piece, 0) + gather(table, piece, 1) * inside
+    intercept, slope = gather_two(table, piece, 0)
+    return intercept + slope * inside
 
 
 @inlined
@@ -49,8 +50,8 @@ def by_cosine(tables: np.ndarray, row: int, cosine: Lanes) -> Lanes:
     steps = tables.shape[1] - 1
     place = smaller(larger(cosine, 0.0), 1.0) * steps
     knot = smaller(whole(place), steps - 1)
-    low = gather(tables, knot, row * (steps + 1))
-    return low + (gather(tables, knot, row * (steps + 1) + 1) - low) * (place - knot)
+    low, high = gather_two(tables, knot, row * (steps + 1))
+    return low + (high - low) * (place - knot)
 
 
 @inlined

@@ -5,7 +5,7 @@ numbers; a comparison gives a mask for `where`. Nothing here checks bounds.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -165,6 +165,49 @@ def gather(_: Any, array: Any, indices: Any, offset: Any) -> Any:
         return _gathered(builder, builder.gep(data, [shift]), builder.sext(narrow, _INTEGERS))
 
     return _operation(_LANES, (array, _LANES, types.int64), emit)
+
+
+def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    chosen = list(places)
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT32, len(chosen))(chosen))
+
+
+def _runs(builder: Any, data: Any, indices: Any, length: int) -> list[Any]:
+    """For each lane, the `length` elements from its index on."""
+    narrow = builder.fptosi(indices, ir.VectorType(_INT32, WIDTH))
+    run = ir.VectorType(ir.DoubleType(), length).as_pointer()
+    starts = (builder.gep(data, [builder.extract_element(narrow, _INT32(n))]) for n in range(WIDTH))
+    return [builder.load(builder.bitcast(start, run), align=8) for start in starts]
+
+
+def _gathering(length: int) -> Any:
+    """Like `gather` at `length` offsets in a row, but faster: plain loads, then a transposition."""
+
+    @intrinsic
+    def apply(_: Any, array: Any, indices: Any, offset: Any) -> Any:
+        result = types.UniTuple(_LANES, length)
+
+        def emit(builder: Any, data: Any, lanes: Any, shift: Any) -> Any:
+            parts = _runs(builder, builder.gep(data, [shift]), lanes, length)
+            while len(parts) > length:
+                width = parts[0].type.count
+                pairs = zip(parts[::2], parts[1::2], strict=True)
+                parts = [_picked(builder, *pair, range(2 * width)) for pair in pairs]
+            for _ in range(length.bit_length() - 1):
+                pairs_ = list(zip(parts[::2], parts[1::2], strict=True))
+                parts = [
+                    _picked(builder, *pair, range(odd, 2 * WIDTH, 2))
+                    for odd in (0, 1)
+                    for pair in pairs_
+                ]
+            return cgutils.pack_array(builder, parts)
+
+        return _operation(result, (array, _LANES, types.int64), emit)
+
+    return apply
+
+
+gather_two, gather_four = _gathering(2), _gathering(4)
 
 
 @intrinsic

@@ -1,9 +1,11 @@
 """The tables that turn the overlap bound into look-ups, made once for each radio setting."""
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from anchorplan.jobs import Job
 from anchorplan.radio.crowds import BATCH_PULSES
@@ -56,14 +58,21 @@ class Pulses(NamedTuple):
 
 
 def overlap_tables(channel: Channel, direct_only: bool, job: Job) -> tuple[Gram, Pulses]:
-    job.check()
-    whitening = whitening_of(channel, direct_only)
-    # Each stage is cached, so that the job can be checked between them.
-    for stage in (_pulses, _spline_pulses):
+    # BLAS threads would go on spinning afterwards, on the cores that the tiles need.
+    with _thread_pools().limit(limits=1):
         job.check()
-        stage(whitening)
-    job.check()
-    return _gram(whitening), _pulses(whitening)
+        whitening = whitening_of(channel, direct_only)
+        # Each stage is cached, so that the job can be checked between them.
+        for stage in (_pulses, _spline_pulses):
+            job.check()
+            stage(whitening)
+        job.check()
+        return _gram(whitening), _pulses(whitening)
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 @by_value(4)

@@ -16,6 +16,7 @@ from anchorplan.solver.lanes import (
     WIDTH,
     any_lane,
     gather,
+    gather_four,
     larger,
     load,
     root,
@@ -184,8 +185,8 @@ def _look_up(gram: Gram, slots: np.ndarray, paths: int, matrix: np.ndarray, stri
                 index = where(near, smaller(knot, gram.last_knot) * width + (late_knot - knot), 0.0)
                 for down in range(4):
                     value = slope = spread(0.0)
-                    for right in range(4):
-                        entry = gather(gram.table, index, down * (width - 1) + right + 3)
+                    entries = gather_four(gram.table, index, down * (width - 1) + 3)
+                    for right, entry in enumerate(entries):
                         value += entry * load(slots, at + _VALUES + right * WIDTH)
                         slope += entry * load(slots, at + _SLOPES + right * WIDTH)
                     weight = where(near, load(slots, early * _SLOT + _VALUES + down * WIDTH), 0.0)
