@@ -22,7 +22,7 @@ from anchorplan.radio.diffuse import Channel  # noqa: E402
 from anchorplan.solver import bundles, combine, overlapping, separate  # noqa: E402
 from anchorplan.solver.engine import Solver  # noqa: E402
 from anchorplan.solver.grid_link import GridLink  # noqa: E402
-from anchorplan.solver.lanes import WIDTH, gather, load, root, spread, store  # noqa: E402
+from anchorplan.solver.lanes import WIDTH, gather_four, load, root, spread, store  # noqa: E402
 from anchorplan.solver.overlap_tables import overlap_tables  # noqa: E402
 from anchorplan.solver.tile_sum import TileSum  # noqa: E402
 from samples import BENCHMARK, changed  # noqa: E402
@@ -40,10 +40,11 @@ def roots(values, out):
 
 
 @kernel
-def gathers(values, out):
+def look_ups(values, out):
     for turn in range(TURNS):
         for at in range(0, SIZE, WIDTH):
-            store(out, at, gather(values, load(values, at), turn & 7))
+            a, b, c, d = gather_four(values, load(values, at), turn & 7)
+            store(out, at, (a + b) + (c + d))
 
 
 @kernel
@@ -91,7 +92,7 @@ def seconds_in(owner, method, plan):
 
 
 def overlap_operations(grid):
-    """The gathers and multiply-adds that eight cells need, as a mean over sampled cells."""
+    """The look-ups of four entries and the multiply-adds that eight cells need, as a mean over sampled cells."""
     gram, _ = overlap_tables(Channel(ROOM.radio, ROOM.diffuse), False, Job())
     cells = np.random.default_rng(0).permutation(np.argwhere(grid.floor))[:200]
     counts = np.zeros(2)
@@ -100,7 +101,7 @@ def overlap_operations(grid):
         for anchor in ROOM.anchors:
             delays = np.array([p.excess_delay_ns for p in paths if p.source == anchor.name])
             near = np.triu(abs(delays[:, None] - delays) * gram.knots_per_ns < gram.reach).sum()
-            counts += 16 * near + 6 * len(delays), 48 * near + 7 * len(delays) ** 3 / 6
+            counts += 4 * near, 48 * near + 7 * len(delays) ** 3 / 6
     return counts / len(cells)
 
 
@@ -110,12 +111,12 @@ def row(name, taken_s, limit_s):
 
 def main():
     grid = anchorplan.solve(ROOM)
-    root_s, gather_s, product_s = map(seconds_each, (roots, gathers, products))
-    print(f"root and division {root_s:.1e} s, gather {gather_s:.1e} s, product {product_s:.1e} s")
+    root_s, four_s, product_s = map(seconds_each, (roots, look_ups, products))
+    print(f"root and division {root_s:.1e} s, look-up {four_s:.1e} s, product {product_s:.1e} s")
     print("| Kernel | Takes | Limit | Ratio |")
-    separate_s = grid.path_count.sum() / WIDTH * (root_s + 2 * gather_s)
+    separate_s = grid.path_count.sum() / WIDTH * (root_s + four_s / 2)
     row("separate paths", seconds_in(GridLink, "block", ROOM), separate_s)
-    overlap_s = grid.floor.sum() / WIDTH * overlap_operations(grid) @ (gather_s, product_s)
+    overlap_s = grid.floor.sum() / WIDTH * overlap_operations(grid) @ (four_s, product_s)
     row("path overlap", seconds_in(GridLink, "block", OVERLAP), overlap_s)
     # Each link's six planes are read, and the maps are written.
     moved = np.ones(6 * len(ROOM.anchors) * grid.floor.sum() + 5 * grid.peb.size)

@@ -58,6 +58,7 @@ def add_block(
     own_offset: bool,
     ranking: np.ndarray,
     link: int,
+    stale: np.ndarray,
     total: np.ndarray,
 ) -> None:
     """Add a link's block to the tile's `total`, which is (group, plane, lane) over all unknowns.
@@ -68,6 +69,8 @@ def add_block(
     planes, ranks = values.shape[1], ranking.shape[1]
     last = int(np.sqrt(2.0 * (planes - INFORMATION))) - 1
     for number in range(len(groups)):
+        if not stale[groups[number]]:
+            continue
         source, target = number * planes * WIDTH, groups[number] * total.shape[1] * WIDTH
         used = spread(0.0 if ranks else 1.0)
         for rank in range(ranks):
@@ -110,13 +113,14 @@ def _without_offset(values: np.ndarray, at: int, entry: int, offset: int) -> Lan
 @kernel
 def finish_tile(
     total: np.ndarray,
+    stale: np.ndarray,
     resting: np.ndarray,
     floor: np.ndarray,
     corner: tuple[int, int],
     work: np.ndarray,
     maps: Maps,
 ) -> None:
-    """Write the tile whose first cell is at `corner` into the maps.
+    """Write the stale groups of the tile whose first cell is at `corner` into the maps.
 
     `resting` is the information that is the same in every cell, over all unknowns.
     """
@@ -126,6 +130,8 @@ def finish_tile(
     for line in range(min(TILE_ROWS, floor.shape[0] - corner[0])):
         for column in range(0, columns, WIDTH):
             group = line * ROW_GROUPS + column // WIDTH
+            if not stale[group]:
+                continue
             at = (group * total.shape[1] + INFORMATION) * WIDTH
             for one in range(size):
                 for other in range(one + 1):

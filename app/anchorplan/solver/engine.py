@@ -17,7 +17,7 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.combine import Maps
 from anchorplan.solver.crew import Crew
 from anchorplan.solver.grid_link import GridLink
-from anchorplan.solver.memory import Allowance, GridMemory
+from anchorplan.solver.memory import Allowance, GridMemory, stale_groups, stale_tiles
 from anchorplan.solver.tile_sum import Addend, TileSum, addend_of
 from anchorplan.solver.tiling import Tile, Tiling, tiling_of
 
@@ -56,13 +56,16 @@ class Solver:
         job, cells = job or Job(), cells_of(plan, step_m)
         with self._lock:
             job.report(0, "Solving")
+            last = next((m.maps for t, m in self._grids.items() if t.cells == cells), None)
+            # Fresh memory is slow to touch, so a worker does that while links are traced.
+            start = self._crew.submit(_first_draft, last, plan, cells)
             tiling = tiling_of(plan, cells)
             if not tiling.tiles:
-                maps = _unwritten_maps(plan, cells)
-                _take_over(maps, None, tiling.apart_from([]))
-                return _as_map(plan, cells, maps)
+                return _as_map(plan, cells, _first_draft(None, plan, cells))
             addends = self._addends(plan, job.part(0, _TRACING_SHARE))
-            maps = self._sum(plan, tiling, addends, job.part(_TRACING_SHARE, 1))
+            memory = self._memory(tiling)
+            maps = start.result() if memory.maps is last else _first_draft(memory.maps, plan, cells)
+            self._sum(plan, memory, addends, maps, job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, maps)
 
     def _addends(self, plan: Plan, job: Job) -> list[Addend]:
@@ -85,36 +88,34 @@ class Solver:
             for key, agent in keys.items()
         ]
 
-    def _sum(self, plan: Plan, tiling: Tiling, addends: list[Addend], job: Job) -> Maps:
-        memory, allowance = self._memory(tiling)
+    def _sum(
+        self, plan: Plan, memory: GridMemory, addends: list[Addend], maps: Maps, job: Job
+    ) -> None:
+        """Bring `maps`, a copy of the memory's, up to date."""
+        tiling = memory.tiling
+        allowance = Allowance(self._kept_bytes - sum(m.size_bytes for m in self._grids.values()))
         resting = _resting_information(plan, self._crew, job.part(0, 0))
         links = [addend.link for addend in addends]
-        earlier, tiles = memory.reusable(links, resting) or (None, tiling.tiles)
-        maps = _unwritten_maps(plan, tiling.cells)
+        change = memory.change_to(links, resting)
         summing = TileSum(plan, resting, tiling.floor, maps)
         kept = [memory.of(link) for link in links]
-        reached = np.array([link.reached for link in kept]).reshape(-1, *tiling.shape)
+        reached = np.array([link.footprint.reached for link in kept]).reshape(-1, *tiling.shape)
 
         def solve_tile(tile: Tile) -> None:
             near = reached[:, *tile.index].nonzero()[0].tolist()
             blocks = [(addends[n], kept[n].block(tile, allowance, job)) for n in near]
-            summing.finish(tile, [(addend, block) for addend, block in blocks if block])
+            present = [(addend, block) for addend, block in blocks if block]
+            summing.finish(tile, present, stale_groups(change, tile))
 
-        # Copying needs no GIL, so it runs beside the tiles' Python.
-        copying = self._crew.submit(_take_over, maps, earlier, tiling.apart_from(tiles))
-        self._crew.each(solve_tile, tiles, job)
-        copying.result()
+        self._crew.each(solve_tile, stale_tiles(change, tiling), job)
         memory.remember(maps, links, resting)
-        return maps
 
-    def _memory(self, tiling: Tiling) -> tuple[GridMemory, Allowance]:
+    def _memory(self, tiling: Tiling) -> GridMemory:
         memory = self._grids.pop(tiling, None) or GridMemory(tiling)
         self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
         for grid in self._grids.values():
             grid.keep_only(set(self._links.values()))
-        return memory, Allowance(
-            self._kept_bytes - sum(grid.size_bytes for grid in self._grids.values())
-        )
+        return memory
 
 
 def solve(plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
@@ -149,18 +150,13 @@ def _resting_information(plan: Plan, crew: Crew, job: Job) -> np.ndarray:
     return crew.each(resting_information, [plan], job)[0]
 
 
-def _unwritten_maps(plan: Plan, cells: Cells) -> Maps:
+def _first_draft(last: Maps | None, plan: Plan, cells: Cells) -> Maps:
+    """A copy of the last maps, or else maps with no floor."""
+    if last:
+        return Maps(*map(np.copy, last))
     shape = cells.rows, cells.columns
-    bounds = np.empty((4 + Unknowns.of(plan).height, *shape))
-    return Maps(bounds, np.empty(shape, np.int32), np.empty(shape, np.int16))
-
-
-def _take_over(maps: Maps, earlier: Maps | None, strips: list[tuple[slice, slice]]) -> None:
-    """Fill the strips from the earlier maps, or else as no floor."""
-    for array, source in zip(maps, earlier or (np.nan, 0, 0), strict=True):
-        values = np.broadcast_to(source, array.shape)
-        for strip in strips:
-            array[..., *strip] = values[..., *strip]
+    bounds = np.full((4 + Unknowns.of(plan).height, *shape), np.nan)
+    return Maps(bounds, np.full(shape, 0, np.int32), np.full(shape, 0, np.int16))
 
 
 def _as_map(plan: Plan, cells: Cells, maps: Maps) -> AccuracyMap:

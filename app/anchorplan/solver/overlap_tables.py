@@ -12,6 +12,7 @@ from anchorplan.radio.crowds import BATCH_PULSES
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.whitening import Whitening, whitening_of
 from anchorplan.recent import by_value
+from anchorplan.solver.crew import Crew
 from anchorplan.solver.lanes import WIDTH
 from anchorplan.solver.layout import aligned
 
@@ -147,12 +148,16 @@ def _coupled_knots(pulses: np.ndarray, rows: int) -> int:
 
 def _band(pulses: np.ndarray, rows: int, width: int) -> np.ndarray:
     table = np.empty((rows, width))
-    for first in range(0, rows, _BLOCK):
+
+    def fill(first: int) -> None:
         count = min(_BLOCK, rows - first)
         later = pulses.take(np.arange(first - 3, first - 3 + count + width), axis=0, mode="wrap")
         products = pulses[first : first + count] @ later.T
         sheared = np.lib.stride_tricks.sliding_window_view(products.ravel(), width)
         table[first : first + count] = sheared[:: count + width + 1]
+
+    with Crew() as crew:
+        crew.each(fill, range(0, rows, _BLOCK), Job())
     return table
 
 

@@ -90,7 +90,8 @@ class TileSum:
         self._resting, self._floor, self._maps = resting, floor, maps
         self._own = threading.local()
 
-    def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]]) -> None:
+    def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]], stale: np.ndarray) -> None:
+        """Only the groups of cells that are `stale` are written."""
         size = len(self._resting)
         if not hasattr(self._own, "total"):
             self._own.total = aligned(TILE_GROUPS, _plane(size, 0), WIDTH)
@@ -99,9 +100,9 @@ class TileSum:
         ranking = self._ranking([block for addend, block in blocks if addend.is_anchor])
         for number, (addend, block) in enumerate(blocks):
             among = ranking if addend.is_anchor else _UNRANKED
-            add_block(*block, addend.entries, self._own_offsets, among, number, total)
+            add_block(*block, addend.entries, self._own_offsets, among, number, stale, total)
         work = np.empty((_plane(size, 0) + RESULT_FIELDS + size) * WIDTH)
-        finish_tile(total, self._resting, self._floor, tile.corner, work, self._maps)
+        finish_tile(total, stale, self._resting, self._floor, tile.corner, work, self._maps)
 
     def _ranking(self, blocks: list[Block]) -> np.ndarray:
         """(group, rank, lane): the anchors that each cell uses, if it cannot use them all."""

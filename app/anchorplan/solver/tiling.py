@@ -1,6 +1,5 @@
 """The grid cut into tiles, with the floor and the diffuse profiles on it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,15 +46,6 @@ class Tiling:
     @property
     def shape(self) -> tuple[int, int]:
         return -(-self.cells.rows // TILE_ROWS), -(-self.cells.columns // TILE_COLUMNS)
-
-    def apart_from(self, tiles: Iterable[Tile]) -> list[tuple[slice, slice]]:
-        """The rest of the grid, as strips one tile high."""
-        free = np.ones(self.shape, np.int8)
-        for tile in tiles:
-            free[tile.index] = 0
-        rows, edges = np.diff(free, axis=1, prepend=0, append=0).nonzero()
-        runs = zip(rows[::2] * TILE_ROWS, *edges.reshape(-1, 2).T * TILE_COLUMNS, strict=True)
-        return [(slice(top, top + TILE_ROWS), slice(left, right)) for top, left, right in runs]
 
 
 def tiling_of(plan: Plan, cells: Cells) -> Tiling:
