@@ -92,7 +92,7 @@ def seconds_in(owner, method, plan):
 
 
 def overlap_operations(grid):
-    """The look-ups of four entries and the multiply-adds that eight cells need, as a mean over sampled cells."""
+    """The look-ups of four entries and the multiply-adds that eight cells need, on average."""
     gram, _ = overlap_tables(Channel(ROOM.radio, ROOM.diffuse), False, Job())
     cells = np.random.default_rng(0).permutation(np.argwhere(grid.floor))[:200]
     counts = np.zeros(2)
