@@ -34,7 +34,7 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         # Compiling once here spares each test process from doing it.
         return call("python", "-m", "anchorplan.solver.warm_up") or call(
-            "pytest", "-n", "auto", *rest
+            "pytest", "-n", "auto", "--dist", "worksteal", *rest
         )
     checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]
     return max(call(*check) for check in checks)

@@ -62,7 +62,7 @@ class Layer:
     def extremes(self) -> Limits:
         """Of the finite values."""
         finite = self.values[np.isfinite(self.values)]
-        return float(finite.min(initial=math.inf)), float(finite.max(initial=-math.inf))
+        return (float(finite.min()), float(finite.max())) if finite.size else (math.inf, -math.inf)
 
 
 def peb_layer(accuracy: AccuracyMap) -> Layer:
