@@ -17,8 +17,8 @@ from anchorplan.planning.growth import Curve, curve_through, grow
 from anchorplan.planning.hindrances import hindrances
 from anchorplan.planning.mounts import staying_anchors
 from anchorplan.planning.requirements import Assessment, assess_plan
+from anchorplan.planning.scout import Scout
 from anchorplan.planning.selection import Selection
-from anchorplan.planning.survey import Survey
 from anchorplan.solver.engine import Solver
 
 OnBest = Callable[[Plan], object]
@@ -68,13 +68,13 @@ def suggest_next(
     job = job or Job()
     _check_count(len(plan.anchors) + 1)
     placer = _Placer(plan, plan.anchors, True, seed, on_best)
-    selection = placer.survey.everywhere(1, job.part(0, 0.6, "Trying spots"))
+    selection = placer.scout.everywhere(1, job.part(0, 0.6, "Trying spots"))
     search.aim_within_reach(selection, selection.standing())
     gains = selection.gains()
     free = np.isfinite(gains)
     placer.fill(selection, 1, job.part(0.6, 0.6))
     shares = gains[free].clip(0) / max(gains.max(), 1e-300)
-    benefits = Benefits(selection.positions[free], shares, placer.survey.pitch_m)
+    benefits = Benefits(selection.positions[free], shares, placer.scout.pitch_m)
     search.polish(selection, job)
     nodes = placer.refined(selection.nodes, job.part(0.6, 0.9, "Refining"))
     return replace(placer.proposal(nodes, job.part(0.9, 1)), benefits=benefits)
@@ -87,13 +87,13 @@ def best_layout(
     job, staying = job or Job(), staying_anchors(plan)
     _check_count(count + sum(not anchor.enabled for anchor in staying))
     placer = _Placer(plan, staying, True, seed, on_best)
-    free = count - len(placer.survey.fixed)
+    free = count - len(placer.scout.fixed)
     if free < 0:
         raise InputError(
-            f"{len(placer.survey.fixed)} anchors are locked or measured, which is more than the "
+            f"{len(placer.scout.fixed)} anchors are locked or measured, which is more than the "
             f"{count} asked for."
         )
-    selection = placer.survey.everywhere(count, job.part(0, 0.25, "Trying spots"))
+    selection = placer.scout.everywhere(count, job.part(0, 0.25, "Trying spots"))
     placer.fill(selection, free, job.part(0.25, 0.3, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) == free)
     placer.improve(selection, job.part(0.3, 0.7, "Swapping anchors"))
@@ -110,7 +110,7 @@ def fewest_anchors(
         raise InputError("The plan states no requirement, so there is nothing to meet. Set one.")
     job = job or Job()
     placer = _Placer(plan, staying_anchors(plan), False, seed, on_best)
-    selection = placer.survey.everywhere(0, job.part(0, 0.2, "Trying spots"))
+    selection = placer.scout.everywhere(0, job.part(0, 0.2, "Trying spots"))
     grow(selection, job.part(0.2, 0.25, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) <= len(selection.chosen))
     placer.strive(selection, job.part(0.25, 0.37, "Swapping anchors"))
@@ -148,23 +148,24 @@ class _Placer:
     ) -> None:
         self._rng, self._on_best, self._solver = np.random.default_rng(seed), on_best, Solver()
         self._before = plan
-        self.survey = Survey(plan, staying, weighted, self._rng)
+        self.scout = Scout(plan, staying, weighted, self._rng)
 
     def fill(self, selection: Selection, count: int, job: Job) -> None:
         search.fill(selection, count, job)
         if len(selection.chosen) < count:
             search.pack(selection, count)
         if len(selection.chosen) < count:
+            fitting = selection.fixed + len(selection.chosen)
             raise InputError(
-                f"The allowed places have room for only {selection.fixed + len(selection.chosen)} "
-                f"anchors at a spacing of {self.survey.plan.placement.min_spacing_m:g} m."
+                f"The allowed places have room for only {fitting} anchor{'s' * (fitting != 1)} "
+                f"at a spacing of {self.scout.plan.placement.min_spacing_m:g} m."
             )
         self._show(selection.nodes)
 
     def prefer_present(self, selection: Selection, suits: Callable[[list[Node]], bool]) -> None:
         """Go on from the plan's own layout if it keeps the rules and stands better."""
         own, found, standing = (
-            self.survey.present_layout(),
+            self.scout.present_layout(),
             list(selection.chosen),
             selection.standing(),
         )
@@ -207,8 +208,8 @@ class _Placer:
         shortfalls = selection.standing().shortfalls
         if shortfalls.all() or shortfalls.max() <= _NEAR_MISS:
             return selection
-        self.survey.plan = eased(self.survey.plan, selection)
-        easier = self.survey.again(selection, job)
+        self.scout.plan = eased(self.scout.plan, selection)
+        easier = self.scout.again(selection, job)
         grow(easier, job.part(1, 1))
         return easier
 
@@ -231,14 +232,14 @@ class _Placer:
 
     def refined(self, nodes: list[Node], job: Job) -> list[Node]:
         """Move the anchors off the spots, in ever smaller steps."""
-        survey, radii = self.survey, _REFINING_RADII
-        if not nodes or not survey.mounts.movable:
+        scout, radii = self.scout, _REFINING_RADII
+        if not nodes or not scout.mounts.movable:
             return nodes
-        if len(nodes) <= _FEW_ANCHORS and survey.cheap:
+        if len(nodes) <= _FEW_ANCHORS and scout.cheap:
             radii = _RADII_FOR_FEW
         for number, radius in enumerate(radii):
             step = job.part(number / len(radii), (number + 1) / len(radii))
-            selection = survey.around(nodes, radius * survey.pitch_m, step.part(0, 0.5))
+            selection = scout.around(nodes, radius * scout.pitch_m, step.part(0, 0.5))
             self.improve(selection, step.part(0.5, 1), _REFINING_EFFORT)
             nodes = selection.nodes
         return nodes
@@ -267,7 +268,7 @@ class _Placer:
                 return nodes
             if number == _REPAIRS or not all(area.area_m2 for area in assessment.missed):
                 break
-            selection = self.survey.near_misses(nodes, assessment, step.part(0.2, 0.9))
+            selection = self.scout.near_misses(nodes, assessment, step.part(0.2, 0.9))
             if not grow(selection, step.part(0.9, 1)):
                 break
             if len(selection.chosen) == len(nodes):
@@ -277,7 +278,7 @@ class _Placer:
         return None
 
     def _assessed(self, nodes: list[Node], job: Job) -> Assessment:
-        return assess_plan(self.survey.plan_with(nodes), job, False, self._solver)
+        return assess_plan(self.scout.plan_with(nodes), job, False, self._solver)
 
     def _show(self, nodes: list[Node]) -> None:
         if self._on_best:
@@ -287,5 +288,5 @@ class _Placer:
         """With the user's requirements, whatever the search has eased."""
         asked = self._before
         return replace(
-            self.survey.plan_with(nodes), zones=asked.zones, requirement=asked.requirement
+            self.scout.plan_with(nodes), zones=asked.zones, requirement=asked.requirement
         )

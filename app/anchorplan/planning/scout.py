@@ -28,8 +28,8 @@ _NEIGHBOURS, _ALL_NEIGHBOURS = (6, 20), 300
 _SPOTS_NEAR_MISSES = 150
 
 
-class Survey:
-    """`staying` anchors keep their place. `weighted` brings in the zones' weights."""
+class Scout:
+    """Tries out spots. `staying` anchors keep their place; `weighted` uses the zones' weights."""
 
     def __init__(
         self, plan: Plan, staying: tuple[Node, ...], weighted: bool, rng: np.random.Generator
