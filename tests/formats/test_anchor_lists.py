@@ -122,3 +122,33 @@ def test_bitcraze_ids_are_numbers(tmp_path):
 def test_real_lists(name, count, second):
     anchors = listed(added(real_file(f"anchors/{name}"))[0])
     assert (len(anchors), anchors[1]) == (count, approx(second))
+
+
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ("0,0,2\n5,0,2\n3,4,2", ("A1", 0, 0, 2)),
+        ("3,1,2\n1,8,3\n2,5,4", ("3", 1, 2, None)),
+        ("101,1.5,2\n205,8,3\n330,5,4", ("101", 1.5, 2, None)),
+        ("6e21,1000,2000\n6743,8000,3000\n6a11,8000,4000", ("6e21", 1, 2, None)),
+        ("Anchor label,Room,Xmm,Ymm\nA,Hall,1000,2000", ("A", 1, 2, None)),
+        ("name,x [mm],y [mm],z\nA,1000,2000,2.5", ("A", 1, 2, None)),
+        ("编号,X坐标,Y坐标,高度\nA,1,2,2.5", ("A", 1, 2, 2.5)),
+        ("name,x,y\n东门,1,2\n西门,8,3".encode("gbk"), ("东门", 1, 2, None)),
+        ("name,x,y\n앵커1,1,2\n입구,8,3".encode("cp949"), ("앵커1", 1, 2, None)),
+    ],
+)
+def test_lists_that_could_be_misread(tmp_path, content, first):
+    assert listed(added(written(tmp_path, "a.csv", content))[0])[0] == first
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.csv", "name,x,y,unit\nA,1,2,yd", 'row 2: the unit "yd"'),
+        ("a.yaml", "0: {x: 1, y: 2}\n0: {x: 3, y: 2}", 'gives "0" twice'),
+    ],
+)
+def test_nothing_in_a_list_is_dropped_silently(tmp_path, name, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_anchor_list(written(tmp_path, name, text))

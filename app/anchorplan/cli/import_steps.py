@@ -1,6 +1,7 @@
 """The work behind `anchorplan import`: from flags to choices, and from questions to flags."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
@@ -22,6 +23,8 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
 from anchorplan.plan.reframing import customer_frame, scale_between
 
+_SMALLEST_CROP_M = 1.5
+
 
 def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
     anchors = options.anchors and read_anchor_list(options.anchors)
@@ -29,12 +32,18 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
     if not (choices.materials or sketch.picture):
         names = ", ".join(layer.name for layer in sketch.layers[:30])
         raise InputError(f"No shown layer looks like walls. Choose with --layers from: {names}.")
+    given, choices = choices, _with_likely_crop(sketch, choices)
     found = survey(sketch, choices)
     if found.unit.needs_answer and not choices.metres_per_unit:
         flags = "--scale or --distance" if sketch.printed else "--units, --scale or --distance"
-        raise InputError(f"{sketch.name}: {found.unit.message} Settle it with {flags}.")
+        question = f"{sketch.name}: {found.unit.message} Settle it with {flags}."
+        raise InputError(" ".join([question, *_crop_hint(found)]))
     plan, account = build_plan(sketch, choices, start, job.part(0.7, 1), found)
     account.warnings += _crop_hint(found)
+    if choices.crop != given.crop:
+        account.warnings.append(
+            "--crop was read in metres, as the box is too small for a room in the drawing's units."
+        )
     if not plan.walls:
         account.notes.append("Draw the walls over the picture in the window, or try --trace.")
     if anchors:
@@ -69,6 +78,24 @@ def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list
     remarks += [*filter(None, [found.unit.message]), *_crop_hint(found)] if found else []
     content = {"layers": layers, "pages": sketch.pages, "bounds": sketch.bounds(), "notes": remarks}
     return content, lines + remarks
+
+
+def _with_likely_crop(sketch: Sketch, choices: Choices) -> Choices:
+    """A box that holds no room in the drawing's units, but does in metres, was meant in metres."""
+    unit_m = choices.metres_per_unit or sketch.metres_per_unit
+    if not (choices.crop and unit_m):
+        return choices
+    left, bottom, right, top = choices.crop
+    if max(right - left, top - bottom) * unit_m >= _SMALLEST_CROP_M:
+        return choices
+    in_metres = replace(
+        choices, crop=(left / unit_m, bottom / unit_m, right / unit_m, top / unit_m)
+    )
+    walls = choices.rough_walls(sketch)
+    # If the box does hold a room, it may be the file's unit that is wrong.
+    holds_room = not choices.metres_per_unit and len(choices.cropped(walls)) > 2
+    gains = len(in_metres.cropped(walls)) > len(choices.cropped(walls))
+    return in_metres if gains and not holds_room else choices
 
 
 def _crop_hint(found: Survey) -> list[str]:

@@ -23,6 +23,8 @@ from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.storage import PathLike, atomic_path, read_bytes
 
 _YAML = (".yaml", ".yml")
+# Lower than this is a height in metres among coordinates in millimetres.
+_LOWEST_M = 0.01
 _HIGHEST_M = 60.0
 _WIDEST_SITE_M = 500.0
 _CEILING_CLEARANCE_M = 0.1
@@ -109,7 +111,7 @@ def with_anchor_list(
         name = entry.name or next(unnamed)
         node = replace(nodes.get(name, Node(name, (0, 0))), position=places[-1])
         height_m = None if entry.z is None else round(entry.z * unit_m, 6)
-        usable = height_m is not None and 0 <= height_m <= _HIGHEST_M
+        usable = height_m is not None and (height_m == 0 or _LOWEST_M <= height_m <= _HIGHEST_M)
         sunken += height_m is not None and not usable
         nodes[name] = replace(node, height_m=height_m) if usable else node
     warnings = list(anchors.notes)

@@ -1,31 +1,28 @@
 """Anchors in a table, under any usual headers or none."""
 
-from collections import Counter
+import re
 from dataclasses import dataclass, replace
 
 from anchorplan.errors import InputError
 from anchorplan.formats.lengths import column_unit_m, length_m, unit_in_metres
 from anchorplan.formats.tables import Column, Row, Table, read_table
 from anchorplan.formats.text import folded, numeral_of
+from anchorplan.plan.drawing import METRES_PER_UNIT
 from anchorplan.storage import PathLike
+
+_AXIS_FORMS = (
+    "pos {}, {} pos, position {}, {} position, coord {}, {} coord, anchor {}, {} coordinate, "
+    "coordinate {}, {} Koordinate, {} Wert, location {}, p{}, {} 坐标, {} 座標"
+)
 
 
 def _axis(key: str, *others: str, required: bool = True) -> Column:
-    forms: tuple[str, ...] = (
-        "pos {}",
-        "{} pos",
-        "position {}",
-        "{} position",
-        "coord {}",
-        "{} coord",
-        "anchor {}",
-    )
-    forms += ("{} coordinate", "coordinate {}", "{} Koordinate", "{} Wert", "location {}", "p{}")
-    return Column(key, (*(form.format(key) for form in forms), *others), required)
+    return Column(key, (*_AXIS_FORMS.replace("{}", key).split(", "), *others), required)
 
 
 _NAMES = (
-    "anchor name, anchor, anchor id, id, label, node id, node, device id, device, network id, uid, "
+    "anchor name, anchor, anchor id, anchor label, id, label, node name, node id, node, "
+    "device name, device id, device, network id, uid, 名称, 名前, 编号, "
     "address, mac, serial, beacon, beacon id, Anker, Bezeichnung, nom, nombre, nome, naam, ancre, "
     "имя, location, point, Punkt, number, no, nr"
 )
@@ -33,11 +30,14 @@ _COLUMNS = (
     Column("name", tuple(_NAMES.split(", ")), required=False),
     _axis("x", "east", "easting", "Rechtswert", "Ost"),
     _axis("y", "north", "northing", "Hochwert", "Nord"),
-    _axis("z", "height", "h", "mounting height", "Höhe", "hauteur", "altura", required=False),
+    _axis(
+        "z", "height", "h", "mounting height", "Höhe", "hauteur", "altura", "高度", required=False
+    ),
     Column("is anchor", ("type", "role"), required=False),
     Column("unit", ("units", "Einheit"), required=False),
 )
 _NOT_AN_ANCHOR = ("0", "false", "no", "tag")
+_HEX_ID = re.compile(r"(?=.*[a-f])[0-9a-f]{4,}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,8 @@ def read_anchor_table(path: PathLike) -> tuple[list[Listed], list[str]]:
 
 
 def _listed(table: Table, row: Row) -> Listed:
+    if (stated := table.text(row, "unit")) and unit_in_metres(stated) is None:
+        raise table.error(row, f'the unit "{stated[:20]}" is none of {", ".join(METRES_PER_UNIT)}.')
     units = [table.text(row, "unit"), *(table.quantity(row, axis)[1] for axis in "xy")]
     unit_m = next(filter(None, map(unit_in_metres, units)), column_unit_m(table, "xy"))
     x, y = (length_m(table, row, axis, unit_m or 1.0) for axis in "xy")
@@ -112,19 +114,28 @@ def _by_position(table: Table) -> Table:
         raise table.error(above[-1], f'the header has no columns "x" and "y"; it reads: {header}.')
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell != ""})
     numeric = [i for i in used if 2 * sum(is_number(row, i) for row in rows) > len(rows)]
+    if len(numeric) > 2 and any(_HEX_ID.fullmatch(table.text(row, numeric[0])) for row in rows):
+        del numeric[0]
     named = next((index for index in used if index not in numeric), None)
     notes = table.notes
     if named is None and len(numeric) > 2:
-        ids = Counter(table.text(row, numeric[0]) for row in rows)
-        is_id = len(ids) == len(rows) and all(text.isdecimal() for text in ids)
-        # Three whole numbers could be x, y, z; ids count upwards in small steps.
-        is_id = is_id and (
-            len(numeric) > 3 or max(map(int, ids)) - min(map(int, ids)) < 3 * len(ids)
+        named = (
+            numeric.pop(0) if len(numeric) > 3 or _starts_with_ids(table, rows, numeric) else None
         )
-        named = numeric.pop(0) if is_id or len(numeric) > 3 else None
         order = "x, y, z" if named is None else ", ".join(["name", *"xyz"[: len(numeric)]])
         notes += (f"{table.name} has no header; its columns were read as {order}.",)
     if not 2 <= len(numeric) <= 3:
         raise InputError(f"{table.name} needs a header row that names its columns: name, x, y, z.")
     columns = dict(zip("xyz", numeric, strict=False)) | ({} if named is None else {"name": named})
     return replace(table, rows=rows, columns=columns, notes=notes)
+
+
+def _starts_with_ids(table: Table, rows: tuple[Row, ...], columns: list[int]) -> bool:
+    """Whole numbers could be x too. Ids count up in small steps, or dwarf the coordinates."""
+    texts = [table.text(row, columns[0]) for row in rows]
+    if len(set(texts)) < len(texts) or not all(t.isdecimal() and len(t) < 30 for t in texts):
+        return False
+    ids = list(map(int, texts))
+    largest = max(abs(table.quantity(row, i)[0] or 0) for row in rows for i in columns[1:])
+    span = max(ids) - min(ids)
+    return span < (3 if ids == sorted(ids) else 1) * len(ids) or min(ids) > 10 * largest

@@ -29,6 +29,7 @@ _HEADER_WITHIN_ROWS = 50
 _UNITS = r"mm|cm|m|in|inch(?:es)?|ft|feet|(?:milli|centi)?met(?:er|re)s?|dB[mi]?|ns|[GM]Hz|deg"
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*[(\[{](?:in )?([^)\]}]*)[)\]}]\W*")
 _TRAILING_UNIT = re.compile(rf"(.+?)(?:\s+in\s+|[\s_/,.-]+)({_UNITS})", re.IGNORECASE)
+_JOINED_UNIT = re.compile(r"([xyz][12]?)(mm|cm|m|ft)", re.IGNORECASE)
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt", "average", "mean", "mittelwert"}
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null"}
 
@@ -208,7 +209,8 @@ def _uncommented(rows: Iterable[Row]) -> tuple[Row, ...]:
 
 def _header(cell: Cell) -> Header:
     text = " ".join((cell if isinstance(cell, str) else f"{cell:g}").split())
-    match = _BRACKETED_UNIT.fullmatch(text[:200]) or _TRAILING_UNIT.fullmatch(text[:200])
+    forms = (_BRACKETED_UNIT, _TRAILING_UNIT, _JOINED_UNIT)
+    match = next(filter(None, (form.fullmatch(text[:200]) for form in forms)), None)
     return Header(text, match[1], match[2].strip()) if match else Header(text, text, "")
 
 

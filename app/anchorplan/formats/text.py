@@ -45,13 +45,21 @@ def _likely_code_page(sample: bytes) -> str:
     # Latin text has its accented letters one or two at a time; other scripts have whole words.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) > sum(runs) / 2:
-        from charset_normalizer import from_bytes
-
-        match = from_bytes(sample, cp_isolation=list(_OTHER_CODE_PAGES)).best()
-        return match.encoding if match else _OTHER_CODE_PAGES[0]
+        return _other_script(sample)
     if b"\r" in sample and b"\n" not in sample:
         return "mac_roman"  # only a Mac ends its lines so
     return min(_LATIN_CODE_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
+
+
+def _other_script(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=list(_OTHER_CODE_PAGES)).best()
+    if match is None:
+        return _OTHER_CODE_PAGES[0]
+    # Chinese read as Korean is a mix of syllables and Han characters, which Koreans rarely write.
+    mixed = match.encoding == "cp949" and re.search("[\u4e00-\u9fff\uf900-\ufaff]", str(match))
+    return "gb18030" if mixed else match.encoding
 
 
 def _oddities(text: str) -> int:

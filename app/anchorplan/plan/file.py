@@ -38,7 +38,8 @@ def save(plan: Plan, path: PathLike) -> None:
     """Write a plan file. If that fails, the old file stays whole and `InputError` says why."""
     text = to_text(validate(plan))
     with atomic_path(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        # A name taken from a file's name may hold stray bytes; they become JSON escapes.
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def from_text(text: str) -> Plan:

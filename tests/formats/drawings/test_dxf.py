@@ -245,10 +245,62 @@ def test_a_line_that_ends_nowhere_is_skipped_and_reported(tmp_path):
     assert (len(plan.walls), "Damaged entities that were skipped: 1" in said) == (4, True)
 
 
-def test_a_clipped_block_is_reported(document, space, tmp_path):
+def test_a_clip_cuts_its_own_copy_of_a_block(document, space, walls_of):
+    document.blocks.new("B", base_point=(1, 0)).add_lwpolyline(ROOM, close=True)
+    mirrored = space.add_blockref("B", (30, 0), {"xscale": -1})
+    XClip(mirrored).set_block_clipping_path([(0, 0), (5, 4)])
+    switched_off = XClip(space.add_blockref("B", (1, 0)))
+    switched_off.set_block_clipping_path([(0, 0), (5, 4)])
+    switched_off.disable_clipping()
+    expected = shapely.MultiLineString([[*ROOM, ROOM[0]], [(26, 0), (31, 0), (31, 4)]])
+    assert apart(lines_of(walls_of(document)), expected) < 1e-3
+
+
+def test_an_inverted_clip_is_reported(document, space, tmp_path):
     document.blocks.new("B").add_lwpolyline(ROOM)
-    XClip(space.add_blockref("B", (0, 0))).set_block_clipping_path([(0, 0), (5, 5)])
-    assert "Clipped blocks" in imported(saved(document, tmp_path))[1]
+    clip = XClip(space.add_blockref("B", (0, 0)))
+    clip.set_block_clipping_path([(1, 1), (5, 5)])
+    clip.invert_clipping_path(extents=[(-1, -1), (11, 9)], ignore_acad_compatibility=True)
+    assert "inverted clip" in imported(saved(document, tmp_path))[1]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: text.replace("\n", "  \n"),
+        lambda text: text + "\x1a" + "\0" * 500,
+        lambda text: text.replace("Walls", "\\M+5C7BD"),
+    ],
+    ids=["fixed columns", "padded end", "multibyte escapes"],
+)
+def test_habits_of_old_programs(tmp_path, spoil):
+    text = saved(room_dxf(version="R2000"), tmp_path).read_text()
+    file = written(tmp_path, "old.dxf", spoil(text).replace("Walls", "墙"))
+    plan, said = imported(file, "--layers", "墙")
+    assert (size_of(plan), "warning" in said) == ((10, 8), False)
+
+
+def test_a_pattern_passes_over_frozen_layers(walls_of):
+    document = room_dxf()
+    document.layers.add("Walls-old").freeze()
+    document.modelspace().add_line((1, 1), (5, 5), {"layer": "Walls-old"})
+    assert len(walls_of(document, "--layers", "Walls*").walls) == 4
+    assert len(walls_of(document, "--layers", "Walls,*old").walls) == 5
+
+
+@pytest.mark.parametrize("flags", [[], ["--units", "mm"]])
+@pytest.mark.parametrize("box", ["-1000,-1000,11000,9000", "-1,-1,11,9"])
+def test_a_crop_box_in_drawing_units_or_plainly_in_metres(tmp_path, box, flags):
+    document = room_dxf(1000, units=4)
+    document.modelspace().add_line((30_000, 0), (40_000, 0), WALLS)
+    plan, said = imported(saved(document, tmp_path), "--crop", box, *flags)
+    assert (size_of(plan), "read in metres" in said) == ((10, 8), box == "-1,-1,11,9")
+
+
+def test_a_crop_box_does_not_hide_a_wrong_header(tmp_path):
+    document = room_dxf(units=1)
+    document.modelspace().add_line((200, 0), (300, 200), WALLS)
+    assert "10.0 × 8.0 m in metres" in refusal(saved(document, tmp_path), "--crop", "-1,-1,11,9")
 
 
 def test_a_drawing_without_lines_says_what_it_has(document, space, tmp_path):
@@ -282,3 +334,9 @@ def test_dwg_goes_through_an_installed_converter(tmp_path, monkeypatch):
     plan, said = imported(written(tmp_path, "plan.dwg", b"AC1032\0\0\0"))
     assert size_of(plan) == (10, 8)
     assert "dwg2dxf" in said
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows any bytes in a file's name")
+def test_a_file_name_in_a_legacy_code_page(tmp_path):
+    name = os.fsdecode(b"B\xfcro")
+    assert imported(saved(room_dxf(), tmp_path, f"{name}.dxf"))[0].name == name

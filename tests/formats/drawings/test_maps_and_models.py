@@ -151,3 +151,8 @@ def test_ifc_without_its_package_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ifcopenshell", None)
     monkeypatch.delitem(sys.modules, "anchorplan.formats.drawings.ifc", raising=False)
     assert "pip install ifcopenshell" in refusal(written(tmp_path, "a.ifc", "ISO-10303-21;"))
+
+
+def test_an_empty_geometry_among_others_is_passed_over(tmp_path):
+    text = "POLYGON EMPTY\nLINESTRING (0 0, 10 0, 10 8)"
+    assert size_of(imported(written(tmp_path, "a.wkt", text))[0]) == (10, 8)

@@ -1,13 +1,14 @@
 import numpy as np
 import pypdfium2
 import pytest
+import shapely
 from pytest import approx
 from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from anchorplan.plan.cells import plan_bounds
-from drawing_samples import floor_picture, imported, lines_of, refusal, size_of, written
+from drawing_samples import apart, floor_picture, imported, lines_of, refusal, size_of, written
 
 L_SHAPE = [(0, 0), (100, 0), (100, 80), (40, 80), (40, 40), (0, 40)]
 
@@ -59,6 +60,35 @@ def test_a_rotated_pdf_page_is_read_as_shown(pdf, tmp_path):
     assert plan_bounds(plan) == approx((3, 8, 11, 18), abs=1e-4)
 
 
+def test_a_pdf_shows_only_what_its_clips_and_its_page_let_through(tmp_path):
+    def clip(*box):
+        outline = page.beginPath()
+        outline.rect(*box)
+        page.clipPath(outline, stroke=0)
+
+    page = Canvas(str(tmp_path / "clipped.pdf"), pagesize=(200 * mm, 150 * mm))
+    page.beginForm("view")
+    page.translate(5, 0)
+    clip(0, 0, 100, 20)
+    page.line(-5, 10, 90, 10)
+    page.line(10, 5, 10, 70)
+    page.endForm()
+    page.scale(mm, mm)
+    page.line(300, 10, 400, 10)
+    page.saveState()
+    clip(150, 100, 20, 30)
+    page.rect(0, 0, 200, 150, stroke=0, fill=1)
+    page.restoreState()
+    clip(0, 0, 120, 150)
+    page.scale(2, 2)
+    page.doForm("view")
+    page.save()
+    plan, _ = imported(tmp_path / "clipped.pdf", "--scale", "1:100", "--layers", "*")
+    pillar = [(15, 10), (17, 10), (17, 13), (15, 13), (15, 10)]
+    expected = shapely.MultiLineString([[(1, 2), (12, 2)], [(3, 1), (3, 4)], pillar])
+    assert apart(lines_of(plan), expected) < 1e-3
+
+
 def test_pdf_faults_are_named(pdf, tmp_path):
     assert "no lines on page 1" in refusal(pdf)
     assert "does not state its scale" in refusal(pdf, "--page", "2")
@@ -103,6 +133,31 @@ def test_svg_transforms_and_units_with_y_upwards(tmp_path):
 def test_svg_sizes(tmp_path, head, flags):
     body = '<rect width="100" height="80" stroke="black" fill="none"/>'
     assert size_of(imported(svg(tmp_path, body, head), *flags)[0]) == approx((10, 8))
+
+
+@pytest.mark.parametrize(
+    ("extra", "lines"),
+    [
+        ('<g opacity="0"><path d="M2 2h4"/></g><path d="M2 3h4" style="opacity:0.0"/>', []),
+        ('<rect width="12" height="10" stroke="none" fill="#fafafa"/>', []),
+        (
+            '<symbol id="s" viewBox="1 0 8 8"><path d="M1 0h8" stroke-width="0.2"/></symbol>'
+            '<use href="#s" x="2" y="3" width="4" height="4" transform="translate(1)"/>',
+            [[(3, 7), (7, 7)]],
+        ),
+        (
+            '<path d="M1 2h3v2h3v2h4" stroke-width="0.08"/>',
+            [[(1, 8), (4, 8), (4, 6), (7, 6), (7, 4), (11, 4)]],
+        ),
+    ],
+    ids=["transparent", "tinted page", "symbol with a view box", "outer wall of four lines"],
+)
+def test_the_walls_of_an_svg_are_those_that_it_shows(tmp_path, extra, lines):
+    room = '<rect x="1" y="1" width="10" height="8"/>'
+    body = f'<g stroke="black" stroke-width="0.1" fill="none">{room}{extra}</g>'
+    plan, _ = imported(svg(tmp_path, body, 'width="12m" height="10m" viewBox="0 0 12 10"'))
+    expected = shapely.MultiLineString([[(1, 1), (11, 1), (11, 9), (1, 9), (1, 1)], *lines])
+    assert apart(lines_of(plan), expected) < 1e-3
 
 
 def test_svg_groups_symbols_styles_and_hidden_parts(tmp_path):

@@ -104,6 +104,20 @@ def occupancy(tmp_path):
     return with_origin
 
 
+@pytest.mark.parametrize(
+    ("setting", "greys"), [("negate: 1", (50, 255, 1)), ("mode: raw", (255, 100, 0))]
+)
+def test_other_encodings_of_an_occupancy_map(tmp_path, setting, greys):
+    unknown, occupied, free = greys
+    cells = np.full((120, 140), unknown, np.uint8)
+    cells[18:102, 18:122] = occupied
+    cells[20:100, 20:120] = free
+    Image.fromarray(cells).save(tmp_path / "map.pgm")
+    text = f"image: map.pgm\nresolution: 0.05\nfree_thresh: 0.25\n{setting}"
+    plan, _ = imported(written(tmp_path, "map.yaml", text))
+    assert plan_bounds(plan) == approx((1, 1, 6, 5), abs=0.02)
+
+
 def test_an_occupancy_map_gives_walls_and_floor(occupancy):
     plan, _ = imported(occupancy([-1, -1, 0]))
     assert len(plan.walls) == 7

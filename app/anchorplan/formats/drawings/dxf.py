@@ -4,18 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from ezdxf.document import Drawing
-from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+from ezdxf.xclip import XClip
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.dxf_entities import DRAWERS
 from anchorplan.formats.drawings.dxf_loading import load_document
 from anchorplan.formats.drawings.limits import MAX_NESTING, refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.sketch import Layer, Sketch
-from anchorplan.formats.drawings.strokes import Pen, Strokes
+from anchorplan.formats.drawings.strokes import Pen, Strokes, enclosed_area
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
 
@@ -35,6 +37,17 @@ class _Content:
     parts: dict[str, list[Strokes]] = field(default_factory=lambda: defaultdict(list))
 
 
+class _Insertion(NamedTuple):
+    """`clip` is the area of the block that shows, in the block's own coordinates."""
+
+    block: str
+    layer: str
+    clip: shapely.Geometry | None
+
+
+_Placements = dict[_Insertion, list[np.ndarray]]
+
+
 def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     document, warnings = load_document(content, job.part(0, 0.75))
     reader = _Reader(document, job.part(0.75, 1, "Expanding blocks"))
@@ -42,7 +55,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     refuse_too_many(reader.measure(space, ())[0])
     drawn = reader.draw(space)
     layers = [
-        Layer(decode_dxf_unicode(name), strokes, hidden=name in reader.hidden)
+        Layer(_unescaped(name), strokes, hidden=name in reader.hidden)
         for name, strokes in drawn.layers.items()
         if len(strokes)
     ]
@@ -64,6 +77,11 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
         notes=tuple(notes),
         warnings=(*warnings, *reader.warnings()),
     )
+
+
+def _unescaped(name: str) -> str:
+    """Before 2007, letters outside the file's code page are written in one of two escapes."""
+    return decode_mif_to_unicode(decode_dxf_unicode(name))
 
 
 def _drawn_space(document: Drawing) -> tuple[Any, list[str]]:
@@ -89,7 +107,7 @@ class _Reader:
         self._frozen = {name for name, layer in table.items() if layer.is_frozen()}
         self.hidden = self._frozen | {name for name, layer in table.items() if layer.is_off()}
         self.skipped: Counter[str] = Counter()
-        self._broken = self._clipped = 0
+        self._broken = self._inverted_clips = 0
         self._missing: set[str] = set()
         self._sizes: dict[str, tuple[int, int]] = {}
         self._contents: dict[str, _Content] = {}
@@ -97,8 +115,8 @@ class _Reader:
     def warnings(self) -> Iterable[str]:
         if self._broken:
             yield f"Damaged entities that were skipped: {self._broken:,}."
-        if self._clipped:
-            yield f"Clipped blocks that were read whole: {self._clipped:,}. Crop what is extra."
+        if count := self._inverted_clips:
+            yield f"Blocks with an inverted clip, read whole: {count:,}. Delete what is extra."
         if self._missing:
             yield (
                 f"These blocks or external references are not in the file: "
@@ -137,7 +155,7 @@ class _Reader:
         found = [(layer, "loose lines", pen.strokes()) for layer, pen in pens.items()]
         self._broken += sum(map(len, pens.values())) - sum(len(each[2]) for each in found)
         points = 0
-        for (name, on_layer), matrices in placements.items():
+        for (name, on_layer, clip), matrices in placements.items():
             if name not in self._contents:
                 self._contents[name] = self.draw(self._blocks.get(name))
             for layer, strokes in self._contents[name].layers.items():
@@ -145,7 +163,8 @@ class _Reader:
                 refuse_too_many(0, points)
                 # Layer 0 takes the layer of its insert, and a frozen insert hides all it holds.
                 inherits = layer == "0" or on_layer in self._frozen
-                copies = strokes.copied(np.array(matrices))
+                shown = strokes if clip is None else strokes.clipped(clip)
+                copies = shown.copied(np.array(matrices))
                 found.append((on_layer if inherits else layer, name, copies))
         by_layer = defaultdict(list)
         for layer, source, strokes in found:
@@ -155,10 +174,10 @@ class _Reader:
         content.layers = {layer: Strokes.joined(parts) for layer, parts in by_layer.items()}
         return content
 
-    def _collect(self, block: Any) -> tuple[dict[str, Pen], dict[tuple[str, str], list[Any]]]:
-        """A block's own lines by layer, and its inserts' matrices by block and layer."""
+    def _collect(self, block: Any) -> tuple[dict[str, Pen], _Placements]:
+        """A block's own lines by layer, and its inserts' matrices."""
         pens: dict[str, Pen] = defaultdict(Pen)
-        placements: dict[tuple[str, str], list[Any]] = defaultdict(list)
+        placements: _Placements = defaultdict(list)
         for count, entity in enumerate(block):
             if not count % 512:
                 self._job.report(count / len(block))
@@ -173,16 +192,21 @@ class _Reader:
                 if kind != "INSERT":
                     DRAWERS[kind](entity, pens[layer])
                 elif (inner := self._block_of(entity)) is not None:
-                    self._clipped += _is_clipped(entity)
                     matrices = _matrices(entity)
-                    placements[inner.name, layer].extend(matrices)
+                    placements[_Insertion(inner.name, layer, self._clip(entity))].extend(matrices)
             except Exception:  # one damaged entity must not cost the drawing
                 self._broken += 1
         return pens, placements
 
-
-def _is_clipped(insert: Any) -> bool:
-    return insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict()
+    def _clip(self, insert: Any) -> shapely.Geometry | None:
+        clip = XClip(insert)
+        if not clip.is_clipping_enabled:
+            return None
+        if clip.is_inverted_clip:  # its boundary is not documented
+            self._inverted_clips += 1
+            return None
+        corners = [(corner.x, corner.y) for corner in clip.get_block_clipping_path().vertices]
+        return enclosed_area([corners])
 
 
 def _matrices(insert: Any) -> np.ndarray:

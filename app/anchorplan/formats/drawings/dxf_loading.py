@@ -24,6 +24,7 @@ from anchorplan.storage import decode_unicode
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _BINARY_START = b"AutoCAD Binary DXF"
+_PADDING = b" \t\n\0\x1a"
 _CUT_OFF = "The file is cut off before the end of its entities. Get a complete copy."
 
 
@@ -33,7 +34,9 @@ def load_document(content: bytes, job: Job) -> tuple[Drawing, list[str]]:
         return _load_binary(content, job), []
     if content.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
         content = (decode_unicode(content) or "").encode()
-    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip() + b"\n"
+    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip(_PADDING) + b"\n"
+    if b"\nSECTION " in content:  # written in fixed columns
+        content = b"\n".join(line.rstrip() for line in content.split(b"\n"))
     refuse_too_many(sum(content.count(b"0\n%s\n" % kind.encode()) for kind in (*DRAWERS, "INSERT")))
     if not re.search(rb"\n *0\nEOF\b", content[-200:]):
         content = _up_to_last_entity(content)

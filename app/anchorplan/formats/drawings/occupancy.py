@@ -71,6 +71,10 @@ def _cells(picture: Picture, settings: dict[str, Any]) -> tuple[np.ndarray, np.n
     grey, levels = np.asarray(picture.image), np.arange(256)
     negated = settings.get("negate") in ("1", "true", "True")
     occupancy = levels / 255 if negated else 1 - levels / 255
+    if settings.get("mode") == "raw":  # per cent, and anything above is unknown
+        occupancy = np.where(levels <= 100, levels / 100, np.nan)
+    elif negated:
+        occupancy[255 - _UNKNOWN_GREY] = np.nan
     free = occupancy < yaml_number(settings.get("free_thresh", "0.196"), "free_thresh")
     occupied = occupancy > yaml_number(settings.get("occupied_thresh", "0.65"), "occupied_thresh")
     free[_UNKNOWN_GREY] = False

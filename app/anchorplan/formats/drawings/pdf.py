@@ -1,22 +1,25 @@
 """One page of a PDF: its lines by width and colour or, if it is a scan, its picture."""
 
 import ctypes
+import functools
 import re
 import threading
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
+import shapely
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
-from anchorplan.formats.drawings.pens import Pens, Style
 from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
 from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
-from anchorplan.formats.drawings.strokes import bezier_points
+from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area
+from anchorplan.formats.drawings.styles import Style, layers_by_style
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
 
@@ -27,6 +30,8 @@ _STATED_SCALE = re.compile(r"(?<![\d:.])1\s?:\s?([1-5]0{1,3}|25|75|125|150|250)(
 # PDFium must never run on two threads at once.
 _LOCK = threading.Lock()
 
+_Outlines = tuple[tuple[tuple[float, ...], ...], ...]
+
 
 def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     """The drawing unit is a millimetre on paper."""
@@ -35,8 +40,8 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
             pages = tuple(str(number + 1) for number in range(len(document)))
             chosen = choose_page(pages, page, "1", "page")
             sheet = document[int(chosen) - 1]
-            pens, pictured_mm2 = _trace_objects(sheet, job)
-            layers = pens.layers()
+            drawn, pictured_mm2 = _trace_objects(sheet, job)
+            layers = layers_by_style(drawn)
             page_mm2 = np.prod(sheet.get_size()) * _MM_PER_POINT**2
             scanned = pictured_mm2 > (page_mm2 / 4 if layers else 0)
             picture = _render(sheet) if scanned else None
@@ -73,8 +78,36 @@ def _page_matrix(sheet: Any) -> np.ndarray:
     return np.column_stack([np.vstack([linear, -corners.min(axis=0)]), (0, 0, 1)])
 
 
-def _objects(parent: Any, outer: np.ndarray, depth: int = 0) -> Iterator[tuple[Any, np.ndarray]]:
-    """Every object that is not a form, with its matrix to the page."""
+class _Clips:
+    """Narrows areas by the clipping paths of objects. Equal clips give the very same area."""
+
+    def __init__(self) -> None:
+        self._outlines: dict[tuple[int | None, bytes], _Outlines] = {}
+        self._areas: dict[tuple[int, _Outlines], shapely.Geometry] = {}
+
+    def narrowed(self, area: shapely.Geometry, item: Any, outer: np.ndarray) -> shapely.Geometry:
+        clip = raw.FPDFPageObj_GetClipPath(item)
+        for path in range(raw.FPDFClipPath_CountPaths(clip)):
+            outlines = self._read(clip, path, outer)
+            if (key := (id(area), outlines)) not in self._areas:
+                self._areas[key] = area & enclosed_area(outlines)
+            area = self._areas[key]
+        return area
+
+    def _read(self, clip: Any, path: int, outer: np.ndarray) -> _Outlines:
+        """Many objects share one path in memory, so its address spares reading it again."""
+        piece = functools.partial(raw.FPDFClipPath_GetPathSegment, clip, path)
+        key = ctypes.cast(piece(0), ctypes.c_void_p).value, outer.tobytes()
+        if key not in self._outlines:
+            pieces = map(piece, range(raw.FPDFClipPath_CountPathSegments(clip, path)))
+            self._outlines[key] = tuple(tuple(map(tuple, x)) for x in _subpaths(pieces, outer))
+        return self._outlines[key]
+
+
+def _objects(
+    parent: Any, outer: np.ndarray, area: shapely.Geometry, clips: _Clips, depth: int = 0
+) -> Iterator[tuple[Any, np.ndarray, shapely.Geometry]]:
+    """Every object that is not a form, with its matrix to the page and the area that shows it."""
     refuse_too_deep(depth, "Forms")
     count = raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects
     child = raw.FPDFFormObj_GetObject if depth else raw.FPDFPage_GetObject
@@ -84,18 +117,22 @@ def _objects(parent: Any, outer: np.ndarray, depth: int = 0) -> Iterator[tuple[A
         if not raw.FPDFPageObj_GetMatrix(item, own):
             continue
         matrix = np.array([(own.a, own.b, 0), (own.c, own.d, 0), (own.e, own.f, 1)]) @ outer
+        shown = clips.narrowed(area, item, outer)
         if raw.FPDFPageObj_GetType(item) == raw.FPDF_PAGEOBJ_FORM:
-            yield from _objects(item, matrix, depth + 1)
+            yield from _objects(item, matrix, shown, clips, depth + 1)
         else:
-            yield item, matrix
+            yield item, matrix, shown
 
 
-def _trace_objects(sheet: Any, job: Job) -> tuple[Pens, float]:
-    """The page's lines, and the area that pictures cover."""
-    pens, pictured_mm2, points = Pens(), 0.0, 0
+def _trace_objects(sheet: Any, job: Job) -> tuple[dict[Style, Strokes], float]:
+    """The lines that the page shows, and the area that pictures cover."""
+    pens: dict[tuple[Style, int], Pen] = defaultdict(Pen)
+    areas, pictured_mm2, points = {}, 0.0, 0
     expected = raw.FPDFPage_CountObjects(sheet)
     refuse_too_many(expected)
-    for count, (item, matrix) in enumerate(_objects(sheet, _page_matrix(sheet))):
+    paper = shapely.box(0, 0, *np.multiply(sheet.get_size(), _MM_PER_POINT))
+    objects = _objects(sheet, _page_matrix(sheet), paper, _Clips())
+    for count, (item, matrix, area) in enumerate(objects):
         if not count % 256:
             job.report(min(count / expected, 1), "Reading")
             refuse_too_many(count, points)
@@ -104,10 +141,16 @@ def _trace_objects(sheet: Any, job: Job) -> tuple[Pens, float]:
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
             pictured_mm2 += area_scale
         elif kind == raw.FPDF_PAGEOBJ_PATH and (style := _style(item, area_scale**0.5)):
-            for line in _subpaths(item, matrix):
-                pens[style].polyline(line + line[:1] if style.width_mm is None else line)
+            areas[id(area)] = area
+            indices = range(raw.FPDFPath_CountSegments(item))
+            for line in _subpaths((raw.FPDFPath_GetPathSegment(item, n) for n in indices), matrix):
+                pens[style, id(area)].polyline(line + line[:1] if style.is_fill else line)
                 points += len(line)
-    return pens, pictured_mm2
+    parts = defaultdict(list)
+    for (style, key), pen in pens.items():
+        job.check()
+        parts[style].append(pen.strokes().clipped(areas[key], style.is_fill))
+    return {style: Strokes.joined(each) for style, each in parts.items()}, pictured_mm2
 
 
 def _style(item: Any, mm_per_unit: float) -> Style | None:
@@ -125,13 +168,12 @@ def _style(item: Any, mm_per_unit: float) -> Style | None:
     return Style(colour, round(width.value * mm_per_unit, 2), dashed=dashed)
 
 
-def _subpaths(item: Any, matrix: np.ndarray) -> list[list[list[float]]]:
+def _subpaths(pieces: Iterable[Any], matrix: np.ndarray) -> list[list[list[float]]]:
     (a, b), (c, d), (e, f) = matrix[:, :2].tolist()
     x, y = ctypes.c_float(), ctypes.c_float()
     lines: list[list[list[float]]] = []
     controls: list[list[float]] = []
-    for index in range(raw.FPDFPath_CountSegments(item)):
-        piece = raw.FPDFPath_GetPathSegment(item, index)
+    for piece in pieces:
         raw.FPDFPathSegment_GetPoint(piece, x, y)
         point = [a * x.value + c * y.value + e, b * x.value + d * y.value + f]
         kind = raw.FPDFPathSegment_GetType(piece)

@@ -14,6 +14,8 @@ from anchorplan.plan.drawing import turned
 
 _WIDEST_STEP = math.pi / 4
 _FINEST_STEP = math.pi / 720
+# Of a clipping area's size: lines that run along its edge must survive rounding.
+_CLIP_SLACK = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,21 @@ class Strokes:
         points = self.axes[arc, 0] + self.axes[arc, 1] * np.cos(t) + self.axes[arc, 2] * np.sin(t)
         return Strokes(np.vstack([self.points, points]), np.concatenate([self.counts, chords + 1]))
 
+    def clipped(self, area: shapely.Geometry, filled: bool = False) -> "Strokes":
+        """What lies in `area` or on its edge. The outline of a `filled` shape stays closed."""
+        if area.is_empty:
+            return Strokes()
+        size = np.ptp(np.reshape(area.bounds, (2, 2)), axis=0).max()
+        lines = self.flattened(size * _CLIP_SLACK).lines()
+        reach = area.buffer(size * _CLIP_SLACK, join_style="mitre")
+        shapely.prepare(reach)
+        whole = shapely.covers(reach, lines)
+        cut = lines[~whole]
+        if filled:
+            rings = cut[shapely.get_num_coordinates(cut) > 3]
+            cut = shapely.make_valid([shapely.Polygon(ring.coords) for ring in rings])
+        return Strokes.of_shapes(np.concatenate([lines[whole], shapely.intersection(cut, reach)]))
+
     @cached_property
     def rough(self) -> "Strokes":
         """Polylines that are good enough to look at and to measure by."""
@@ -139,6 +156,12 @@ class Pen:
 
 def _sound(rows: np.ndarray) -> np.ndarray:
     return (np.abs(rows) < 1e15).all(axis=1)
+
+
+def enclosed_area(outlines: Iterable[Sequence[Sequence[float]]]) -> shapely.Geometry:
+    """The area inside any of the outlines, which may cross themselves."""
+    shapes = [shapely.Polygon(o) for o in outlines if len(o) > 2 and _sound(np.array(o)).all()]
+    return shapely.union_all(shapely.buffer(shapely.make_valid(shapes), 0))
 
 
 def bezier_points(control: Sequence[Sequence[float]], tolerance: float) -> list[list[float]]:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
-from anchorplan.formats.drawings.pens import Pens, Style
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.drawings.strokes import Pen, bezier_points
+from anchorplan.formats.drawings.styles import Style, layers_by_style
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import METRES_PER_UNIT
 
@@ -34,8 +35,9 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     refuse_too_many(_Expansion(root).size(root, ()))
     paper_m_per_unit, width, height = _use_own_units(root)
     _park_templates(root)
-    pens = Pens()
+    pens: dict[Style, Pen] = defaultdict(Pen)
     try:
+        _fit_symbols(root, width, height)
         picture = svgelements.SVG.parse(io.BytesIO(tostring(root)), reify=False)
         shapes = list(_shapes(picture, ""))
         for count, (shape, group) in enumerate(shapes):
@@ -50,7 +52,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     full_size = (paper_m_per_unit or 0) * max(width, height) > _LARGEST_PAPER_M
     return Sketch(
         path.name,
-        pens.layers(),
+        layers_by_style({style: pen.strokes() for style, pen in pens.items()}),
         paper_m_per_unit if full_size else None,
         printed=True,
         paper_m_per_unit=paper_m_per_unit or _PIXEL_M,
@@ -78,6 +80,10 @@ def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def _link(element: Element) -> str:
+    return element.get("href") or element.get(_LINK, "")
+
+
 class _Expansion:
     """Counts elements as if every `use` were expanded, without expanding any."""
 
@@ -90,7 +96,7 @@ class _Expansion:
             raise InputError(f'The group "{element.get("id", "")}" refers to itself.')
         refuse_too_deep(len(within), "Groups")
         if element not in self._sizes:
-            used = self._by_link.get(element.get("href") or element.get(_LINK, ""))
+            used = self._by_link.get(_link(element))
             parts = [used] if _tag(element) == "use" and used is not None else list(element)
             self._sizes[element] = 1 + sum(self.size(part, (*within, element)) for part in parts)
         return self._sizes[element]
@@ -103,6 +109,22 @@ def _park_templates(root: Element) -> None:
             if _tag(child) in _NOT_DRAWN:
                 parent[index] = Element(child.tag.removesuffix(_tag(child)) + "defs")
                 parent[index].append(child)
+
+
+def _fit_symbols(root: Element, page_width: float, page_height: float) -> None:
+    """svgelements ignores a symbol's view box, so each use of it gets that as a transform."""
+    symbols = {f"#{each.get('id')}": each for each in root.iter() if _tag(each) == "symbol"}
+    for use in root.iter():
+        symbol = symbols.get(_link(use)) if _tag(use) == "use" else None
+        if symbol is None or not (box := svgelements.Viewbox(symbol.get("viewBox", ""))).width:
+            continue
+        given = {"x": "0", "y": "0", "width": "100%", "height": "100%"} | symbol.attrib | use.attrib
+        sides = zip(("x", "y", "width", "height"), (page_width, page_height) * 2, strict=True)
+        port = [svgelements.Length(given[k]).value(ppi=96, relative_length=n) for k, n in sides]
+        fit = box.viewbox_transform(
+            *port, box.x, box.y, box.width, box.height, symbol.get("preserveAspectRatio")
+        )
+        use.attrib.update(x="0", y="0", transform=f"{use.get('transform', '')} {fit}")
 
 
 def _length(text: str) -> tuple[float, float | None]:
@@ -135,6 +157,8 @@ def _use_own_units(root: Element) -> tuple[float | None, float, float]:
 def _shapes(parent: Any, group: str) -> Iterator[tuple[Any, str]]:
     """Each shape with the name of its outermost named group."""
     for child in parent:
+        if re.fullmatch(r"[0.]+%?", str(child.values.get("opacity")).strip()):
+            continue
         if isinstance(child, svgelements.Shape):
             yield child, group
         elif isinstance(child, svgelements.Group | svgelements.Use):
@@ -180,4 +204,4 @@ def _draw(shape: Any, pen: Pen, style: Style, height: float, tolerance: float) -
         else:
             lines[-1] += placed(piece.end)
     for line in lines:
-        pen.polyline(line + line[:1] if style.width_mm is None and len(line) > 2 else line)
+        pen.polyline(line + line[:1] if style.is_fill and len(line) > 2 else line)

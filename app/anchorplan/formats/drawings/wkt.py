@@ -14,15 +14,18 @@ from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import decode_text
 from anchorplan.jobs import Job
 
+# Reference systems, comments, and lines that hold an empty geometry.
+_IGNORED = r"(?im)SRID=\d+;|^[ \t]*(#.*|[a-z]+( ZM?| M)? EMPTY\s*$)"
+
 
 def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     refuse_too_many(content.count(b"("), content.count(b","))
-    text = re.sub(r"(?im)SRID=\d+;|^\s*#.*", "", decode_text(content)[0].replace("\u2212", "-"))
+    text = re.sub(_IGNORED, "", decode_text(content)[0].replace("\u2212", "-"))
     try:
         with np.errstate(invalid="ignore"):
             shapes = shapely.force_2d(shapely.from_wkt(_statements(text)))
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
-        cause = str(error).removeprefix("ParseException: ").strip()[:100]
+        cause = re.sub(r"^\w+Exception: ", "", str(error)).strip()[:100]
         raise InputError(f"The text is not valid WKT ({cause}).") from error
     if not (np.abs(shapely.get_coordinates(shapes)) < 1e15).all():
         raise InputError("A coordinate is not a finite number.")

@@ -39,6 +39,9 @@ class Choices:
     def wall_layers(self, sketch: Sketch) -> list[Layer]:
         return [layer for layer in sketch.layers if layer.name in self.materials]
 
+    def rough_walls(self, sketch: Sketch) -> Strokes:
+        return Strokes.joined(layer.strokes.rough for layer in self.wall_layers(sketch))
+
     def cropped(self, strokes: Strokes) -> np.ndarray:
         segments = strokes.segments()
         return clipped(segments, self.crop)[0] if self.crop else segments
@@ -62,7 +65,7 @@ def refuse_past(count: int, limit: int, what: str) -> None:
 
 
 def survey(sketch: Sketch, choices: Choices) -> Survey:
-    chosen = Strokes.joined(layer.strokes.rough for layer in choices.wall_layers(sketch))
+    chosen = choices.rough_walls(sketch)
     walls = choices.cropped(chosen)
     refuse_past(len(walls), MAX_WALL_LINES, "lines")
     if len(walls):

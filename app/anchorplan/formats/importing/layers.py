@@ -114,7 +114,10 @@ def suggest_material(layer: Layer, materials: Collection[str], usual: str) -> st
 
 
 def find_layers(layers: Sequence[Layer], wanted: str) -> list[Layer]:
-    """By full name, in any letter case, without an external reference's prefix, or by * and ?."""
+    """By full name, in any letter case, without an external reference's prefix, or by * and ?.
+
+    A pattern takes frozen and switched-off layers only if it matches no other.
+    """
     key = _plain(wanted)
     tests = (
         lambda name: name == wanted,
@@ -124,7 +127,8 @@ def find_layers(layers: Sequence[Layer], wanted: str) -> list[Layer]:
     )
     for matches in tests:
         if found := [x for x in layers if matches(x.name) or (x.group and matches(x.group))]:
-            return found
+            shown = [layer for layer in found if not layer.hidden]
+            return (matches is tests[-1] and shown) or found
     names = [layer.name for layer in layers]
     listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
     raise InputError(
