@@ -78,7 +78,7 @@ def test_listing_and_json(drawing, tmp_path):
     [
         ("--layers Wals", 'Did you mean "Walls"?'),
         ("--layers Walls=brik", 'Did you mean "brick"?'),
-        ("--crop 0,0,20,20", "walls reach from 2000, 1000 to 12000, 9000"),
+        ("--crop 50,50,70,70", "walls reach from 2000, 1000 to 12000, 9000"),
         ("--crop 1,2,3", "is not X0,Y0,X1,Y1"),
         ("--units yards", "invalid choice"),
         ("--scale 0", "more than 0"),

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from anchorplan.errors import InputError
-from anchorplan.formats.lengths import column_unit_m, length_m, unit_in_metres
+from anchorplan.formats.table_lengths import column_unit_m, length_m, unit_in_metres
 from anchorplan.formats.tables import Column, Row, Table, read_table
 from anchorplan.formats.text import folded, numeral_of
 from anchorplan.plan.drawing import METRES_PER_UNIT

@@ -75,11 +75,13 @@ def step_for(plan: Plan, cell_count: int) -> float:
 def cells_of(plan: Plan, step_m: float | None = None) -> Cells:
     """The plan's grid, at its own step unless another is given."""
     step = step_m or plan.grid.step_m or max(0.02, step_for(plan, _AUTOMATIC_CELLS))
+    if not 0 < step < math.inf:
+        raise InputError(f"The grid step must be a length above 0; it is {step:g}.")
     bounds = plan_bounds(plan)
     if bounds is None:
         return Cells((0.0, 0.0), step, 0, 0)
     left, bottom, right, top = bounds
-    if not step > 0 or max((right - left) / step, 1) * max((top - bottom) / step, 1) > MAX_CELLS:
+    if max((right - left) / step, 1) * max((top - bottom) / step, 1) > MAX_CELLS:
         raise InputError(
             f"A grid step of {step:g} m on {right - left:.1f} × {top - bottom:.1f} m gives more "
             f"than the limit of {MAX_CELLS:,} cells. Use {step_for(plan, MAX_CELLS):g} m or more."

@@ -340,3 +340,10 @@ def test_dwg_goes_through_an_installed_converter(tmp_path, monkeypatch):
 def test_a_file_name_in_a_legacy_code_page(tmp_path):
     name = os.fsdecode(b"B\xfcro")
     assert imported(saved(room_dxf(), tmp_path, f"{name}.dxf"))[0].name == name
+
+
+def test_doors_that_are_a_little_too_wide_question_the_header(tmp_path):
+    document = room_dxf(100, units=1)
+    document.modelspace().add_arc((500, 0), 90, 0, 90, dxfattribs={"layer": "Doors"})
+    said = imported(saved(document, tmp_path))[1]
+    assert "unusual; check the size. Otherwise 10.0 × 8.0 m in centimetres" in said

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Pen
-from anchorplan.formats.lengths import column_unit_m, length_m
+from anchorplan.formats.table_lengths import column_unit_m, length_m
 from anchorplan.formats.tables import Column, read_table
 from anchorplan.jobs import Job
 

@@ -42,8 +42,11 @@ class Cues:
             2 * outside(max(self.width, self.height), 3, 600)
             + min(outside(self.wall_length, 0.3, 150), 0.3)
             + min(outside(self.thickness, 0.03, 1.5), 0.3)
-            + min(1.5 * outside(self.door, 0.55, 1.9), 0.8)
+            + self.door_misfit(metres_per_unit)
         )
+
+    def door_misfit(self, metres_per_unit: float) -> float:
+        return min(1.5 * _decades_outside(metres_per_unit, self.door, 0.55, 1.9), 0.8)
 
     def rarity(self, metres_per_unit: float) -> float:
         """A large site is no reason to doubt a header, but it is a poor guess."""
@@ -169,12 +172,16 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
         return _without_statement(sketch, cues, likely, sizes)
     says = f"The file says {spoken(scale_name(sketch, stated))}, which gives {cues.text(stated)}."
     misfit = cues.misfit(stated)
-    if misfit < _UNUSUAL:
+    # Doors vary so little that a slight misfit counts, if another unit has none.
+    odd_doors = cues.door_misfit(stated) and any(not cues.misfit(offers[name]) for name in others)
+    if misfit < _UNUSUAL and not odd_doors:
         return UnitCheck("fine", stated, stated, says)
     convincing = others and cues.misfit(offers[others[0]]) < 2 * _UNUSUAL
     instead = f"More likely: {sizes}." if convincing else "No usual unit fits well."
     if misfit < _DOUBTFUL:
-        return UnitCheck("unusual", stated, stated, f"{says} That is unusual; check the size.")
+        hint = f" Otherwise {sizes}." if convincing else ""
+        message = f"{says} That is unusual; check the size.{hint}"
+        return UnitCheck("unusual", stated, stated, message)
     return UnitCheck("doubtful", stated, likely, f"{says} That is doubtful. {instead}")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from anchorplan.errors import InputError
-from anchorplan.formats.lengths import length_m
+from anchorplan.formats.table_lengths import length_m
 from anchorplan.formats.tables import Column, Row, Table, read_table
 from anchorplan.formats.text import folded
 from anchorplan.jobs import Job
