@@ -194,3 +194,12 @@ def test_anchors_go_out_and_come_back_and_a_dxf_is_written(window, user, qtbot, 
         [9, 1],
         [5, 5],
     ]
+
+
+def test_the_window_gets_the_keys_back_after_a_question(window, user, open_dialog, qtbot, tmp_path):
+    user.drag((1, 1), (2, 2))
+    dialog = open_dialog(user, saved(room_dxf(), tmp_path))
+    user.answer("Discard")
+    user.press(dialog.import_button)
+    assert size_of(window.document.plan) == (10, 8)
+    qtbot.waitUntil(window.isActiveWindow)

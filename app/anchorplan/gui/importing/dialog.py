@@ -70,6 +70,8 @@ class ImportDialog(ImportForm):
         if typed and (plan := self.plan) and self._window.files.confirm_discard():
             self.presets.remember()
             super().accept()
+            # When a question closes together with this dialog, no window is left with the keys.
+            self._window.activateWindow()
             self._window.document.load(plan, modified=True)
             step = "Place anchors (A)." if plan.walls else "Draw the walls over it (W)."
             self._window.say(f"Imported {self._path.name}. {step}")
