@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QWheelEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 from anchorplan.gui.files import example_paths
@@ -127,3 +128,9 @@ def test_an_example_opens_as_a_copy(window, user):
     user.menu("File/Examples/Paper room")
     assert window.document.plan in map(file.load, example_paths())
     assert window.document.path is None
+
+
+def test_typing_into_a_fresh_dialog_replaces_its_first_value(window, user):
+    user.on_dialog(lambda dialog: QTest.keyClicks(dialog.fields["From"], "0.5 cm\r"))
+    user.menu("View/Colour scale…")
+    assert window.shown.layer.limits[0] == 0.005

@@ -32,6 +32,9 @@ class FieldsDialog(QDialog):
         self.buttons.rejected.connect(self.reject)
         layout.addRow(self.buttons)
         self.setMinimumWidth(320)
+        # Or else what is typed would run into the value that stands there.
+        if isinstance(first := next(iter(fields.values()), None), TextField):
+            first.selectAll()
 
     def accept(self) -> None:
         if all(field.commit() for field in self.findChildren(TextField)):
