@@ -6,7 +6,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from anchorplan.gui.explaining.rows_view import Heading, Line
+from anchorplan.gui.planning.figures import FittedRows
 from anchorplan.plan.layout_edits import keep_layout
+from anchorplan.plan.lengths import format_length
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning import placing
@@ -218,3 +221,22 @@ def test_two_layouts_are_compared_on_one_scale(opened):
     assert not left.grab().isNull()
     user.press(panel.comparison.use_buttons[1])
     assert window.document.plan.anchors == corners
+
+
+def test_spots_are_placed_in_the_unit_of_the_rulers(opened):
+    plan = hall([(1, 1), (6, 1.2), (3, 5)], (0.5, 0.9), [((7, 0), (7, 6))])
+    _, user, panel = opened(plan, "Requirements")
+    user.menu("View/Units/Feet and inches")
+    x, y = (format_length(at, "ft", 2) for at in panel.assessment.floor.worst.at)
+    assert panel.worst.text().endswith(f"at ({x}, {y}).")
+    click_row(panel.weak, 0)
+    assert "'" in panel.weak.lines[0].cells[2]
+    assert panel.weak.lines[0].cells[2] in panel.cause.text()
+
+
+def test_a_column_fits_its_widest_text_and_not_its_longest(qtbot):
+    table = FittedRows("Faults", 1)
+    qtbot.addWidget(table)
+    lines = [Line(text, (text, "")) for text in ("illicit", "39.8 m")]
+    table.show_lines([Heading(""), Heading("")], lines)
+    assert table.columnWidth(0) >= table.fontMetrics().horizontalAdvance("39.8 m") + 8

@@ -2,6 +2,7 @@
 
 import math
 
+from anchorplan.plan.lengths import LengthUnit, format_length
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.requirements import SHARE_SLACK, AnchorLoss, AreaResult, Assessment
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot
@@ -14,6 +15,10 @@ LOSS_COLUMNS = ("Anchor lost", "Area lost", "Mean error", "90 %", "Then missed")
 def share_text(share: float) -> str:
     """Rounded down, so that a narrow miss never reads as the required figure."""
     return "–" if math.isnan(share) else f"{math.floor((share + SHARE_SLACK) * 1000) / 10:g} %"
+
+
+def no_fix_text(share: float) -> str:
+    return "under 0.1 %" if 0 < share < 0.001 else share_text(share)
 
 
 def area_text(area_m2: float) -> str:
@@ -115,7 +120,7 @@ def _figures(assessment: Assessment) -> list[tuple[str, str]]:
         ("Anchors", str(len(assessment.accuracy.plan.active_anchors))),
         ("Median", error_text(floor.median_m)),
         ("90 % within", error_text(floor.percentile_90_m)),
-        ("No fix on", "under 0.1 %" if 0 < blind < 0.001 else share_text(blind)),
+        ("No fix on", no_fix_text(blind)),
     ]
     return figures + [
         (area.name, f"{result_text(area.passed)}, {share_text(area.decisive_coverage)}")
@@ -124,12 +129,13 @@ def _figures(assessment: Assessment) -> list[tuple[str, str]]:
     ]
 
 
-def place_text(spot: Spot) -> str:
-    return f"({spot.at[0]:.2f}, {spot.at[1]:.2f})" + (f" in {spot.zone}" if spot.zone else "")
+def place_text(spot: Spot, unit: LengthUnit = "m") -> str:
+    x, y = (f"{at:.2f}" if unit == "m" else format_length(at, unit, 2) for at in spot.at)
+    return f"({x}, {y})" + (f" in {spot.zone}" if spot.zone else "")
 
 
-def worst_line(spot: Spot) -> str:
-    return f"Worst spot: {error_text(spot.peb_m).replace('No', 'no')} at {place_text(spot)}."
+def worst_line(spot: Spot, unit: LengthUnit = "m") -> str:
+    return f"Worst spot: {error_text(spot.peb_m).replace('No', 'no')} at {place_text(spot, unit)}."
 
 
 def dependence_line(loss: AnchorLoss) -> str:
@@ -138,8 +144,8 @@ def dependence_line(loss: AnchorLoss) -> str:
     return f"Depends most on {loss.anchor}. Without it: {lost}mean error {growth}."
 
 
-def weak_spot_line(weak: WeakSpot) -> str:
-    return f"{area_text(weak.area_m2)} near {place_text(weak.spot)}: {cause_text(weak)}."
+def weak_spot_line(weak: WeakSpot, unit: LengthUnit = "m") -> str:
+    return f"{area_text(weak.area_m2)} near {place_text(weak.spot, unit)}: {cause_text(weak)}."
 
 
 def cause_text(weak: WeakSpot) -> str:

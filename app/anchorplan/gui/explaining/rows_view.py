@@ -18,6 +18,8 @@ _ROLE = Qt.ItemDataRole
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST_COLUMN_CHARACTERS = 26
 _MEASURED_ROWS = 60
+# Digits are equally wide, which leaves only a few texts of a column to measure.
+_DIGITS_ALIKE = str.maketrans("123456789", "0" * 9)
 
 
 @dataclass(frozen=True)
@@ -208,8 +210,9 @@ class RowsView(QTableView):
         width_of, lines = self.fontMetrics().horizontalAdvance, self.lines[:_MEASURED_ROWS]
         marked = any(line.ticked is not None or line.colour for line in lines)
         for column, heading in enumerate(self.headings):
-            longest = max((self._model.text(line, column) for line in lines), key=len, default="")
-            width = width_of(longest[:_WIDEST_COLUMN_CHARACTERS]) + 26 * (marked and not column)
+            texts = (self._model.text(line, column)[:_WIDEST_COLUMN_CHARACTERS] for line in lines)
+            shapes = {text.translate(_DIGITS_ALIKE) for text in texts}
+            width = max(map(width_of, shapes), default=0) + 26 * (marked and not column)
             width = max(width, *map(width_of, heading.title.split("\n"))) + 10
             if afresh or width > self.columnWidth(column):
                 self.setColumnWidth(column, width)

@@ -95,13 +95,16 @@ def _add_summary(window: MainWindow) -> None:
 
 
 def _figures(accuracy: AccuracyMap) -> str:
+    # It brings in the solver, which the window does not wait for.
+    from anchorplan.report.verdict_text import no_fix_text
+
     spread = accuracy.distribution
     if not spread.sorted_m.size:
         return ""
     shares = (percent for percent in (50, 90) if math.isfinite(spread.percentile(percent)))
     parts = [f"{n} % within {error_text(spread.percentile(n))}" for n in shares]
-    if blind := 100 * spread.no_fix_share:
-        parts.append(f"no fix on {blind:.3g} %" if blind >= 0.1 else "no fix on under 0.1 %")
+    if spread.no_fix_share:
+        parts.append(f"no fix on {no_fix_text(spread.no_fix_share)}")
     return "Floor: " + ", ".join(parts)
 
 

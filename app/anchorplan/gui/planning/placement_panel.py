@@ -12,6 +12,7 @@ from anchorplan.gui.planning.figures import FittedRows, Note, refresh_but_keep_t
 from anchorplan.gui.planning.layouts_panel import ask_layout_name
 from anchorplan.gui.planning.mounting_points import MountingPointTool, set_points
 from anchorplan.gui.planning.placing_run import Action, PlacingRun
+from anchorplan.gui.preferences import length_unit
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm, scrolling
 from anchorplan.gui.window import MainWindow
@@ -202,8 +203,8 @@ def _target_text(plan: Plan) -> str:
         return "None. The search lowers the error that 90 % of the floor stays within."
     floor = words.requirement_text(plan.requirement) if plan.requirement else "none"
     zones = sum(1 for zone in judged_zones(plan) if zone.requirement)
-    own = f"\nZones with their own: {zones}." if zones else ""
-    return f"Floor: {floor}.{own}"
+    own = "1 zone has its own requirement." if zones == 1 else f"{zones} zones have their own."
+    return f"Floor: {floor}.\n{own}" if zones else f"Floor: {floor}."
 
 
 def _note(proposal: Proposal, stopped: bool) -> str:
@@ -215,7 +216,7 @@ def _note(proposal: Proposal, stopped: bool) -> str:
         lines.append("A fix takes more anchors: accept this one and ask again.")
     if proposal.hindrances:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
-        lines += [*proposal.hindrances, *map(words.weak_spot_line, weakest)]
+        lines += [*proposal.hindrances, *(words.weak_spot_line(w, length_unit()) for w in weakest)]
     return "\n".join(lines) or "The map shows the proposed layout."
 
 

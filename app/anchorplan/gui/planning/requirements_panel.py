@@ -22,6 +22,7 @@ from anchorplan.gui.planning.figures import (
     Note,
     refresh_but_keep_typing,
 )
+from anchorplan.gui.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm, scrolling
 from anchorplan.gui.window import MainWindow
@@ -85,6 +86,7 @@ class RequirementsPanel(PlanForm):
         window.live.failed.connect(lambda message: self._show_verdict(message, None))
         window.document.selection_changed.connect(self.refresh_if_shown)
         window.docks["Requirements"].visibilityChanged.connect(self._set_active)
+        preferences().changed.connect(self._follow_unit)
 
     def refresh(self) -> None:
         super().refresh()
@@ -181,7 +183,7 @@ class RequirementsPanel(PlanForm):
         self.add_widget(self.losses)
 
     def _pick_weak(self, weak: WeakSpot | None) -> None:
-        self.cause.setText(words.weak_spot_line(weak) if weak else _PICK_A_ROW)
+        self.cause.setText(words.weak_spot_line(weak, length_unit()) if weak else _PICK_A_ROW)
         if weak:
             self._mark(weak.spot, "Weak spot", True)
 
@@ -220,6 +222,11 @@ class RequirementsPanel(PlanForm):
         if active != self._active:
             self._active = active
             self._overlay.set_visible(active)
+            self._follow_map()
+
+    def _follow_unit(self, key: str) -> None:
+        if key == "units":
+            self._finished = None
             self._follow_map()
 
     def _follow_map(self) -> None:
@@ -273,7 +280,7 @@ class RequirementsPanel(PlanForm):
         else:
             self._show_verdict(words.verdict_line(assessment), assessment.passed)
         self.areas.show_lines(_AREA_HEADINGS, _area_lines(assessment))
-        self.worst.setText(words.worst_line(worst) if worst else "")
+        self.worst.setText(words.worst_line(worst, length_unit()) if worst else "")
         self._mark(worst, "Worst spot", False)
         self.weak.show_lines(_WEAK_HEADINGS, [_weak_line(weak) for weak in assessment.weak_spots])
         self.cause.setText(_PICK_A_ROW)
@@ -308,9 +315,9 @@ def _has_sources(plan: Plan) -> bool:
 
 
 def _weak_line(weak: WeakSpot) -> Line:
-    where = weak.spot.zone or words.place_text(weak.spot)
+    where = weak.spot.zone or words.place_text(weak.spot, length_unit())
     cells = (words.area_text(weak.area_m2), words.short_cause_text(weak), where)
-    return Line(weak, cells, tip=words.weak_spot_line(weak))
+    return Line(weak, cells, tip=words.weak_spot_line(weak, length_unit()))
 
 
 def _area_lines(assessment: Assessment) -> list[Line]:
