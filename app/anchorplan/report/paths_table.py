@@ -54,7 +54,7 @@ _COLUMNS = (
     PathColumn(
         "path",
         "Walls",
-        "What it bounces off, from the anchor on. LOS is the direct path.",
+        "What it bounces off, from the anchor on. LOS and “direct” have no bounce.",
         lambda e: path_name(e.path.walls),
     ),
     PathColumn(

@@ -18,10 +18,11 @@ from anchorplan.gui.explaining.map_marks import AgentBounds, ContourMarks, Ellip
 from anchorplan.gui.explaining.state import explained
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.renaming import rename
+from anchorplan.plan.settings import Material
 from anchorplan.report.layer_image import error_text, peb_layer
 from anchorplan.report.layers import LAYERS, layer_of
 from anchorplan.report.study import results
-from samples import changed
+from samples import RECTANGLE, changed, plan_of, ring
 
 SPOT = (3.0, 3.5)
 
@@ -329,3 +330,15 @@ def test_the_template_is_exported(user, tmp_path):
     user.menu("File/Export/SINR template…")
     lines = (tmp_path / "template.csv").read_text().splitlines()
     assert (lines[1], len(lines)) == ("A1,LOS,,,0,60.0", 16)
+
+
+def test_a_path_through_a_wall_is_no_line_of_sight_but_in_files(make_window, user_of, tmp_path):
+    plan = plan_of([*ring(RECTANGLE), ((5, 0), (5, 6))], [(1, 1), (9, 2)], through_walls=True)
+    user = user_of(make_window(replace(plan, materials={"reference": Material(3.0, 5.0)})))
+    user.click(SPOT)
+    inspector = user.window.panel("Inspector")
+    names = {tuple(line.cells[:2]) for line in inspector.table.lines}
+    assert {("A1", "LOS"), ("A2", "direct")} <= names
+    user.choose_file(tmp_path / "paths.csv")
+    user.press(inspector.export)
+    assert "A2,LOS,W5," in (tmp_path / "paths.csv").read_text()

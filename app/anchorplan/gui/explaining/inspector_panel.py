@@ -18,10 +18,10 @@ from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.window import MainWindow
 from anchorplan.report.delay_plot import delay_plots
 from anchorplan.report.layer_image import error_text
-from anchorplan.report.paths_table import paths_table
+from anchorplan.report.paths_table import Cell, paths_table
 
 if TYPE_CHECKING:
-    from anchorplan.bound.explanation import Explanation
+    from anchorplan.bound.explanation import Explanation, PathInContext
     from anchorplan.bound.point import PointBound
 
 _HINT = "Move the pointer over the floor to see why a spot is good or bad. Click to pin it."
@@ -84,7 +84,7 @@ class InspectorPanel(QWidget):
             self.table.show_lines(
                 [Heading(column.title, column.meaning, column.decimals) for column in columns],
                 [
-                    Line(entry.path.key, cells, entry.used, faint=not entry.used)
+                    Line(entry.path.key, _as_shown(entry, cells), entry.used, faint=not entry.used)
                     for entry, cells in zip(explanation.paths, rows, strict=True)
                 ],
             )
@@ -140,9 +140,17 @@ class InspectorPanel(QWidget):
         explanation, order = self._inspection.explanation, self.table.lines
         path = ask_save_path(self, "Export the paths", "paths.csv", TABLE_FILTERS)
         if path and explanation:
-            header = [column.key for column in paths_table(explanation)[0]]
-            write_table(path, header, [line.cells for line in order])
+            columns, rows = paths_table(explanation)
+            row_of = dict(zip((entry.path.key for entry in explanation.paths), rows, strict=True))
+            header = [column.key for column in columns]
+            write_table(path, header, [row_of[line.subject] for line in order])
             self._window.say(f"Wrote {len(order)} paths to {path.name}.")
+
+
+def _as_shown(entry: "PathInContext", cells: list[Cell]) -> list[Cell]:
+    """A direct path through walls is no line of sight, though files name it LOS."""
+    source, name, *rest = cells
+    return [source, "direct" if entry.path.crossed_walls and not entry.path.walls else name, *rest]
 
 
 def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
