@@ -30,11 +30,12 @@ _THEMES = {
     "dark": _colours("#1b1d21 #eceef1 #9aa3ae #ff5c93 #fbbf24 #2a2d33 #292c32"),
 }
 _HIGHLIGHT = QColor("#2f6fde")
-# Fusion outlines an empty box in a darker shade of the panel, which a dark panel swallows.
+# Fusion marks an empty box and a pressed button with a darker shade, which a dark panel swallows.
 _DARK_BOXES = """
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked,
 QRadioButton::indicator:unchecked { border: 1px solid #8b9099; width: 12px; height: 12px; }
 QRadioButton::indicator:unchecked { border-radius: 7px; }
+QToolButton:checked { background: #2d4a7c; }
 """
 
 

@@ -22,7 +22,7 @@ from anchorplan.plan import edits, segments
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
-from anchorplan.plan.items import Node, Wall, Zone
+from anchorplan.plan.items import Node, Route, Wall, Zone
 from anchorplan.recent import by_identity
 from anchorplan.report.plan_colours import (
     AGENT_COLOUR,
@@ -114,7 +114,11 @@ def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
         for stroke in (pen(colours().paper, 4), pen(ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
             painter.setPen(stroke)
             painter.drawPolyline(line)
-        draw_label(painter, line.first() + QPointF(0, -14), route.name)
+        draw_label(painter, _route_label_box(route, view, painter).center(), route.name)
+
+
+def _route_label_box(route: Route, view: Viewport, painter: QPainter) -> QRectF:
+    return label_box(painter, view.to_screen(route.points[0]) + QPointF(0, -14), route.name)
 
 
 def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
@@ -125,16 +129,19 @@ def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
 
 
 def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    """Each name takes a side of its node that is free of other names, and if it can of walls."""
+    """Each name takes a side that is free of other names, and if it can of labels and walls."""
     screen = QRectF(0, 0, view.width, view.height)
     places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
     places = [(node, at) for node, at in places if screen.contains(at)][:_MAX_LABELS]
     if not places:
         return
     sides = [_name_boxes(label_box(painter, at, node.name)) for node, at in places]
+    labels = [_route_label_box(route, view, painter) for route in plan.routes[:_MAX_LABELS]]
+    labels += filter(None, (zone_label_box(z, view, painter) for z in plan.zones[:_MAX_LABELS]))
     taken: list[QRectF] = []
     for (node, _), boxes, on_walls in zip(places, sides, _on_walls(plan, view, sides), strict=True):
-        by_merit = (boxes[side] for side in np.argsort(on_walls, kind="stable"))
+        on_label = [any(map(box.intersects, labels)) for box in boxes]
+        by_merit = (boxes[side] for side in np.lexsort((on_walls, on_label)))
         if box := next((box for box in by_merit if not any(map(box.intersects, taken))), None):
             taken.append(box)
             draw_label(painter, box.center(), node.name)

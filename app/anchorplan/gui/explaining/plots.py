@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
 
 from anchorplan.gui.canvas.drawing import faded, pen
 from anchorplan.gui.explaining.state import PathKey
@@ -88,6 +87,10 @@ class DelayView(ThemedPlot):
         self.diffuse.setData(plot.delays_ns, plot.diffuse_db, fillLevel=plot.bottom_db)
         self.threshold.setVisible(plot.threshold_db is not None)
         self.threshold.setValue(plot.threshold_db or 0)
+        for level in (self.noise, self.threshold):
+            # On a plate, as the diffuse curve may run right behind it.
+            level.label.fill = pg.mkBrush(faded(colours().paper, 0.85))
+            level.label.setColor(colours().faint)
         top_db = max(levels_db.max(), plot.diffuse_db.max(), plot.threshold_db or 0, 5) + 5
         first_ns, last_ns = plot.delays_ns[[0, -1]]
         self._name.setPos(last_ns, top_db)
@@ -96,9 +99,10 @@ class DelayView(ThemedPlot):
 
 
 def _level(name: str, style: Qt.PenStyle) -> pg.InfiniteLine:
-    grey = QColor("#808892")
-    options = {"position": 1, "color": grey, "anchors": [(1, 0.85), (1, 0.85)]}
-    return pg.InfiniteLine(0, 0, pen(grey, 1, style), label=name, labelOpts=options)
+    options = {"position": 1, "anchors": [(1, 0.5), (1, 0.5)]}
+    line = pg.InfiniteLine(0, 0, pen("#808892", 1, style), label=name, labelOpts=options)
+    line.label.textItem.document().setDocumentMargin(1)
+    return line
 
 
 class CdfView(ThemedPlot):

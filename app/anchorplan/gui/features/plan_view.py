@@ -100,12 +100,14 @@ def _add_nodes(window: MainWindow, text: str, paint: PlanPaint, z: float) -> QAc
         return replace(plan, anchors=anchors, agents=agents)
 
     def key(plan: Plan) -> object:
-        resting = part(plan, moving=False)
+        resting, settled = part(plan, moving=False), window.document.settled
         return (
             resting.anchors,
             resting.agents,
             plan.scenario.mode,
-            id(window.document.settled.walls),
+            id(settled.walls),
+            settled.zones,
+            settled.routes,
         )
 
     still = _plan_sheet(window, lambda plan, *on: paint(part(plan, False), *on), z, key)

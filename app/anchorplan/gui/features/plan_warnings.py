@@ -3,11 +3,11 @@
 import itertools
 import math
 
-from PySide6.QtCore import QObject, QPointF, Qt
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QToolButton
 
-from anchorplan.gui.canvas.drawing import draw_label, pen
+from anchorplan.gui.canvas.drawing import draw_label, label_box, pen
 from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.messages import plain_tip
@@ -83,12 +83,15 @@ class Warnings(QObject):
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         document = self._window.document
-        for count, (ref, text) in enumerate(self.found.items()):
+        taken: list[QRectF] = []
+        for ref, text in self.found.items():
             if document.previewing and ref in document.selection:
                 continue
             for node in edits.items_of(document.plan, [ref]):
                 at = view.to_screen(node.position)
                 painter.setPen(pen(colours().warning, 2, Qt.PenStyle.DotLine))
                 painter.drawEllipse(at, 14, 14)
-                if count < _MAX_LISTED:
-                    draw_label(painter, at + QPointF(0, 26), text, colours().warning)
+                box = label_box(painter, at + QPointF(0, 26), text)
+                if len(taken) < _MAX_LISTED and not any(map(box.intersects, taken)):
+                    taken.append(box)
+                    draw_label(painter, box.center(), text, colours().warning)

@@ -163,7 +163,8 @@ class ChoiceField(QComboBox):
         return list(self._choices)[self.currentIndex()] if self.currentIndex() >= 0 else None
 
     def set_value(self, value: Any) -> None:
-        self.setPlaceholderText(_MIXED_TEXT if value is MIXED else "Custom")
+        unlisted = "Custom" if self._choices else "None"
+        self.setPlaceholderText(_MIXED_TEXT if value is MIXED else unlisted)
         self.setCurrentIndex(list(self._choices).index(value) if value in self._choices else -1)
 
     def showPopup(self) -> None:
