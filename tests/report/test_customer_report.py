@@ -30,8 +30,8 @@ from samples import L_SHAPE, RECTANGLE, plan_of, ring
 CHAPTERS = (
     "Results by zone",
     "Distribution of the error",
-    "Weak spots",
     "If an anchor is lost",
+    "Weak spots",
     "Assumptions and limits",
     "Mounting sheet",
     "Parts",

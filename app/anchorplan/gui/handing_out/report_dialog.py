@@ -28,8 +28,8 @@ _FORMATS = {
     "Excel workbook (*.xlsx);;CSV (*.csv)": "The mounting sheet alone, as a spreadsheet",
 }
 _NOTE = (
-    "The report holds the verdict, the map, results by zone, weak spots, the effect of losing an "
-    "anchor, the assumptions, and a mounting sheet."
+    "The report holds the verdict, the map, results by zone, the effect of losing an anchor, weak "
+    "spots, the assumptions, and a mounting sheet."
 )
 _UNACCEPTED = "\n\nThe proposed anchors are not accepted yet, so the report leaves them out."
 

@@ -98,6 +98,23 @@ class Chapters:
         )
         self.pages.panel(panel, height)
 
+    def losses(self) -> None:
+        heading, most_needed = "If an anchor is lost", self.assessment.most_needed
+        if most_needed is None:
+            self._headed_text(heading, "The plan has no anchor that is switched on.")
+            return
+        if self._has_no_fix:
+            self._headed_text(heading, "Even with every anchor, no spot has a fix.")
+            return
+        note = (
+            "Each row is the whole map without that anchor, the most harmful first. “Area lost” "
+            "met its requirement (without one: had a fix) and no longer does. “Then missed” names "
+            "the areas that fall short without it."
+        )
+        rows = [words.loss_row(loss) for loss in self.assessment.losses]
+        table = Table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3), note=note)
+        self._headed_table(heading, table, words.dependence_line(most_needed))
+
     def weak_spots(self) -> None:
         assessment = self.assessment
         found = [
@@ -120,23 +137,6 @@ class Chapters:
         panel = replace(self._map(layer), spots=marks)
         self._headed_map("Weak spots", intro, panel, self.pages.table_start(table))
         self.pages.table(table)
-
-    def losses(self) -> None:
-        heading, most_needed = "If an anchor is lost", self.assessment.most_needed
-        if most_needed is None:
-            self._headed_text(heading, "The plan has no anchor that is switched on.")
-            return
-        if self._has_no_fix:
-            self._headed_text(heading, "Even with every anchor, no spot has a fix.")
-            return
-        note = (
-            "Each row is the whole map without that anchor, the most harmful first. “Area lost” "
-            "met its requirement (without one: had a fix) and no longer does. “Then missed” names "
-            "the areas that fall short without it."
-        )
-        rows = [words.loss_row(loss) for loss in self.assessment.losses]
-        table = Table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3), note=note)
-        self._headed_table(heading, table, words.dependence_line(most_needed))
 
     def assumptions(self) -> None:
         pages, step_m = self.pages, self.assessment.accuracy.cells.step_m

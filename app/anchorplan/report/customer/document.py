@@ -76,8 +76,8 @@ def report_sheets(
     rest = (
         chapters.zones,
         chapters.distribution,
-        chapters.weak_spots,
         chapters.losses,
+        chapters.weak_spots,
         chapters.assumptions,
         chapters.mounting_sheet,
     )
