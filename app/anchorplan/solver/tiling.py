@@ -56,7 +56,8 @@ def require_floor(plan: Plan) -> None:
     """For work that has no meaning without a cell on the floor."""
     cells = cells_of(plan)
     if scene_of(plan).floor.area.is_empty:
-        raise InputError("The plan has no floor: its walls enclose nothing. Draw or import walls.")
+        excluded = " but excluded zones" if scene_of(plan).floor.excluded else ""
+        raise InputError(f"The plan has no floor: its walls enclose nothing{excluded}.")
     if not tiling_of(plan, cells).tiles:
         raise InputError(
             f"The grid has no floor: with cells of {cells.step_m:g} m, no cell's centre lies on "
