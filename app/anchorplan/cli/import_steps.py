@@ -92,9 +92,10 @@ def _with_likely_crop(sketch: Sketch, choices: Choices) -> Choices:
         choices, crop=(left / unit_m, bottom / unit_m, right / unit_m, top / unit_m)
     )
     walls = choices.rough_walls(sketch)
+    in_box = len(choices.cropped(walls))
     # If the box does hold a room, it may be the file's unit that is wrong.
-    holds_room = not choices.metres_per_unit and len(choices.cropped(walls)) > 2
-    gains = len(in_metres.cropped(walls)) > len(choices.cropped(walls))
+    holds_room = not choices.metres_per_unit and in_box > 2
+    gains = len(in_metres.cropped(walls)) > in_box
     return in_metres if gains and not holds_room else choices
 
 

@@ -1,5 +1,6 @@
 """Areas that walls close off, sorted into rooms and solids."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,11 +29,18 @@ def enclose(ends: np.ndarray, doors: shapely.STRtree) -> Enclosures:
     """`ends` is (wall, start or end, x or y)."""
     noded = shapely.union_all(shapely.linestrings(ends), grid_size=SNAP_M)
     areas, cuts, dangles, _ = shapely.polygonize_full(shapely.get_parts(noded))
+    rooms, solids = rooms_and_solids(shapely.get_parts(areas), doors)
+    return Enclosures(rooms, solids, shapely.get_parts([cuts, dangles]))
+
+
+def rooms_and_solids(
+    areas: Iterable[Polygon], doors: shapely.STRtree
+) -> tuple[list[Polygon], list[Polygon]]:
     rooms: list[Polygon] = []
     solids: list[Polygon] = []
-    for area in shapely.get_parts(areas):
-        (solids if is_wall_or_pillar(area, doors) else rooms).append(area)
-    return Enclosures(rooms, solids, shapely.get_parts([cuts, dangles]))
+    for area in areas:
+        (solids if _is_wall_or_pillar(area, doors) else rooms).append(area)
+    return rooms, solids
 
 
 def islands(rooms: list[Polygon], doors: shapely.STRtree) -> set[int]:
@@ -75,7 +83,7 @@ def cavities(loose: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return shapely.polygons(np.stack(corners, axis=1)[keep])
 
 
-def is_wall_or_pillar(area: Polygon, doors: shapely.STRtree) -> bool:
+def _is_wall_or_pillar(area: Polygon, doors: shapely.STRtree) -> bool:
     mean_width_m = 2 * area.area / area.length
     if mean_width_m < _WALL_WIDTH_M:
         return mean_width_m < _WALL_WIDTH_WITH_DOOR_M or not _has_door(area, doors)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, is_wall_or_pillar, islands
+from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, islands, rooms_and_solids
 from anchorplan.geometry.open_areas import open_areas
 from anchorplan.geometry.shapes import grown, polygons_in, valid_area
 from anchorplan.plan.cells import wall_ends
@@ -104,10 +104,9 @@ def _floor_between(walls: tuple[Wall, ...]) -> Floor:
     is_door = np.array([wall.kind == "door" for wall in walls])
     doors = shapely.STRtree(shapely.points(ends[is_door].mean(axis=1)))
     closed = enclose(ends[real], doors)
-    unclosed = open_areas(closed)
     # A thick wall whose outline has a gap looks like an open area.
-    slim = [area for area in unclosed if is_wall_or_pillar(area, doors)]
-    rooms, solids = closed.rooms + [a for a in unclosed if a not in slim], closed.solids + slim
+    open_rooms, open_solids = rooms_and_solids(open_areas(closed), doors)
+    rooms, solids = closed.rooms + open_rooms, closed.solids + open_solids
     obstacles = islands(rooms, doors)
     # With nothing wider, the thin areas are what the user means as floor.
     kept = [room for index, room in enumerate(rooms) if index not in obstacles] or solids

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from anchorplan.plan.values import Point
-from anchorplan.report.layer_image import Layer, limits_of, position_of, round_marks, value_text
+from anchorplan.report.layer_image import (
+    Layer,
+    limits_of,
+    position_of,
+    round_marks,
+    round_values,
+    value_text,
+)
 
 _MOST_CELLS = 60_000
 # Specks, such as the carrier phase's ripple leaves, would hide the map.
@@ -50,13 +57,6 @@ def contours_of(layer: Layer) -> list[Contour]:
     )
     levels = [(label, _longest(tracer.lines(level - 1e-9))) for level, label in _levels(layer)]
     return [Contour(label, lines) for label, lines in levels if lines]
-
-
-def round_values(low: float, high: float, digits: tuple[float, ...]) -> list[float]:
-    """The digits times any power of ten, from `low` to `high`."""
-    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
-    values = (digit * 10.0**decade for decade in decades for digit in digits)
-    return [value for value in values if low * (1 - 1e-9) <= value <= high * (1 + 1e-9)]
 
 
 def _levels(layer: Layer) -> list[tuple[float, str]]:

@@ -142,9 +142,7 @@ def round_marks(layer: Layer) -> list[tuple[float, str]]:
     """Round values of a scale of numbers, as positions with labels."""
     low, high = limits_of(layer)
     if layer.scale == "log" and high / low > 5:
-        digits = (1, 2, 5) if high / low <= 1000 else (1,)
-        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        marks = [digit * 10.0**decade for decade in decades for digit in digits]
+        marks = round_values(low, high, (1, 2, 5) if high / low <= 1000 else (1,))
     else:
         step = max(round_up((high - low) / 8), 1.0 if _is_count(layer) else 0.0)
         marks = [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
@@ -152,6 +150,13 @@ def round_marks(layer: Layer) -> list[tuple[float, str]]:
     marks = [mark for mark in marks if low - slack <= mark <= high + slack]
     positions = position_of(layer, np.array(marks)).tolist()
     return [(at, value_text(layer, mark)) for at, mark in zip(positions, marks, strict=True)]
+
+
+def round_values(low: float, high: float, digits: tuple[float, ...]) -> list[float]:
+    """The digits times any power of ten, from `low` to `high`."""
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    values = (digit * 10.0**decade for decade in decades for digit in digits)
+    return [value for value in values if low * (1 - 1e-9) <= value <= high * (1 + 1e-9)]
 
 
 def value_text(layer: Layer, value: float) -> str:

@@ -56,27 +56,31 @@ class Solver:
         job, cells = job or Job(), cells_of(plan, step_m)
         with self._lock:
             job.report(0, "Solving")
-            last = next((m.maps for t, m in self._grids.items() if t.cells == cells), None)
-            # Fresh memory is slow to touch, so a worker does that while links are traced.
-            start = self._crew.submit(_first_draft, last, plan, cells)
             tiling = tiling_of(plan, cells)
             if not tiling.tiles:
                 return _as_map(plan, cells, _first_draft(None, plan, cells))
-            addends = self._addends(plan, job.part(0, _TRACING_SHARE))
+            self._forget_other_setting(plan)
             memory = self._memory(tiling)
-            maps = start.result() if memory.maps is last else _first_draft(memory.maps, plan, cells)
+            # Fresh memory is slow to touch, so a worker does that while links are traced.
+            draft = self._crew.submit(_first_draft, memory.maps, plan, cells)
+            addends = self._addends(plan, job.part(0, _TRACING_SHARE))
+            maps = draft.result()
             self._sum(plan, memory, addends, maps, job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, maps)
 
-    def _addends(self, plan: Plan, job: Job) -> list[Addend]:
+    def _forget_other_setting(self, plan: Plan) -> None:
         building = scene_of(plan), surfaces_of(plan), plan.heights
         setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr
         if setting != self._setting:
             self._setting, self._links, self._grids = setting, {}, {}
+
+    def _addends(self, plan: Plan, job: Job) -> list[Addend]:
         keys = _link_keys(plan)
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
         for key in [key for key in self._links if key not in keys][:-1]:
             del self._links[key]
+        for grid in self._grids.values():
+            grid.keep_only(set(self._links.values()))
         missing = [key for key in keys if key not in self._links]
         made = self._crew.each(
             lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
@@ -113,8 +117,6 @@ class Solver:
     def _memory(self, tiling: Tiling) -> GridMemory:
         memory = self._grids.pop(tiling, None) or GridMemory(tiling)
         self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
-        for grid in self._grids.values():
-            grid.keep_only(set(self._links.values()))
         return memory
 
 

@@ -52,7 +52,8 @@ class GridLink:
             + _LARGEST_STEP_M
         )
         self.terms = sources.terms_of(plan, node, rests, plan.diffuse, unit_weights)
-        wedges, sides = trimmed(self._fan, scene.faces, sources.ways_of(plan, node), self.terms)
+        self._ways = sources.ways_of(plan, node)
+        wedges, sides = trimmed(self._fan, scene.faces, self._ways, self.terms)
         self._wedges = sources.regions_of(self._fan.beams, wedges, sides, "beam", farthest_m)
         behind = sources.shadow_fan(plan, node)
         self._shadows = sources.regions_of(
@@ -60,6 +61,7 @@ class GridLink:
         )
         self._given = sources.given_information(plan, node, self._fan)
         self._settings: dict[Diffuse | None, _Setting] = {}
+        # Made now, or the threads of the first tiles would queue for its tables.
         self._setting(None, job)
 
     def reached_tiles(self, tiling: Tiling) -> np.ndarray:
@@ -150,7 +152,7 @@ class GridLink:
             self._wedges,
             self._shadows,
             self._scene.faces,
-            sources.ways_of(plan, node),
+            self._ways,
             losses_of(surfaces_of(plan)),
             curves_of(channel, terms.scaled_diffuse, node.antenna if node else None),
         )

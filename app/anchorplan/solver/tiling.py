@@ -54,9 +54,9 @@ def tiling_of(plan: Plan, cells: Cells) -> Tiling:
 
 def require_floor(plan: Plan) -> None:
     """For work that has no meaning without a cell on the floor."""
-    cells = cells_of(plan)
-    if scene_of(plan).floor.area.is_empty:
-        excluded = " but excluded zones" if scene_of(plan).floor.excluded else ""
+    cells, floor = cells_of(plan), scene_of(plan).floor
+    if floor.area.is_empty:
+        excluded = " but excluded zones" if floor.excluded else ""
         raise InputError(f"The plan has no floor: its walls enclose nothing{excluded}.")
     if not tiling_of(plan, cells).tiles:
         raise InputError(

@@ -13,8 +13,7 @@ from anchorplan.gui.explaining.state import PathKey
 from anchorplan.gui.preferences import preferences
 from anchorplan.gui.theme import colours
 from anchorplan.report.cdf import Curve, cdf_points
-from anchorplan.report.contours import round_values
-from anchorplan.report.layer_image import error_text
+from anchorplan.report.layer_image import error_text, round_values
 
 if TYPE_CHECKING:
     from anchorplan.report.delay_plot import DelayPlot

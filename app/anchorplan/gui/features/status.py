@@ -79,9 +79,12 @@ def _add_summary(window: MainWindow) -> None:
     summary.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
     window.tool_box.options_layout.insertWidget(2, summary, 1)
 
+    def grey_if_outdated() -> None:
+        summary.setEnabled(window.live.final_map is not None)
+
     def show(text: str) -> None:
         summary.setText(text)
-        summary.setEnabled(window.live.final_map is not None)
+        grey_if_outdated()
 
     def follow(accuracy: AccuracyMap, final: bool) -> None:
         if final:
@@ -90,7 +93,7 @@ def _add_summary(window: MainWindow) -> None:
             )
 
     window.live.solved.connect(follow)
-    window.document.plan_changed.connect(lambda: show(summary.text()))
+    window.document.plan_changed.connect(grey_if_outdated)
     window.document.loaded.connect(lambda: show(""))
 
 

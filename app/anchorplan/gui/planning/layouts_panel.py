@@ -28,7 +28,6 @@ def ask_layout_name(window: MainWindow, anchors: tuple[Node, ...]) -> str | None
 
 def _ask_name(window: MainWindow, title: str, suggested: str) -> str | None:
     field = filled(TextField(), suggested)
-    field.selectAll()
     return field.value() if FieldsDialog(window, title, {"Name": field}).confirmed() else None
 
 

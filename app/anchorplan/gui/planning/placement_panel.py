@@ -3,7 +3,7 @@
 import functools
 from dataclasses import replace
 
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
 from anchorplan.gui.explaining.parts import button
 from anchorplan.gui.messages import ask_open_path, plain_tip
@@ -15,6 +15,7 @@ from anchorplan.gui.planning.placing_run import Action, PlacingRun
 from anchorplan.gui.preferences import length_unit
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm, scrolling
+from anchorplan.gui.widgets.tool_box import options_row
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.document import Plan
 from anchorplan.plan.layout_edits import keep_layout
@@ -71,7 +72,9 @@ class PlacementPanel(PlanForm):
         tip = "Keep all anchors and add one. The map shows how much each spot would help."
         self.add_widget(self._push("Suggest the next anchor", self.suggest_next), tip=tip)
         tip = "Locked anchors stay and count; the others are replaced."
-        self.add_widget(_beside(self._push("Best layout for", self.find_best), self.count), tip=tip)
+        self.add_widget(
+            options_row(self._push("Best layout for", self.find_best), self.count), tip=tip
+        )
         tip = "As few anchors as meet the requirements of the floor and the zones."
         self.add_widget(self._push("Fewest that meet the requirements", self.find_fewest), tip=tip)
         self.target = Note()
@@ -90,7 +93,7 @@ class PlacementPanel(PlanForm):
         self.section(when=lambda _: self.run.running)
         self.add_widget(self._stage)
         stop = self._push("Stop", self.run.stop)
-        self.add_widget(_beside(self.progress, stop), tip="Stop keeps the best layout so far.")
+        self.add_widget(options_row(self.progress, stop), tip="Stop keeps the best layout so far.")
 
     def _add_result(self) -> None:
         self.note, self.figures, self.plot = (
@@ -105,7 +108,7 @@ class PlacementPanel(PlanForm):
         )
         keep = self._push("Keep as…", self._keep)
         keep.setToolTip(plain_tip("Keep it as a named layout, and leave the anchors as they are."))
-        self.add_widget(_beside(accept, discard, keep))
+        self.add_widget(options_row(accept, discard, keep))
         self.add_widget(self.note)
         self.add_widget(self.figures)
         tip = "Estimated on the search's samples, by dropping anchors from the layout and adding."
@@ -142,7 +145,7 @@ class PlacementPanel(PlanForm):
         )
         self.fields |= {each.text(): each for each in buttons}
         self.add_widget(self._listed, "Listed points")
-        self.add_widget(_beside(*buttons))
+        self.add_widget(options_row(*buttons))
 
     def _push(self, text: str, slot: object) -> QPushButton:
         self.fields[text] = made = QPushButton(text)
@@ -218,12 +221,3 @@ def _note(proposal: Proposal, stopped: bool) -> str:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
         lines += [*proposal.hindrances, *(words.weak_spot_line(w, length_unit()) for w in weakest)]
     return "\n".join(lines) or "The map shows the proposed layout."
-
-
-def _beside(*parts: QWidget) -> QWidget:
-    holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for part in parts:
-        layout.addWidget(part)
-    return holder
