@@ -16,7 +16,11 @@ from anchorplan.formats.importing.choices import (
     Survey,
     survey,
 )
-from anchorplan.formats.importing.layers import find_layers, suggest_material, suggest_wall_layers
+from anchorplan.formats.importing.layer_names import (
+    find_layers,
+    suggest_material,
+    suggest_wall_layers,
+)
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
 from anchorplan.plan.document import Plan

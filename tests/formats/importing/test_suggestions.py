@@ -5,7 +5,7 @@ from pytest import approx
 
 from anchorplan.formats.drawings.sketch import Layer
 from anchorplan.formats.drawings.strokes import Strokes
-from anchorplan.formats.importing.layers import suggest_material, suggest_wall_layers
+from anchorplan.formats.importing.layer_names import suggest_material, suggest_wall_layers
 from anchorplan.plan.presets import library_materials
 from drawing_samples import WALLS, imported, refusal, room_dxf, saved, size_of
 

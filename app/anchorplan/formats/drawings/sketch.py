@@ -1,8 +1,8 @@
 """What every reader gives: layers of lines in the drawing's own coordinates, with y up."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import shapely
@@ -17,13 +17,56 @@ from anchorplan.plan.values import Point
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+ElementKind = Literal["wall", "door", "window", "column", "rack"]
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What the file says of some lines: what they stand for, and how they are drawn.
+
+    A door or window may be one line across its opening, or any outline or symbol within it.
+    `material` is in the file's own words, and may name a hatch pattern. `thickness_m` is for a
+    wall drawn as one line, and `height_m` for one that stops below the ceiling. `width` is a
+    line's true width in drawing units, and `pen_mm` its width on paper. `block` names the symbol
+    that the lines are part of.
+    """
+
+    kind: ElementKind | None = None
+    material: str = ""
+    thickness_m: float | None = None
+    height_m: float | None = None
+    width: float = 0.0
+    pen_mm: float | None = None
+    colour: int | None = None
+    dashed: bool = False
+    filled: bool = False
+    block: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    """Lettering, in drawing units. `position` is about its middle."""
+
+    words: str
+    position: Point
+    height: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """A room that the file itself names and outlines, in drawing units."""
+
+    name: str
+    area: shapely.Geometry
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
     """`group` is a second name, shared by layers that can be chosen together.
 
     `is_wall` is set where the format itself tells, `looks_like_wall` where only the line's style
-    does, and `hidden` if the layer is frozen or off.
+    does, and `hidden` if the layer is frozen or off. `parts` holds the same strokes by their
+    traits, where the file gives any.
     """
 
     name: str
@@ -32,6 +75,14 @@ class Layer:
     hidden: bool = False
     is_wall: bool | None = None
     looks_like_wall: bool = False
+    parts: Mapping[Traits, Strokes] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, parts: Mapping[Traits, Strokes], **others: Any) -> "Layer":
+        return cls(name, Strokes.joined(parts.values()), parts=parts, **others)
+
+    def by_traits(self) -> Mapping[Traits, Strokes]:
+        return self.parts or {Traits(): self.strokes}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +125,8 @@ class Sketch:
     page: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    texts: tuple[Text, ...] = ()
+    rooms: tuple[Room, ...] = ()
 
     def bounds(self) -> Bounds:
         """The box around what is shown."""

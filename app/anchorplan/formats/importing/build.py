@@ -18,7 +18,7 @@ from anchorplan.formats.importing.choices import (
 )
 from anchorplan.formats.importing.cleanup import Lines, clean
 from anchorplan.formats.importing.known_floor import correcting_zones, enclosed_by
-from anchorplan.formats.importing.layers import (
+from anchorplan.formats.importing.layer_names import (
     is_door_layer,
     is_obstacle_layer,
     is_walkable_layer,

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from anchorplan.formats.drawings.sketch import Layer, Sketch
-from anchorplan.formats.importing.layers import is_door_layer, is_window_layer
+from anchorplan.formats.importing.layer_names import is_door_layer, is_window_layer
 from anchorplan.formats.importing.segments import cross, directions, lengths
 from anchorplan.plan.drawing import METRES_PER_UNIT, unit_name
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from anchorplan.formats.drawings.sketch import Layer
-from anchorplan.formats.importing.layers import own_name, suggest_material
+from anchorplan.formats.importing.layer_names import own_name, suggest_material
 from anchorplan.gui.messages import plain_tip
 from anchorplan.gui.widgets.fields import ChoiceField
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorplan.formats.drawings.reading import read_drawing
 from anchorplan.formats.drawings.sketch import Layer, Sketch
-from anchorplan.formats.importing.layers import suggest_wall_layers
+from anchorplan.formats.importing.layer_names import suggest_wall_layers
 from anchorplan.gui.importing.painting import Pyramid
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
