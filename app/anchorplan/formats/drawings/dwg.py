@@ -10,7 +10,7 @@ from pathlib import Path
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings import dxf
-from anchorplan.formats.drawings.limits import MAX_DRAWING_MB
+from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.jobs import Job
 from anchorplan.storage import read_bytes

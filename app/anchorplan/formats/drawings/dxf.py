@@ -13,9 +13,9 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.xclip import XClip
 
 from anchorplan.errors import InputError
+from anchorplan.formats.drawings.drawing_limits import MAX_NESTING, refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.dxf_entities import DRAWERS
 from anchorplan.formats.drawings.dxf_loading import load_document
-from anchorplan.formats.drawings.limits import MAX_NESTING, refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Pen, Strokes, enclosed_area
 from anchorplan.jobs import Job

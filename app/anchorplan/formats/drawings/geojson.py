@@ -13,7 +13,7 @@ from shapely.geometry import shape
 
 from anchorplan.errors import InputError
 from anchorplan.formats import earth
-from anchorplan.formats.drawings.limits import refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_many
 from anchorplan.formats.drawings.sketch import Layer, Sketch, choose_page
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import decode_text

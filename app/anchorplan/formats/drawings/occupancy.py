@@ -10,7 +10,7 @@ import shapely
 from scipy import ndimage
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.limits import MAX_DRAWING_MB
+from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.pictures import decode_picture
 from anchorplan.formats.drawings.sketch import Layer, Picture, Sketch
 from anchorplan.formats.drawings.strokes import Strokes

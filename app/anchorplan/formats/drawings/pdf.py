@@ -15,7 +15,7 @@ import pypdfium2.raw as raw
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
 from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
 from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.limits import MAX_PIXELS
+from anchorplan.formats.drawings.drawing_limits import MAX_PIXELS
 from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
 from anchorplan.jobs import Job
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from anchorplan.errors import InputError
+from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.kinds import KINDS, SUFFIXES, Kind
-from anchorplan.formats.drawings.limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.sketch import Sketch, choose_page
 from anchorplan.jobs import Job
 from anchorplan.storage import PathLike, read_bytes

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from anchorplan.formats.drawings.limits import refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_many
 from anchorplan.plan.drawing import turned
 
 _WIDEST_STEP = math.pi / 4

@@ -14,7 +14,7 @@ import svgelements
 from defusedxml import DefusedXmlException, ElementTree
 
 from anchorplan.errors import Cancelled, InputError
-from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.drawings.strokes import Pen, bezier_points
 from anchorplan.formats.drawings.styles import Style, layers_by_style

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.limits import refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import decode_text
