@@ -6,6 +6,7 @@ import sys
 import platformdirs
 
 from anchorplan.cli import main
+from anchorplan.formats import dwg_to_dxf
 
 
 def _undo_bundle_settings() -> None:
@@ -22,4 +23,7 @@ def _undo_bundle_settings() -> None:
 
 if __name__ == "__main__":
     _undo_bundle_settings()
-    sys.exit(main())
+    if sys.argv[1:2] == [dwg_to_dxf.BUNDLE_FLAG]:
+        dwg_to_dxf.convert(*sys.argv[2:])
+    else:
+        sys.exit(main())

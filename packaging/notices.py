@@ -1,5 +1,6 @@
 """Gathers the licence notices of everything that ends up in the bundle."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -26,6 +27,11 @@ _CARRIED = {
     "ifcopenshell": """\
 Carries Open CASCADE Technology (LGPL-2.1 with an exception, https://dev.opencascade.org),
 Boost (BSL-1.0, https://www.boost.org/LICENSE_1_0.txt) and RocksDB (Apache-2.0).""",
+    "pycadkit": """\
+Carries code ported from ACadSharp (Copyright (c) 2021 Albert Domenech), GDAL's dgnlib
+(Copyright (c) 2002, Avenza Systems Inc) and ezdgn (Copyright (c) 2026 neka-nat), each under the
+MIT licence, whose text follows. Its sources of knowledge are listed in docs/PROVENANCE.md at
+https://github.com/TNYCL/cadkit. The Rust crates inside it, with their authors and licences:""",
     "pyside6_essentials": """\
 Copyright The Qt Company Ltd. and other contributors. Used under the LGPL, version 3.
 Carries Qt and, on Linux, ICU (https://www.unicode.org/license.txt). The code of others
@@ -73,7 +79,19 @@ def _licence_of(package: Distribution, files: list[Path]) -> str:
         if _LICENCE_FILE.search(f"{file.parent.name}/{file.name}") and file.suffix not in _CODE
     )
     lines += _CARRIED.get(package.name.lower().replace("-", "_"), "").splitlines()
+    lines += (
+        part for file in files if file.name.endswith(".cyclonedx.json") for part in _bill(file)
+    )
     return "\n\n".join(["\n".join(lines), *dict.fromkeys(texts)])
+
+
+def _bill(file: Path) -> Iterator[str]:
+    """The parts in a wheel's bill of materials."""
+    for part in json.loads(_text(file)).get("components", ()):
+        licences = (entry.get("expression", "") for entry in part.get("licenses", ()))
+        yield " ".join(
+            [" ", part["name"], part.get("version", ""), part.get("author", ""), *licences]
+        )
 
 
 def _system_libraries(bundled: set[Path]) -> Iterator[Notice]:

@@ -9,6 +9,7 @@ import pytest
 
 from drawing_samples import room_dxf, saved, written
 from report_samples import pdf_pages
+from samples import real_file
 
 BUNDLE = os.environ.get("ANCHORPLAN_BUNDLE", "")
 
@@ -28,6 +29,11 @@ def test_a_drawing_becomes_a_report(tmp_path):
     said = run(tmp_path, "report", "a.plan.json", "-o", "a.pdf")
     assert said.returncode == 0, said.stderr
     assert "Shelf 5.00 7.00" in pdf_pages(tmp_path / "a.pdf")[-1]
+
+
+def test_a_dwg_is_converted(tmp_path):
+    said = run(tmp_path, "import", real_file("dwg/office_wing_2018.dwg"), "--list")
+    assert "A_ARCHITEKTUR" in said.stdout, said.stderr
 
 
 @pytest.mark.parametrize("schema", ["IFC2X3", "IFC4", "IFC4X3"])

@@ -320,22 +320,6 @@ def test_reading_stops_when_cancelled(tmp_path):
         read_drawing(saved(document, tmp_path), job=job)
 
 
-def test_dwg_without_a_converter_says_how_to_get_a_dxf(tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert "Save As" in refusal(written(tmp_path, "plan.dwg", b"AC1032\0\0\0"))
-
-
-@pytest.mark.skipif(os.name == "nt", reason="the stand-in converter is a script")
-def test_dwg_goes_through_an_installed_converter(tmp_path, monkeypatch):
-    source = str(saved(room_dxf(), tmp_path))
-    script = f"#!{sys.executable}\nimport shutil, sys\nshutil.copy({source!r}, sys.argv[2])"
-    written(tmp_path, "dwg2dxf", script).chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    plan, said = imported(written(tmp_path, "plan.dwg", b"AC1032\0\0\0"))
-    assert size_of(plan) == (10, 8)
-    assert "dwg2dxf" in said
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows any bytes in a file's name")
 def test_a_file_name_in_a_legacy_code_page(tmp_path):
     name = os.fsdecode(b"B\xfcro")
