@@ -1,5 +1,6 @@
 """SVG drawings. The drawing unit is the file's own user unit; links are never followed."""
 
+import functools
 import io
 import math
 import re
@@ -10,13 +11,14 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, tostring
 
 import numpy as np
+import shapely
 import svgelements
 from defusedxml import DefusedXmlException, ElementTree
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.sketch import Sketch
-from anchorplan.formats.drawings.strokes import Pen, bezier_points
+from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area
 from anchorplan.formats.drawings.styles import Style, layers_by_style
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import METRES_PER_UNIT
@@ -28,6 +30,7 @@ _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 _LINK = "{http://www.w3.org/1999/xlink}href"
 _AUTOMATIC_ID = re.compile(r"(g|layer|svg|surface|page|group)?[-_ ]?\d*", re.IGNORECASE)
 _NOT_DRAWN = ("symbol", "marker", "mask")
+_CLIP_PATH = "data-clip-path-id"
 
 
 def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
@@ -35,16 +38,28 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     refuse_too_many(_Expansion(root).size(root, ()))
     paper_m_per_unit, width, height = _use_own_units(root)
     _park_templates(root)
-    pens: dict[Style, Pen] = defaultdict(Pen)
+    _set_out_clip_paths(root)
+    pens: dict[tuple[Style, tuple[Any, ...]], Pen] = defaultdict(Pen)
+    drawn: dict[Style, list[Strokes]] = defaultdict(list)
+    tolerance = max(width, height) / 50_000 or 0.01
     try:
         _fit_symbols(root, width, height)
         picture = svgelements.SVG.parse(io.BytesIO(tostring(root)), reify=False)
-        shapes = list(_shapes(picture, ""))
-        for count, (shape, group) in enumerate(shapes):
+        clip_paths = _ClipPaths(picture, height, tolerance)
+        shapes = list(_shapes(picture, "", ()))
+        for count, (shape, group, clips) in enumerate(shapes):
             if not count % 256:
                 job.report(0.5 + 0.5 * count / len(shapes), "Reading")
             if style := _style(shape, group, (paper_m_per_unit or _PIXEL_M) * 1000):
-                _draw(shape, pens[style], style, height, max(width, height) / 50_000 or 0.01)
+                for line in _lines(shape, shape.transform, height, tolerance):
+                    closed = line + line[:1] if style.is_fill and len(line) > 2 else line
+                    pens[style, tuple(map(clip_paths.placed, clips))].polyline(closed)
+        for (style, areas), pen in pens.items():
+            job.check()
+            strokes = pen.strokes()
+            for area in filter(lambda area: area is not None, areas):
+                strokes = strokes.clipped(area, style.is_fill)
+            drawn[style].append(strokes)
     except Cancelled:
         raise
     except Exception as error:  # svgelements has no error type of its own
@@ -52,7 +67,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     full_size = (paper_m_per_unit or 0) * max(width, height) > _LARGEST_PAPER_M
     return Sketch(
         path.name,
-        layers_by_style({style: pen.strokes() for style, pen in pens.items()}),
+        layers_by_style({style: Strokes.joined(parts) for style, parts in drawn.items()}),
         paper_m_per_unit if full_size else None,
         printed=True,
         paper_m_per_unit=paper_m_per_unit or _PIXEL_M,
@@ -111,6 +126,57 @@ def _park_templates(root: Element) -> None:
                 parent[index].append(child)
 
 
+def _set_out_clip_paths(root: Element) -> None:
+    """Each becomes a marked group of the root, as svgelements places them wrongly."""
+    for parent in list(root.iter()):
+        for clip in [child for child in parent if _tag(child) == "clipPath"]:
+            parent.remove(clip)
+            clip.tag = clip.tag.removesuffix("clipPath") + "g"
+            clip.set(_CLIP_PATH, clip.get("id", ""))
+            root.append(clip)
+
+
+class _ClipPaths:
+    """The area on the page that an element's `clip-path` leaves visible."""
+
+    def __init__(self, picture: Any, height: float, tolerance: float) -> None:
+        self._groups = {_own(g)[_CLIP_PATH]: g for g in picture if _CLIP_PATH in _own(g)}
+        self._off_page = ~svgelements.Matrix(picture.viewbox_transform or "")
+        self._height, self._tolerance = height, tolerance
+        self._areas: dict[int, shapely.Geometry | None] = {}
+
+    def placed(self, element: Any) -> shapely.Geometry | None:
+        if id(element) not in self._areas:
+            self._areas[id(element)] = self._area(element)
+        return self._areas[id(element)]
+
+    def _area(self, element: Any) -> shapely.Geometry | None:
+        link = re.search(r"#([^\"')\s]+)", _own(element)["clip-path"])
+        if (group := self._groups.get(link[1]) if link else None) is None:
+            return None
+        onto = svgelements.Matrix(element.values.get("transform", ""))
+        if _own(group).get("clipPathUnits") == "objectBoundingBox":
+            onto = _onto_bounding_box(element, onto)
+        areas = []
+        for shape, _, _ in _shapes(group, "", ()):
+            matrix = shape.transform * self._off_page * onto
+            rings = [
+                enclosed_area([x]) for x in _lines(shape, matrix, self._height, self._tolerance)
+            ]
+            holed = shape.values.get("clip-rule") == "evenodd" and rings
+            areas += [functools.reduce(shapely.symmetric_difference, rings)] if holed else rings
+        return shapely.union_all(areas)
+
+
+def _onto_bounding_box(element: Any, own: Any) -> Any:
+    """The matrix that lays the unit square on the element, whose own matrix is `own`."""
+    shapes = (shape for shape, _, _ in _shapes([element], "", ()))
+    lines = [line for shape in shapes for line in _lines(shape, shape.transform * ~own, 0, 0.01)]
+    points = np.vstack(lines) * (1, -1)
+    width, height = np.ptp(points, axis=0)
+    return svgelements.Matrix(width, 0, 0, height, *points.min(axis=0)) * own
+
+
 def _fit_symbols(root: Element, page_width: float, page_height: float) -> None:
     """svgelements ignores a symbol's view box, so each use of it gets that as a transform."""
     symbols = {f"#{each.get('id')}": each for each in root.iter() if _tag(each) == "symbol"}
@@ -144,28 +210,40 @@ def _use_own_units(root: Element) -> tuple[float | None, float, float]:
             if root.get(side, "").endswith("m") and root.get(side, "")[-2:] not in ("mm", "cm"):
                 del root.attrib[side]
         return _PIXEL_M if any(unit_m for _, unit_m in sides) else None, width, height
+    across, up = (size * (unit_m or _PIXEL_M) for size, unit_m in sides)
+    fit = root.get("preserveAspectRatio", "").split()
+    # A stretched drawing keeps the unit of its x axis.
+    height = box.width * up / across if "none" in fit and across and up else box.height
     root.set("width", repr(box.width))
-    root.set("height", repr(box.height))
+    root.set("height", repr(height))
     scales = [
         size * unit_m / units
-        for (size, unit_m), units in zip(sides, (box.width, box.height), strict=True)
+        for (size, unit_m), units in zip(sides, (box.width, height), strict=True)
         if size and unit_m
     ]
-    return min(scales, default=None), box.width, box.height
+    return (max if "slice" in fit else min)(scales, default=None), box.width, height
 
 
-def _shapes(parent: Any, group: str) -> Iterator[tuple[Any, str]]:
-    """Each shape with the name of its outermost named group."""
+def _own(element: Any) -> dict[str, str]:
+    """Attributes and styles that the element did not inherit."""
+    return element.values.get("attributes", {})
+
+
+def _shapes(
+    parent: Any, group: str, clips: tuple[Any, ...]
+) -> Iterator[tuple[Any, str, tuple[Any, ...]]]:
+    """Each shape, the name of its outermost named group, and the elements that clip it."""
     for child in parent:
-        if re.fullmatch(r"[0.]+%?", str(child.values.get("opacity")).strip()):
+        own = _own(child)
+        if _CLIP_PATH in own or re.fullmatch(r"[0.]+%?", str(child.values.get("opacity")).strip()):
             continue
+        within = (*clips, child) if "clip-path" in own else clips
         if isinstance(child, svgelements.Shape):
-            yield child, group
+            yield child, group, within
         elif isinstance(child, svgelements.Group | svgelements.Use):
-            own = child.values.get("attributes", {})
             name = own.get(_LABEL) or own.get("data-name") or own.get("id", "")
             named = isinstance(child, svgelements.Group) and not _AUTOMATIC_ID.fullmatch(name)
-            yield from _shapes(child, group or (name if named else ""))
+            yield from _shapes(child, group or (name if named else ""), within)
 
 
 def _style(shape: Any, group: str, mm_per_unit: float) -> Style | None:
@@ -184,8 +262,7 @@ def _style(shape: Any, group: str, mm_per_unit: float) -> Style | None:
     return Style(colour, round(shape.implicit_stroke_width * mm_per_unit, 2), group, dashed)
 
 
-def _draw(shape: Any, pen: Pen, style: Style, height: float, tolerance: float) -> None:
-    matrix = shape.transform
+def _lines(shape: Any, matrix: Any, height: float, tolerance: float) -> list[list[list[float]]]:
     linear = np.array([(matrix.a, -matrix.b), (matrix.c, -matrix.d)])
     shift = np.array([matrix.e, height - matrix.f])
 
@@ -203,5 +280,4 @@ def _draw(shape: Any, pen: Pen, style: Style, height: float, tolerance: float) -
             lines[-1] += bezier_points(placed(*piece), tolerance)
         else:
             lines[-1] += placed(piece.end)
-    for line in lines:
-        pen.polyline(line + line[:1] if style.is_fill and len(line) > 2 else line)
+    return lines
