@@ -38,7 +38,7 @@ def explain(plan: Plan, at: Point) -> Explanation:
 
 def layer(accuracy: AccuracyMap, key: str) -> np.ndarray:
     """The values of a layer, such as "hdop", on the map's grid. Some layers solve again."""
-    from anchorplan.report.layers import layer_of
+    from anchorplan.presentation.layers import layer_of
 
     return layer_of(key, accuracy).values
 

@@ -13,7 +13,13 @@ import platformdirs
 from numba.core import event
 
 _PACKAGE = Path(__file__).parent
-_KERNEL_SOURCES = ("compiled.py", "geometry/*.py", "radio/*.py", "bound/limits.py", "solver/*.py")
+_KERNEL_SOURCES = (
+    "compiled.py",
+    "geometry/*.py",
+    "radio/*.py",
+    "bound/no_fix.py",
+    "solver/**/*.py",
+)
 # Kernels allocate nothing, so they can do without numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 

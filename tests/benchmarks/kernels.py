@@ -19,12 +19,13 @@ import anchorplan  # noqa: E402
 from anchorplan.compiled import kernel  # noqa: E402
 from anchorplan.jobs import Job  # noqa: E402
 from anchorplan.radio.diffuse import Channel  # noqa: E402
-from anchorplan.solver import bundles, combine, overlapping, separate  # noqa: E402
 from anchorplan.solver.engine import Solver  # noqa: E402
 from anchorplan.solver.grid_link import GridLink  # noqa: E402
-from anchorplan.solver.lanes import WIDTH, gather_four, load, root, spread, store  # noqa: E402
-from anchorplan.solver.overlap_tables import overlap_tables  # noqa: E402
-from anchorplan.solver.tile_sum import TileSum  # noqa: E402
+from anchorplan.solver.kernels import bundles, combine, separate_paths  # noqa: E402
+from anchorplan.solver.kernels.lanes import WIDTH, gather_four, load, root, spread, store  # noqa: E402
+from anchorplan.solver.overlap import overlapping_paths as overlapping  # noqa: E402
+from anchorplan.solver.overlap.gram_tables import overlap_tables  # noqa: E402
+from anchorplan.solver.scheduling.tile_sum import TileSum  # noqa: E402
 from samples import BENCHMARK, changed  # noqa: E402
 
 ROOM = anchorplan.load(BENCHMARK / "room.plan.json")
@@ -122,7 +123,12 @@ def main():
     moved = np.ones(6 * len(ROOM.anchors) * grid.floor.sum() + 5 * grid.peb.size)
     halves = np.array_split(moved[: len(moved) // 2 * 2], 2)
     row("sum", seconds_in(TileSum, "finish", ROOM), least_seconds(lambda: np.copyto(*halves)))
-    steps = bundles.add_bundles, separate.add_separate, overlapping._eliminate, combine.finish_tile
+    steps = (
+        bundles.add_bundles,
+        separate_paths.add_separate,
+        overlapping._eliminate,
+        combine.finish_tile,
+    )
     for step in steps:
         code = next(iter(step.inspect_asm().values()))
         kinds = re.findall(r"\bv(?:fn?m\w+\d|add|sub|mul|div|sqrt)([ps])d\b", code)

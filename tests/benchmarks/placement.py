@@ -29,7 +29,7 @@ from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Grid, Requirement
 from anchorplan.planning.mounts import Mounts
 from anchorplan.planning.placing import best_layout, fewest_anchors
-from anchorplan.report.layer_image import error_text
+from anchorplan.presentation.layer_image import error_text
 from anchorplan.solver.engine import Solver
 
 PLANS = Path(__file__).parent / "plans"

@@ -18,7 +18,7 @@ from anchorplan.measured.survey.analysis import analyse
 from anchorplan.measured.survey.files import read_survey
 from anchorplan.plan import presets
 from anchorplan.plan.items import Node, Wall
-from anchorplan.report.survey_plots import survey_lines
+from anchorplan.presentation.survey_plots import survey_lines
 
 CLASSES = ("LOS", "NLOS", "NDP NLOS")
 

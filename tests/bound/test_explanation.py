@@ -11,7 +11,7 @@ from anchorplan.bound.unused_anchors import unused_text
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Heights, Material
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
-from anchorplan.report.paths_table import paths_table
+from anchorplan.presentation.paths_table import paths_table
 from samples import L_SHAPE, RECTANGLE, changed, plan_of, ring
 
 CORNERS = [(1, 1), (9, 1), (9, 5), (1, 5)]

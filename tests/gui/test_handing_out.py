@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QLabel
 from anchorplan.gui.explaining.state import explained
 from anchorplan.plan.document import Plan
 from anchorplan.plan.settings import Grid
-from anchorplan.report.layers import layer_of
+from anchorplan.presentation.layers import layer_of
 from anchorplan.solver.engine import solve
 from report_samples import pdf_pages, svg_texts
 

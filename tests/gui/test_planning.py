@@ -8,12 +8,12 @@ from PySide6.QtTest import QTest
 
 from anchorplan.gui.explaining.rows_view import Heading, Line
 from anchorplan.gui.planning.figures import FittedRows
-from anchorplan.plan.layout_edits import keep_layout
+from anchorplan.plan.edits.layout_edits import keep_layout
 from anchorplan.plan.lengths import format_length
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning import placing
-from anchorplan.report.layer_image import error_text
+from anchorplan.presentation.layer_image import error_text
 from anchorplan.solver.engine import solve
 from planning_samples import CORNERS, LISTED, POINTS, box, hall, places
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from anchorplan.gui.files import example_paths
 from anchorplan.gui.preferences import preferences
 from anchorplan.plan import file
-from anchorplan.report.layer_image import Layer, error_text
+from anchorplan.presentation.layer_image import Layer, error_text
 from samples import L_SHAPE, plan_of, ring
 
 

@@ -15,7 +15,7 @@ from anchorplan.measured import signals
 from anchorplan.measured.signals import Window, pulse_correlation, synthesise
 from anchorplan.measured.simulation.detection import detect
 from anchorplan.measured.simulation.estimator import Estimator
-from anchorplan.measured.simulation.setting_up import experiment_at
+from anchorplan.measured.simulation.experiment_setup import experiment_at
 from anchorplan.measured.simulation.tracking import route_named, run_tracker
 from anchorplan.measured.simulation.trials import run_trials
 from anchorplan.plan import presets

@@ -11,15 +11,15 @@ from anchorplan.errors import InputError
 from anchorplan.formats.tables import Column, read_table, write_table
 from anchorplan.measured.sinr_comparison import compare
 from anchorplan.measured.sinr_file import (
-    Stranger,
+    UnknownName,
     read_sinr_file,
     with_sinr_table,
     write_sinr_table,
 )
 from anchorplan.measured.sinr_names import Names, walls_in
 from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits.renaming import rename
 from anchorplan.plan.file import load, save
-from anchorplan.plan.renaming import rename
 from anchorplan.plan.sinr_table import SinrRow, SinrTable, path_name
 from samples import RECTANGLE, TESTS, changed, plan_of, ring
 
@@ -109,12 +109,12 @@ def test_faults_are_named_with_their_row(read, text, message):
 def test_unknown_names_are_matched_or_left_out(read):
     reading = read("anchor,path,sinr_db\nFirst,sight,23.1\nFirst,south,-0.6\nOld,LOS,3\n")
     matches = {
-        Stranger("anchor", "First"): "A1",
-        Stranger("wall", "sight"): "LOS",
-        Stranger("wall", "south"): "Tür Süd",
-        Stranger("anchor", "Old"): None,
+        UnknownName("anchor", "First"): "A1",
+        UnknownName("wall", "sight"): "LOS",
+        UnknownName("wall", "south"): "Tür Süd",
+        UnknownName("anchor", "Old"): None,
     }
-    assert reading.strangers == dict(zip(matches, ([2, 3], [2], [3], [4]), strict=True))
+    assert reading.unknown_names == dict(zip(matches, ([2, 3], [2], [3], [4]), strict=True))
     assert reading.applied_to(ROOM, matches).sinr_table.rows == ROWS[:2]
 
 

@@ -17,7 +17,7 @@ from anchorplan.plan import presets
 from anchorplan.plan.items import Wall
 from anchorplan.plan.settings import Diffuse
 from anchorplan.plan.validation import validate
-from anchorplan.report.survey_plots import record_plot
+from anchorplan.presentation.survey_plots import record_plot
 from samples import L_SHAPE, RECTANGLE, changed, plan_of, real_file, ring
 
 TRUE = changed(

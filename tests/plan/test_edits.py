@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from anchorplan.errors import InputError
-from anchorplan.plan import edits, presets, renaming, wall_edits
-from anchorplan.plan.edits import Ref
+from anchorplan.plan import edits, presets
+from anchorplan.plan.edits import Ref, renaming, wall_edits
+from anchorplan.plan.edits.material_edits import without_material
 from anchorplan.plan.items import Antenna, Node, Wall
-from anchorplan.plan.material_edits import without_material
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
 from anchorplan.plan.validation import validate
 from samples import RECTANGLE, plan_of, ring

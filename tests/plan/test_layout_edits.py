@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from anchorplan.errors import InputError
+from anchorplan.plan.edits.layout_edits import keep_layout, rename_layout, use_layout
 from anchorplan.plan.file import load, save
 from anchorplan.plan.items import Node
-from anchorplan.plan.layout_edits import keep_layout, rename_layout, use_layout
 from anchorplan.plan.settings import Heights
 from planning_samples import CORNERS, hall
 

@@ -9,10 +9,10 @@ from pytest import approx
 
 from anchorplan.errors import InputError
 from anchorplan.plan.drawing import Backdrop, Drawing, Frame, Underlay
+from anchorplan.plan.edits.reframing import customer_frame, reframed
 from anchorplan.plan.file import from_text, to_text
 from anchorplan.plan.items import Antenna, Node, Route, Zone
 from anchorplan.plan.placement import Layout, Placement
-from anchorplan.plan.reframing import customer_frame, reframed
 from anchorplan.plan.validation import validate
 from samples import RECTANGLE, plan_of, ring
 

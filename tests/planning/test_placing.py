@@ -14,10 +14,10 @@ from anchorplan.plan.items import Antenna, Node
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Heights, Radio, Requirement, Scenario
 from anchorplan.plan.sinr_table import SinrTable
+from anchorplan.planning.candidates import Candidates
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.placing import best_layout, fewest_anchors, suggest_next
 from anchorplan.planning.requirements import assess_plan
-from anchorplan.planning.scout import Scout
 from anchorplan.solver.engine import Solver, solve
 from planning_samples import CHIP, CORNERS, LISTED, POINTS, box, hall, places
 from random_plans import any_plan
@@ -47,7 +47,7 @@ def test_no_smaller_layout_meets_the_requirement(survive):
     plan, solver = hall((), (0.2, 0.95, 0, survive), placement=LISTED), Solver()
     found = fewest_anchors(plan)
     assert assess_plan(found.plan).passed
-    assert not found.hindrances
+    assert not found.unmet_reasons
     smaller = layouts_of(plan, len(found.plan.anchors) - 1)
     assert not any(assess_plan(each, None, False, solver).passed for each in smaller)
 
@@ -135,7 +135,7 @@ def test_a_room_that_no_allowed_spot_reaches_is_named_and_gets_no_pile(name):
     )
     assert [area.passed for area in found.after.areas] == [True, False]
     assert len(found.plan.anchors) <= 3
-    (reason,) = found.hindrances
+    (reason,) = found.unmet_reasons
     assert reason.startswith(f"{name}: 100 % of it, around (8.")
 
 
@@ -150,7 +150,7 @@ def test_a_zone_out_of_reach_costs_the_floor_no_anchors(impossible):
 
 def test_a_target_under_the_ranging_floor_is_explained():
     found = fewest_anchors(hall((), (0.01, 0.9)))
-    assert "ranging floor of 10 cm, the target needs at least 400 anchors" in found.hindrances[0]
+    assert "ranging floor of 10 cm, the target needs at least 400 anchors" in found.unmet_reasons[0]
     assert len(found.plan.anchors) <= 4
 
 
@@ -189,7 +189,7 @@ def test_the_searchs_errors_are_the_solvers(seed):
     plan = replace(plan, scenario=replace(plan.scenario, mode=mode))
     rng = np.random.default_rng(0)
     nodes = [replace(anchor, name="") for anchor in plan.anchors]
-    selection = Scout(plan, (), False, rng).around(nodes, 0.5, Job())
+    selection = Candidates(plan, (), False, rng).around(nodes, 0.5, Job())
     samples = selection.samples
     expected_m = solve(plan, samples.cells.step_m).peb.ravel()[samples.members]
     # Single precision tells errors apart only while they are of any use.

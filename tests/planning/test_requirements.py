@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
+from anchorplan.plan.edits.variants import with_direct_paths_only, with_reflections
 from anchorplan.plan.file import load
 from anchorplan.plan.settings import Requirement
-from anchorplan.plan.variants import with_direct_paths_only, with_reflections
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.other_receiver import with_other_receiver
 from anchorplan.planning.requirements import assess_plan
 from anchorplan.planning.weak_spots import Status
-from anchorplan.report import verdict_text as words
-from anchorplan.report.verdict_layer import verdict_layer
+from anchorplan.presentation import verdict_text as words
+from anchorplan.presentation.verdict_layer import verdict_layer
 from anchorplan.storage import RESOURCES
 from planning_samples import CORNERS, box, hall
 

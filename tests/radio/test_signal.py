@@ -79,7 +79,7 @@ def test_paths_at_equal_delays_lose_all_and_that_is_the_limit():
 
 
 @given(st.lists(st.sampled_from([0, 0.5, 3]) | st.floats(0, 4), min_size=1, max_size=30))
-def test_crowded_paths_stay_positive_semidefinite_and_gain_nothing(delays_ns):
+def test_clustered_paths_stay_positive_semidefinite_and_gain_nothing(delays_ns):
     matrix = matrix_at(*map(float, delays_ns))
     assert np.linalg.eigvalsh(matrix)[0] > -1e-12
     assert matrix[0, 0] <= matrix_at(float(delays_ns[0]))[0, 0] * (1 + 1e-9)

@@ -15,14 +15,14 @@ from anchorplan.jobs import Job
 from anchorplan.plan.drawing import Drawing, Frame, turned
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.settings import Heights, Requirement
+from anchorplan.presentation.layer_image import error_text
 from anchorplan.report.customer.document import write_report
 from anchorplan.report.customer.mounting import mounts_of, parts_of
 from anchorplan.report.customer.options import PAPERS_MM, ReportOptions
 from anchorplan.report.customer.pages import Pages
 from anchorplan.report.customer.table import Table
-from anchorplan.report.layer_image import error_text
-from anchorplan.report.lettering import missing_font_notes
-from anchorplan.report.sheet import drawing
+from anchorplan.report.page.fonts import missing_font_notes
+from anchorplan.report.page.sheet import drawing
 from anchorplan.solver.engine import solve
 from report_samples import NAMES, named_room, pdf_pages, room
 from samples import L_SHAPE, RECTANGLE, plan_of, ring

@@ -10,12 +10,12 @@ from anchorplan.bound.explanation import explain
 from anchorplan.bound.point import probe
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.settings import Heights, Material
-from anchorplan.report.cdf import cdf_points, share_text
-from anchorplan.report.contours import contours_of
-from anchorplan.report.delay_plot import delay_plots
-from anchorplan.report.ellipses import ellipses_of
-from anchorplan.report.layer_image import Layer
-from anchorplan.report.paths_table import paths_table
+from anchorplan.presentation.cdf import cdf_points, share_text
+from anchorplan.presentation.contours import contours_of
+from anchorplan.presentation.delay_plot import delay_plots
+from anchorplan.presentation.ellipses import ellipses_of
+from anchorplan.presentation.layer_image import Layer
+from anchorplan.presentation.paths_table import paths_table
 from anchorplan.solver.accuracy_map import Distribution
 from anchorplan.solver.engine import solve
 from samples import RECTANGLE, changed, plan_of, ring

@@ -11,14 +11,14 @@ from PIL import Image
 
 from anchorplan.errors import InputError
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.report.layer_image import peb_layer, ticks, to_rgba
-from anchorplan.report.layers import layer_of
-from anchorplan.report.lettering import missing_font_notes, width_of, wrapped
-from anchorplan.report.map_pictures import Showing, layer_picture, pictures_of
-from anchorplan.report.name_places import place_names
+from anchorplan.presentation.layer_image import peb_layer, ticks, to_rgba
+from anchorplan.presentation.layers import layer_of
+from anchorplan.report.map_pictures import ShownMap, layer_picture, pictures_of
+from anchorplan.report.page.fonts import missing_font_notes, width_of, wrapped
+from anchorplan.report.page.label_placement import place_names
+from anchorplan.report.page.sheet import Box, drawing
 from anchorplan.report.picture_size import PictureSize
 from anchorplan.report.pictures import sheet_of, write_picture
-from anchorplan.report.sheet import Box, drawing
 from anchorplan.solver.engine import solve
 from report_samples import NAMES, named_room, pdf_pages, room, svg_texts
 from samples import RECTANGLE, plan_of, ring
@@ -28,7 +28,7 @@ SMALL = PictureSize(dpi=60)
 
 def showing(plan, **choices):
     accuracy = solve(plan)
-    return Showing(accuracy, peb_layer(accuracy), **choices)
+    return ShownMap(accuracy, peb_layer(accuracy), **choices)
 
 
 def test_a_map_carries_title_colour_bar_scale_bar_names_and_assumptions(tmp_path):
@@ -43,7 +43,7 @@ def test_a_layer_of_a_variant_states_the_variants_assumptions():
     plan = room()
     plan = replace(plan, radio=replace(plan.radio, receiver="first-path"))
     accuracy = solve(plan)
-    picture = layer_picture(Showing(accuracy, layer_of("with-reflections", accuracy)))
+    picture = layer_picture(ShownMap(accuracy, layer_of("with-reflections", accuracy)))
     assert "reflections to order" in picture.footnote
 
 

@@ -15,7 +15,7 @@ from anchorplan.solver import sources
 from anchorplan.solver.anchor_information import anchor_information
 from anchorplan.solver.engine import Solver, solve
 from anchorplan.solver.grid_link import GridLink
-from anchorplan.solver.tiling import require_floor
+from anchorplan.solver.scheduling.tiling import require_floor
 from samples import BENCHMARK, L_SHAPE, RECTANGLE, changed, plan_of, ring
 
 ROOM = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], step_m=0.05)

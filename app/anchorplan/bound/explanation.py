@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from anchorplan.bound.limiting import Limit, limit_of
+from anchorplan.bound.limiting_factor import Limit, limit_of
 from anchorplan.bound.point import (
     PathKey,
     PointBound,
@@ -20,8 +20,8 @@ from anchorplan.bound.point import (
 from anchorplan.bound.unused_anchors import Reason, unused_anchors
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_reflections
 from anchorplan.plan.values import Point
-from anchorplan.plan.variants import with_reflections
 from anchorplan.radio.link import Link
 from anchorplan.radio.pulse import to_db
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from anchorplan.bound.limits import LARGEST_BOUND_M, ROUNDING_SHARE
+from anchorplan.bound.no_fix import LARGEST_BOUND_M, ROUNDING_SHARE
 from anchorplan.bound.unknowns import Unknowns, offset_signs
 from anchorplan.plan.document import Plan
 from anchorplan.radio.link import Link, link_between

@@ -25,7 +25,7 @@ from anchorplan.jobs import Job
 from anchorplan.plan import presets
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
-from anchorplan.plan.reframing import customer_frame, scale_between
+from anchorplan.plan.edits.reframing import customer_frame, scale_between
 
 _SMALLEST_CROP_M = 1.5
 

@@ -10,7 +10,7 @@ from anchorplan.report.picture_size import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     from anchorplan.plan.document import Plan
-    from anchorplan.report.plots import Plot
+    from anchorplan.presentation.plots import Plot
 
 
 def add_seed_option(parser: argparse.ArgumentParser) -> None:

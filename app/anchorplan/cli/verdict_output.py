@@ -7,7 +7,7 @@ from typing import Any
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.planning.placing import Proposal
 from anchorplan.planning.requirements import Assessment
-from anchorplan.report import verdict_text as words
+from anchorplan.presentation import verdict_text as words
 
 _PRINTED_WEAK_SPOTS = 5
 
@@ -56,7 +56,7 @@ def proposal_json(proposal: Proposal) -> dict[str, Any]:
         "anchors": [asdict(anchor) for anchor in proposal.plan.active_anchors],
         "before": assessment_json(proposal.before),
         "after": assessment_json(proposal.after),
-        "hindrances": proposal.hindrances,
+        "hindrances": proposal.unmet_reasons,
         "curves": [
             {"area": name, "peb_m": level_m, "counts": curve.counts.tolist(), "coverages": shares}
             for name, level_m, shares in zip(
@@ -71,8 +71,8 @@ def proposal_json(proposal: Proposal) -> dict[str, Any]:
 def proposal_text(proposal: Proposal) -> str:
     figures = [("", "Before", "After"), *words.comparison_rows(proposal.before, proposal.after)]
     blocks = ["\n".join(aligned(figures)), *words.setting_notes(proposal.before, proposal.after)]
-    if proposal.hindrances:
-        blocks.append("\n  ".join(["The target is not met.", *proposal.hindrances]))
+    if proposal.unmet_reasons:
+        blocks.append("\n  ".join(["The target is not met.", *proposal.unmet_reasons]))
     if proposal.after.passed is None:
         return "\n\n".join([*blocks, assumptions_line(proposal.plan)])
     return "\n\n".join([*blocks, assessment_text(proposal.after)])

@@ -11,7 +11,7 @@ import numpy as np
 
 from anchorplan.compiled import inlined, kernel, step
 from anchorplan.geometry.tree import STACK_DEPTH
-from anchorplan.geometry.visibility import STRETCH, depth_and_side, look
+from anchorplan.geometry.visibility import STRETCH, depth_and_side, nearest_faces
 
 BEAM = np.dtype(
     [
@@ -82,7 +82,7 @@ def trace(
     beam_count, wedge_count, index = 4, 0, 0
     while index < beam_count and not stop_flag[0]:
         beam = beams[index]
-        count = look(
+        count = nearest_faces(
             obstacles.faces, obstacles.boxes, beam, obstacles.ignore_below_m, work.stack, view
         )
         if beam_count + 2 * count > len(beams) or wedge_count + count > len(wedges):

@@ -53,7 +53,9 @@ def height_range(
     """The lowest and the highest that any path gets."""
     if heights is None:
         return -math.inf, -math.inf
-    bounced = {surface for way in verticals(heights, ends_m, max_order) for surface in way.surfaces}
+    bounced = {
+        surface for part in verticals(heights, ends_m, max_order) for surface in part.surfaces
+    }
     return (
         0.0 if FLOOR in bounced else min(ends_m),
         heights.ceiling_m if CEILING in bounced else max(ends_m),

@@ -75,7 +75,9 @@ def paths_between(plan: Plan, source: End, receiver: End) -> list[Path]:
         left = order - fan.beams["order"][beam]
         if left < order or (scenario.line_of_sight and not scenario.through_walls):
             found.append(tracer.path(beam, direct))
-        found += [tracer.path(beam, way) for way in bounced if len(way.surfaces) <= left]
+        found += [
+            tracer.path(beam, vertical) for vertical in bounced if len(vertical.surfaces) <= left
+        ]
     return _in_order(found)
 
 
@@ -85,9 +87,11 @@ def echo_paths(plan: Plan, end: End) -> list[Path]:
     tracer = _Tracer(plan, scene, beams, end, end, echo=True)
     return _in_order(
         [
-            tracer.path(beam, way, amplitude=way.echo_amplitude(own_reverse))
+            tracer.path(beam, vertical, amplitude=vertical.echo_amplitude(own_reverse))
             for beam, own_reverse in echoes.tolist()
-            for way in verticals(plan.heights, (end.height_m,) * 2, order - beams["order"][beam])
+            for vertical in verticals(
+                plan.heights, (end.height_m,) * 2, order - beams["order"][beam]
+            )
         ]
     )
 
@@ -135,22 +139,29 @@ class _Tracer:
     echo: bool
 
     def path(
-        self, index: int, way: Vertical, crossings: tuple[Contact, ...] = (), amplitude: int = 1
+        self,
+        index: int,
+        vertical: Vertical,
+        crossings: tuple[Contact, ...] = (),
+        amplitude: int = 1,
     ) -> Path | None:
-        """The path by this beam and this vertical way, unless a low obstacle rules it out."""
+        """The path by this beam and this vertical part, unless a low obstacle rules it out."""
         beam = self.beams[index]
         image = np.array([beam["image_x"], beam["image_y"]])
         arriving = self.scene.local(self.receiver.position) - image
         reflections = np.array([[beam["rxx"], beam["rxy"]], [beam["ryx"], beam["ryy"]]])
         leaving = reflections.T @ arriving
-        length_m = math.hypot(*arriving, way.rise_m)
+        length_m = math.hypot(*arriving, vertical.rise_m)
         if length_m < SHORTEST_PATH_M or not amplitude:
             return None
-        bounces, ray = list(self._vertical_bounces(way, length_m)), [self.receiver.position]
+        bounces, ray = list(self._vertical_bounces(vertical, length_m)), [self.receiver.position]
         for gate in self._gates(index):
             across = max(abs(leaving @ (gate["gate_x"], gate["gate_y"])), 1e-12)
             share, face = float(gate["near"] / across), self.scene.faces[gate["face"]]
-            if not self.echo and (self._height(way, share) >= face["height"]) != gate["passes"]:
+            if (
+                not self.echo
+                and (self._height(vertical, share) >= face["height"]) != gate["passes"]
+            ):
                 return None
             if not gate["passes"]:
                 name = self.plan.walls[face["wall"]].name
@@ -158,7 +169,7 @@ class _Tracer:
                 ray.append(self._point_on(gate, leaving * share))
         bounces.reverse()
         moving = (arriving - self.echo * leaving) / length_m
-        climbing = way.height_gradient(self.echo) * way.rise_m / length_m
+        climbing = vertical.height_gradient(self.echo) * vertical.rise_m / length_m
         return Path(
             # A stable sort keeps the order of two bounces in one corner.
             bounces=tuple(sorted(bounces, key=lambda bounce: round(bounce.share, 4))),
@@ -184,11 +195,13 @@ class _Tracer:
         y = gate["image_y"] + gate["ryx"] * unfolded[0] + gate["ryy"] * unfolded[1]
         return self.scene.placed((x, y))
 
-    def _height(self, way: Vertical, share: float) -> float:
-        return folded(self.source.height_m + share * way.rise_m, self.plan.ceiling_m)
+    def _height(self, vertical: Vertical, share: float) -> float:
+        return folded(self.source.height_m + share * vertical.rise_m, self.plan.ceiling_m)
 
-    def _vertical_bounces(self, way: Vertical, length_m: float) -> Iterator[Contact]:
-        for count, surface in reversed(list(enumerate(way.surfaces))):
-            storey = {FLOOR: -count, CEILING: count + 1}[way.surfaces[0]]
+    def _vertical_bounces(self, vertical: Vertical, length_m: float) -> Iterator[Contact]:
+        for count, surface in reversed(list(enumerate(vertical.surfaces))):
+            storey = {FLOOR: -count, CEILING: count + 1}[vertical.surfaces[0]]
             climb_m = storey * self.plan.ceiling_m - self.source.height_m
-            yield Contact(climb_m / (way.rise_m or 1), surface, -1, abs(way.rise_m) / length_m)
+            yield Contact(
+                climb_m / (vertical.rise_m or 1), surface, -1, abs(vertical.rise_m) / length_m
+            )

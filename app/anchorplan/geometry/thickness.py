@@ -35,13 +35,13 @@ def two_face_thickness(faces: np.ndarray, origin: Point, floor: Floor) -> np.nda
 
 
 def _depth(
-    faces: np.ndarray, tree: shapely.STRtree, feet: np.ndarray, way: np.ndarray
+    faces: np.ndarray, tree: shapely.STRtree, feet: np.ndarray, direction: np.ndarray
 ) -> np.ndarray:
-    """How far the next face is, from each foot along its way; inf past the thickest wall."""
-    soundings = np.stack([feet + _START_M * way, feet + _THICKEST_M * way], axis=1)
+    """How far the next face is, from each foot along its direction; inf past the thickest wall."""
+    soundings = np.stack([feet + _START_M * direction, feet + _THICKEST_M * direction], axis=1)
     own, met = tree.query(shapely.linestrings(soundings), "intersects")
     normal = np.stack([faces["nx"][met], faces["ny"][met]], axis=-1)
-    closing = (normal * way[own]).sum(axis=1)
+    closing = (normal * direction[own]).sum(axis=1)
     gap = faces["offset"][met] - (normal * feet[own]).sum(axis=1)
     facing = abs(closing) > 0.5
     depth = np.full(len(faces), np.inf)

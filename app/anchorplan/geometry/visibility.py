@@ -23,7 +23,7 @@ def depth_and_side(beam: Any, x: float, y: float) -> tuple[float, float]:
 
 
 @step
-def look(
+def nearest_faces(
     faces: np.ndarray,
     boxes: np.ndarray,
     beam: Any,

@@ -11,7 +11,7 @@ from anchorplan.errors import InputError
 from anchorplan.gui.document import Document
 from anchorplan.gui.live_map import LiveMap
 from anchorplan.gui.tasks import Tasks
-from anchorplan.report.layer_image import Layer, Limits, limits_of, peb_layer, to_rgba
+from anchorplan.presentation.layer_image import Layer, Limits, limits_of, peb_layer, to_rgba
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 LayerMaker = Callable[[AccuracyMap], Layer]

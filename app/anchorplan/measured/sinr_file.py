@@ -19,15 +19,15 @@ DIRECT = path_name(())
 _NAMES_IN_A_MESSAGE = 5
 
 
-class Stranger(NamedTuple):
+class UnknownName(NamedTuple):
     """A name in the table that the plan does not have."""
 
     kind: Literal["anchor", "wall"]
     name: str
 
 
-# The plan's name for each stranger; None leaves its rows out.
-Matches = Mapping[Stranger, str | None]
+# The plan's name for each unknown one; None leaves its rows out.
+Matches = Mapping[UnknownName, str | None]
 
 
 @dataclass(frozen=True)
@@ -40,24 +40,24 @@ class SinrReading:
     notes: tuple[str, ...] = ()
 
     @cached_property
-    def strangers(self) -> dict[Stranger, list[int]]:
+    def unknown_names(self) -> dict[UnknownName, list[int]]:
         """Each unknown name, with the numbers of its rows."""
-        known = {Stranger("anchor", name) for name in self.known["anchor"]}
-        known |= {Stranger("wall", name) for name in self.known["wall"]}
-        found: dict[Stranger, dict[int, None]] = {}
+        known = {UnknownName("anchor", name) for name in self.known["anchor"]}
+        known |= {UnknownName("wall", name) for name in self.known["wall"]}
+        found: dict[UnknownName, dict[int, None]] = {}
         for number, row in self.rows:
             for name in _names_in(row):
                 if name not in known:
                     found.setdefault(name, {})[number] = None
         return {name: list(numbers) for name, numbers in found.items()}
 
-    def choices(self, stranger: Stranger) -> tuple[str, ...]:
-        return (DIRECT,) * (stranger.kind == "wall") + self.known[stranger.kind]
+    def choices(self, unknown: UnknownName) -> tuple[str, ...]:
+        return (DIRECT,) * (unknown.kind == "wall") + self.known[unknown.kind]
 
     def applied_to(self, plan: Plan, matches: Matches | None = None) -> Plan:
         """The plan with this table, in use. Every unknown name needs a match."""
         matches = matches or {}
-        if unmatched := [name for name in self.strangers if name not in matches]:
+        if unmatched := [name for name in self.unknown_names if name not in matches]:
             raise self.complaint(unmatched)
         kept: dict[object, tuple[int, SinrRow]] = {}
         for number, typed in self.rows:
@@ -73,19 +73,19 @@ class SinrReading:
         rows, table = tuple(row for _, row in kept.values()), plan.sinr_table or SinrTable()
         return replace(plan, sinr_table=replace(table, rows=rows, enabled=True, source=self.name))
 
-    def complaint(self, strangers: list[Stranger]) -> InputError:
-        problems = [self._problem(name) for name in strangers[:_NAMES_IN_A_MESSAGE]]
-        if more := len(strangers) - len(problems):
+    def complaint(self, unknown_names: list[UnknownName]) -> InputError:
+        problems = [self._problem(name) for name in unknown_names[:_NAMES_IN_A_MESSAGE]]
+        if more := len(unknown_names) - len(problems):
             problems.append(f"{more:,} more names are unknown.")
         return InputError(f"{self.name}, row" + " ".join(problems).removeprefix("Row"))
 
-    def _problem(self, stranger: Stranger) -> str:
-        kind, name = stranger
+    def _problem(self, unknown: UnknownName) -> str:
+        kind, name = unknown
         shown = "".join(char if char.isprintable() else " " for char in name[:80])
-        start = f'Row {self.strangers[stranger][0]}: the plan has no {kind} "{shown}".'
+        start = f'Row {self.unknown_names[unknown][0]}: the plan has no {kind} "{shown}".'
         if kind == "wall" and name.casefold() in ("floor", "ceiling"):
             return f"{start} Bounces off floor and ceiling take no measured value."
-        choices = self.choices(stranger)
+        choices = self.choices(unknown)
         listed = ", ".join(choices[:6]) + (", …" if choices[6:] else ".")
         return start + (did_you_mean(name, choices) or (f" It has {listed}" if choices else ""))
 
@@ -165,8 +165,8 @@ def _order_notes(rows: list[tuple[int, SinrRow]], plan: Plan) -> tuple[str, ...]
     )
 
 
-def _names_in(row: SinrRow) -> list[Stranger]:
-    return [Stranger("anchor", row.anchor), *(Stranger("wall", wall) for wall in row.walls)]
+def _names_in(row: SinrRow) -> list[UnknownName]:
+    return [UnknownName("anchor", row.anchor), *(UnknownName("wall", wall) for wall in row.walls)]
 
 
 def _matched(row: SinrRow, matches: Matches) -> SinrRow | None:

@@ -103,8 +103,8 @@ def _name_uniquely(items: list[dict[str, Any]], prefix: str) -> None:
         if item.get("name") in (None, ""):
             item["name"] = next(fresh)
         elif str(item["name"]) in seen:
-            crowded = f"{item['name']} (9)" in taken
-            item["name"] = next(fresh) if crowded else unique_name(str(item["name"]), taken)
+            many_copies = f"{item['name']} (9)" in taken
+            item["name"] = next(fresh) if many_copies else unique_name(str(item["name"]), taken)
         seen.add(str(item["name"]))
         taken.add(str(item["name"]))
 

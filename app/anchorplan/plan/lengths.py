@@ -111,3 +111,7 @@ def _amount(term: re.Match[str]) -> float:
     if term["decimal"]:
         return float(term["decimal"])
     return int(term["whole"] or 0) + int(term["above"]) / int(term["below"])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

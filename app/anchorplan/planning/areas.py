@@ -9,7 +9,7 @@ from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
 from anchorplan.plan.settings import Requirement
-from anchorplan.solver.tiling import cells_inside, tiling_of
+from anchorplan.solver.scheduling.tiling import cells_inside, tiling_of
 
 WHOLE_FLOOR = "Whole floor"
 

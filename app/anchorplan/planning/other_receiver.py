@@ -5,7 +5,7 @@ import math
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import step_for
-from anchorplan.plan.variants import with_direct_paths_only, with_reflections
+from anchorplan.plan.edits.variants import with_direct_paths_only, with_reflections
 from anchorplan.planning.requirements import Assessment, assess
 from anchorplan.solver.engine import Solver
 

@@ -12,13 +12,13 @@ from anchorplan.plan.items import Node
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning import search
 from anchorplan.planning.areas import has_requirements
-from anchorplan.planning.easing import eased
-from anchorplan.planning.growth import Curve, curve_through, grow
-from anchorplan.planning.hindrances import hindrances
+from anchorplan.planning.candidates import Candidates
+from anchorplan.planning.greedy import Curve, curve_through, grow
 from anchorplan.planning.mounts import staying_anchors
+from anchorplan.planning.relaxation import relaxed
 from anchorplan.planning.requirements import Assessment, assess_plan
-from anchorplan.planning.scout import Scout
 from anchorplan.planning.selection import Selection
+from anchorplan.planning.unmet_reasons import unmet_reasons
 from anchorplan.solver.engine import Solver
 
 OnBest = Callable[[Plan], object]
@@ -48,12 +48,12 @@ class Benefits:
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """`before` and `after` come from the full solver. `hindrances` say why a target is missed."""
+    """`before` and `after` are from the full solver. `unmet_reasons` say why a target is missed."""
 
     before: Assessment
     after: Assessment
     curve: Curve | None = None
-    hindrances: tuple[str, ...] = ()
+    unmet_reasons: tuple[str, ...] = ()
     benefits: Benefits | None = None
 
     @property
@@ -68,13 +68,13 @@ def suggest_next(
     job = job or Job()
     _check_count(len(plan.anchors) + 1)
     placer = _Placer(plan, plan.anchors, True, seed, on_best)
-    selection = placer.scout.everywhere(1, job.part(0, 0.6, "Trying spots"))
-    search.aim_within_reach(selection, selection.standing())
+    selection = placer.candidates.everywhere(1, job.part(0, 0.6, "Trying spots"))
+    search.aim_within_reach(selection, selection.goal_status())
     gains = selection.gains()
     free = np.isfinite(gains)
     placer.fill(selection, 1, job.part(0.6, 0.6))
     shares = gains[free].clip(0) / max(gains.max(), 1e-300)
-    benefits = Benefits(selection.positions[free], shares, placer.scout.pitch_m)
+    benefits = Benefits(selection.positions[free], shares, placer.candidates.pitch_m)
     search.polish(selection, job)
     nodes = placer.refined(selection.nodes, job.part(0.6, 0.9, "Refining"))
     return replace(placer.proposal(nodes, job.part(0.9, 1)), benefits=benefits)
@@ -87,13 +87,13 @@ def best_layout(
     job, staying = job or Job(), staying_anchors(plan)
     _check_count(count + sum(not anchor.enabled for anchor in staying))
     placer = _Placer(plan, staying, True, seed, on_best)
-    free = count - len(placer.scout.fixed)
+    free = count - len(placer.candidates.fixed)
     if free < 0:
         raise InputError(
-            f"{len(placer.scout.fixed)} anchors are locked or measured, which is more than the "
-            f"{count} asked for."
+            f"{len(placer.candidates.fixed)} anchors are locked or measured, which is more than "
+            f"the {count} asked for."
         )
-    selection = placer.scout.everywhere(count, job.part(0, 0.25, "Trying spots"))
+    selection = placer.candidates.everywhere(count, job.part(0, 0.25, "Trying spots"))
     placer.fill(selection, free, job.part(0.25, 0.3, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) == free)
     placer.improve(selection, job.part(0.3, 0.7, "Swapping anchors"))
@@ -110,7 +110,7 @@ def fewest_anchors(
         raise InputError("The plan states no requirement, so there is nothing to meet. Set one.")
     job = job or Job()
     placer = _Placer(plan, staying_anchors(plan), False, seed, on_best)
-    selection = placer.scout.everywhere(0, job.part(0, 0.2, "Trying spots"))
+    selection = placer.candidates.everywhere(0, job.part(0, 0.2, "Trying spots"))
     grow(selection, job.part(0.2, 0.25, "Adding anchors"))
     placer.prefer_present(selection, lambda own: len(own) <= len(selection.chosen))
     placer.strive(selection, job.part(0.25, 0.37, "Swapping anchors"))
@@ -119,7 +119,7 @@ def fewest_anchors(
     curve = curve_through(selection, True, job)
     nodes = placer.settled(searched, near_miss, job.part(0.7, 0.95, "Refining"))
     proposal = replace(placer.proposal(nodes, job.part(0.95, 1)), curve=curve)
-    return replace(proposal, hindrances=hindrances(plan, selection, proposal.after.missed))
+    return replace(proposal, unmet_reasons=unmet_reasons(plan, selection, proposal.after.missed))
 
 
 def judged(
@@ -148,7 +148,7 @@ class _Placer:
     ) -> None:
         self._rng, self._on_best, self._solver = np.random.default_rng(seed), on_best, Solver()
         self._before = plan
-        self.scout = Scout(plan, staying, weighted, self._rng)
+        self.candidates = Candidates(plan, staying, weighted, self._rng)
 
     def fill(self, selection: Selection, count: int, job: Job) -> None:
         search.fill(selection, count, job)
@@ -158,16 +158,16 @@ class _Placer:
             fitting = selection.fixed + len(selection.chosen)
             raise InputError(
                 f"The allowed places have room for only {fitting} anchor{'s' * (fitting != 1)} "
-                f"at a spacing of {self.scout.plan.placement.min_spacing_m:g} m."
+                f"at a spacing of {self.candidates.plan.placement.min_spacing_m:g} m."
             )
         self._show(selection.nodes)
 
     def prefer_present(self, selection: Selection, suits: Callable[[list[Node]], bool]) -> None:
         """Go on from the plan's own layout if it keeps the rules and stands better."""
         own, found, standing = (
-            self.scout.present_layout(),
+            self.candidates.present_layout(),
             list(selection.chosen),
-            selection.standing(),
+            selection.goal_status(),
         )
         if not own or not suits(own):
             return
@@ -175,7 +175,7 @@ class _Placer:
         for spot in [selection.spots.index(node, selection.fixed) for node in own]:
             if selection.is_free(spot):
                 selection.add(spot)
-        present = selection.standing()
+        present = selection.goal_status()
         saves = present.met and len(own) < len(found)
         if len(selection.chosen) < len(own) or not (saves or present.rank < standing.rank):
             selection.choose(found)
@@ -197,34 +197,37 @@ class _Placer:
     def strive(self, selection: Selection, job: Job) -> None:
         """Swap towards the goals that are missed, but not at the price of one that is met."""
         self._show(selection.nodes)
-        chosen, before = list(selection.chosen), selection.standing()
+        chosen, before = list(selection.chosen), selection.goal_status()
         if not before.met:
             self.improve(selection, job, until_met=True)
-            if selection.standing().shortfalls[before.shortfalls == 0].any():
+            if selection.goal_status().shortfalls[before.shortfalls == 0].any():
                 selection.choose(chosen)
 
     def within_reach(self, selection: Selection, job: Job) -> Selection:
         """One goal that is out of reach must not stop the saving of anchors on the others."""
-        shortfalls = selection.standing().shortfalls
+        shortfalls = selection.goal_status().shortfalls
         if shortfalls.all() or shortfalls.max() <= _NEAR_MISS:
             return selection
-        self.scout.plan = eased(self.scout.plan, selection)
-        easier = self.scout.again(selection, job)
+        self.candidates.plan = relaxed(self.candidates.plan, selection)
+        easier = self.candidates.again(selection, job)
         grow(easier, job.part(1, 1))
         return easier
 
     def shrink(self, selection: Selection, job: Job) -> list[Node] | None:
         """Drop anchors while swaps restore the goals. Returns the next smaller layout, if close."""
         done = 0.0
-        while selection.chosen and (standing := selection.standing()).met:
+        while selection.chosen and (standing := selection.goal_status()).met:
             self._show(selection.nodes)
             enough, step = list(selection.chosen), job.part(done, done := (1 + 3 * done) / 4)
             search.aim_at_targets(selection, standing)
             search.drop_least_useful(selection)
             self.improve(selection, step, _SHRINKING_EFFORT, until_met=True)
-            if not selection.standing().met and selection.standing().shortfalls.max() < _NEAR_MISS:
+            if (
+                not selection.goal_status().met
+                and selection.goal_status().shortfalls.max() < _NEAR_MISS
+            ):
                 self.improve(selection, job.part(done, done := (1 + 3 * done) / 4), until_met=True)
-            if shortfall := selection.standing().shortfalls.max():
+            if shortfall := selection.goal_status().shortfalls.max():
                 smaller = selection.nodes
                 selection.choose(enough)
                 return smaller if shortfall < _NEAR_MISS else None
@@ -232,14 +235,14 @@ class _Placer:
 
     def refined(self, nodes: list[Node], job: Job) -> list[Node]:
         """Move the anchors off the spots, in ever smaller steps."""
-        scout, radii = self.scout, _REFINING_RADII
-        if not nodes or not scout.mounts.movable:
+        candidates, radii = self.candidates, _REFINING_RADII
+        if not nodes or not candidates.mounts.movable:
             return nodes
-        if len(nodes) <= _FEW_ANCHORS and scout.cheap:
+        if len(nodes) <= _FEW_ANCHORS and candidates.cheap:
             radii = _RADII_FOR_FEW
         for number, radius in enumerate(radii):
             step = job.part(number / len(radii), (number + 1) / len(radii))
-            selection = scout.around(nodes, radius * scout.pitch_m, step.part(0, 0.5))
+            selection = candidates.around(nodes, radius * candidates.pitch_m, step.part(0, 0.5))
             self.improve(selection, step.part(0.5, 1), _REFINING_EFFORT)
             nodes = selection.nodes
         return nodes
@@ -251,7 +254,7 @@ class _Placer:
             if self._assessed(nodes, job.part(0.35, 0.4)).passed:
                 return nodes
         nodes = self.refined(selection.nodes, job.part(0.4, 0.75))
-        standing = selection.standing()
+        standing = selection.goal_status()
         if standing.shortfalls.max() > _NEAR_MISS:
             return nodes
         return self._repaired(nodes, job.part(0.75, 1)) or nodes
@@ -268,7 +271,7 @@ class _Placer:
                 return nodes
             if number == _REPAIRS or not all(area.area_m2 for area in assessment.missed):
                 break
-            selection = self.scout.near_misses(nodes, assessment, step.part(0.2, 0.9))
+            selection = self.candidates.near_misses(nodes, assessment, step.part(0.2, 0.9))
             if not grow(selection, step.part(0.9, 1)):
                 break
             if len(selection.chosen) == len(nodes):
@@ -278,15 +281,15 @@ class _Placer:
         return None
 
     def _assessed(self, nodes: list[Node], job: Job) -> Assessment:
-        return assess_plan(self.scout.plan_with(nodes), job, False, self._solver)
+        return assess_plan(self.candidates.plan_with(nodes), job, False, self._solver)
 
     def _show(self, nodes: list[Node]) -> None:
         if self._on_best:
             self._on_best(self._as_asked(nodes))
 
     def _as_asked(self, nodes: list[Node]) -> Plan:
-        """With the user's requirements, whatever the search has eased."""
+        """With the user's requirements, whatever the search has relaxed."""
         asked = self._before
         return replace(
-            self.scout.plan_with(nodes), zones=asked.zones, requirement=asked.requirement
+            self.candidates.plan_with(nodes), zones=asked.zones, requirement=asked.requirement
         )

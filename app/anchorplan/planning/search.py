@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from anchorplan.jobs import Job
-from anchorplan.planning.selection import Selection, Standing
+from anchorplan.planning.selection import GoalStatus, Selection
 
 # (sharpness, guidance) from the first round to the last: broad at first, then close to a count.
 _SHAPES = ((1, 0.4), (2, 0.2), (2, 0.1), (3, 0.1), (4, 0.05), (6, 0.01))
@@ -19,13 +19,13 @@ _TEMPERATURE = 0.1
 _TRIED_EXACTLY = 6
 
 
-def aim_at_targets(selection: Selection, standing: Standing) -> None:
+def aim_at_targets(selection: Selection, standing: GoalStatus) -> None:
     """Work on the goals that are missed."""
     urgency = np.where((standing.shortfalls > 0) | standing.met, 1.0, _LEAST_URGENCY)
     selection.aim(selection.targets_m, urgency, 2, 0.3)
 
 
-def aim_within_reach(selection: Selection, standing: Standing) -> None:
+def aim_within_reach(selection: Selection, standing: GoalStatus) -> None:
     """Work on the error that the selection has now, or on the target where that is hopeless."""
     selection.aim(_levels_m(selection, standing, False), np.ones(len(standing.ratios)), 1, 0.4)
 
@@ -43,7 +43,7 @@ def fill(selection: Selection, count: int, job: Job) -> None:
     """Add the best spots up to `count`, as far as there is room."""
     while len(selection.chosen) < count:
         job.report(len(selection.chosen) / count)
-        aim_within_reach(selection, selection.standing())
+        aim_within_reach(selection, selection.goal_status())
         if not add_best(selection):
             return
 
@@ -74,7 +74,7 @@ def improve(
     moves: int,
     work: float,
     first_round: int = 0,
-) -> Iterator[Standing]:
+) -> Iterator[GoalStatus]:
     """Swap spots for about `moves` moves or `work` entries.
 
     A move takes out a few neighbouring anchors and puts the best spots back in. Yields at the
@@ -96,7 +96,7 @@ def improve(
         selection.aim(_levels_m(selection, standing, number % 2 == 1), urgency, *shape)
         heat = _TEMPERATURE * (1 - (number + 1) / _ROUNDS)
         _anneal(selection, best, rng, job, math.ceil(moves / len(rounds)), work / len(rounds), heat)
-        current, standing = list(selection.chosen), selection.standing()
+        current, standing = list(selection.chosen), selection.goal_status()
         selection.choose(best.chosen)
         yield best.standing
 
@@ -118,17 +118,17 @@ def polish(selection: Selection, job: Job) -> None:
 
 class _Best:
     def __init__(self, selection: Selection) -> None:
-        self.chosen, self.standing = list(selection.chosen), selection.standing()
+        self.chosen, self.standing = list(selection.chosen), selection.goal_status()
 
     def offer(self, selection: Selection, wins_ties: bool) -> None:
-        standing = selection.standing()
+        standing = selection.goal_status()
         if standing.rank < self.standing.rank or (
             wins_ties and standing.rank == self.standing.rank
         ):
             self.chosen, self.standing = list(selection.chosen), standing
 
 
-def _levels_m(selection: Selection, standing: Standing, any_fix: bool) -> np.ndarray:
+def _levels_m(selection: Selection, standing: GoalStatus, any_fix: bool) -> np.ndarray:
     """Each goal's PEB as it stands, or the common margin once all are met.
 
     A hopeless goal aims at its target or, with `any_fix`, at any error short of useless.
@@ -137,7 +137,7 @@ def _levels_m(selection: Selection, standing: Standing, any_fix: bool) -> np.nda
     return selection.targets_m * np.where(standing.hopeless & (not any_fix), 1, ratios)
 
 
-def _rebalanced(urgency: np.ndarray, standing: Standing) -> np.ndarray:
+def _rebalanced(urgency: np.ndarray, standing: GoalStatus) -> np.ndarray:
     pressing = (standing.shortfalls > 0) | (standing.ratios == standing.ratios.max())
     urgency = urgency * np.where(pressing, _URGENCY_STEP, 1)
     return np.maximum(urgency / urgency.max(), _LEAST_URGENCY)

@@ -10,8 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from anchorplan.compiled import inlined, kernel
-from anchorplan.solver.curves import Lanes
-from anchorplan.solver.lanes import WIDTH, larger, load, magnitude, root, smaller, store, where
+from anchorplan.solver.kernels.curves import Lanes
+from anchorplan.solver.kernels.lanes import (
+    WIDTH,
+    larger,
+    load,
+    magnitude,
+    root,
+    smaller,
+    store,
+    where,
+)
 
 _TINY = 1e-30
 # Single precision leaves this much of an unknown that nothing determines.

@@ -12,8 +12,8 @@ from anchorplan.planning.mounts import positions_of
 from anchorplan.planning.requirements import SHARE_SLACK
 from anchorplan.planning.samples import Goal, Samples
 from anchorplan.planning.search_kernels import Demand, State, Table
-from anchorplan.solver.lanes import WIDTH
-from anchorplan.solver.layout import aligned
+from anchorplan.solver.kernels.arrays import aligned
+from anchorplan.solver.kernels.lanes import WIDTH
 
 # An error beyond this, or beyond three times the target, is no better than no fix.
 _USELESS_M = 10.0
@@ -25,7 +25,7 @@ _ENTRIES_PER_BOOKING = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class GoalStatus:
     """By goal: the PEB at its coverage over its target, the share that meets it, and whether
     even a useless error leaves it short."""
 
@@ -61,7 +61,7 @@ class Selection:
         wanted = [goal.requirement for goal in samples.goals]
         self.targets_m = np.array([each.peb_m for each in wanted], float).clip(_FINEST_M, 1e6)
         self.useless_m = np.maximum(_USELESS_M, 3 * self.targets_m)
-        self._crowding = np.zeros(len(spots), int)
+        self._too_near = np.zeros(len(spots), int)
         self._state = _empty_state(table, len(wanted), len(spots))
         sizes = [goal.rows.stop - goal.rows.start for goal in samples.goals]
         self._demand = Demand(
@@ -120,12 +120,12 @@ class Selection:
             self.add(spot)
 
     def is_free(self, spot: int) -> bool:
-        return not self._crowding[spot]
+        return not self._too_near[spot]
 
     def gains(self) -> np.ndarray:
         """By spot, about how far the loss would fall; −inf too near a chosen one."""
         self.work += kernels.refresh_gains(self.table, self._demand, self._state)
-        return np.where(self._crowding > 0, -np.inf, self._state.gain)
+        return np.where(self._too_near > 0, -np.inf, self._state.gain)
 
     def errors(self) -> "Errors":
         state = self._state
@@ -135,7 +135,7 @@ class Selection:
         self.work += _ENTRIES_PER_BOOKING * len(peb_m)
         return Errors(self, peb_m[:, 0], peb_m[:, 1:], state.members)
 
-    def standing(self) -> Standing:
+    def goal_status(self) -> GoalStatus:
         errors, goals = self.errors(), self.samples.goals
         reached_m = np.array(
             [errors.percentile_m(*pair) for pair in zip(goals, self.useless_m, strict=True)]
@@ -143,7 +143,7 @@ class Selection:
         coverages = np.array([errors.coverage(goal, goal.requirement.peb_m) for goal in goals])
         lacking = np.array([goal.requirement.coverage for goal in goals]) - coverages
         shortfalls = np.where(lacking > SHARE_SLACK, lacking, 0)
-        return Standing(
+        return GoalStatus(
             reached_m / self.targets_m, coverages, shortfalls, reached_m >= self.useless_m
         )
 
@@ -153,7 +153,7 @@ class Selection:
             self._widen()
         kernels.toggle(self.table, self._demand, self._state, spot, adding)
         distance_m = np.hypot(*(self.positions - self.positions[spot]).T)
-        self._crowding += (distance_m < max(self._spacing_m, _FINEST_M)) * (1 if adding else -1)
+        self._too_near += (distance_m < max(self._spacing_m, _FINEST_M)) * (1 if adding else -1)
         reach = self.table.spot_starts[spot + 1] - self.table.spot_starts[spot]
         self.work += _ENTRIES_PER_BOOKING * int(reach)
 

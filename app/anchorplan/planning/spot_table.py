@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from anchorplan.bound.limits import ROUNDING_SHARE
+from anchorplan.bound.no_fix import ROUNDING_SHARE
 from anchorplan.bound.point import resting_agent_bounds
 from anchorplan.bound.unknowns import Unknowns, offset_signs, tag_sources
 from anchorplan.jobs import Job
@@ -15,7 +15,7 @@ from anchorplan.plan.items import Node
 from anchorplan.planning.samples import Samples
 from anchorplan.planning.search_kernels import Table
 from anchorplan.solver.anchor_information import anchor_information
-from anchorplan.solver.crew import Crew
+from anchorplan.solver.scheduling.thread_pool import ThreadPool
 
 
 class Column(NamedTuple):
@@ -47,8 +47,8 @@ def columns_of(plan: Plan, spots: list[Node], samples: Samples, job: Job) -> lis
             whole.in_sight[cells].astype(np.uint8),
         )
 
-    with Crew() as crew:
-        return crew.each(column, spots, job)
+    with ThreadPool() as pool:
+        return pool.each(column, spots, job)
 
 
 def table_of(plan: Plan, columns: list[Column], samples: Samples, job: Job) -> Table:

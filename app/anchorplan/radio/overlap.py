@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from anchorplan.radio.crowds import (
+from anchorplan.radio.delay_clusters import (
     BATCH_PULSES,
     SERIES_TERMS,
     batch_end,
-    crowd_end,
+    cluster_end,
     next_divided_difference,
 )
 from anchorplan.radio.whitening import Whitening
@@ -51,7 +51,7 @@ def _pulse_span(whitening: Whitening, delays_ns: np.ndarray) -> np.ndarray:
     taylor = np.cumprod(np.insert(factors, 0, 1, axis=1), axis=1)
     series, columns, first = np.zeros(SERIES_TERMS), [], 0
     while first < len(delays):
-        end = crowd_end(delays, first, len(delays))
+        end = cluster_end(delays, first, len(delays))
         centre = (delays[first] + delays[end - 1]) / 2
         pulse = whitening.spectra(np.array([centre / whitening.bandwidth_ghz]))[:, 0]
         for level, delay in enumerate(delays[first:end]):

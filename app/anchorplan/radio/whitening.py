@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorplan.radio.crowds import BATCH_PULSES
+from anchorplan.radio.delay_clusters import BATCH_PULSES
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.pulse import power_spectrum
 from anchorplan.recent import by_value

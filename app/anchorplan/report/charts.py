@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anchorplan.plan.settings import Requirement
-from anchorplan.report import keys
-from anchorplan.report.cdf import cdf_points
+from anchorplan.presentation.cdf import cdf_points
+from anchorplan.presentation.layer_image import error_text, round_up
 from anchorplan.report.grids import figures_text
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import error_text, round_up
-from anchorplan.report.lettering import width_of
-from anchorplan.report.sheet import INK, MUTED, RULE, Box, Sheet
+from anchorplan.report.page import legends
+from anchorplan.report.page.fonts import width_of
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.sheet import INK, MUTED, RULE, Box, Sheet
 from anchorplan.solver.accuracy_map import Distribution
 
 _X_AXIS_HEIGHT, _Y_AXIS_WIDTH = 32.0, 42.0
@@ -52,15 +52,17 @@ class Chart:
     @classmethod
     def drawn(cls, sheet: Sheet, box: Box, x: Axis, y: Axis, symbols: Sequence[Symbol]) -> "Chart":
         key_box = box.inset(left=_Y_AXIS_WIDTH)
-        key_height = keys.symbols_height(symbols, key_box.width)
-        keys.draw_symbols(sheet, replace(key_box, top=box.bottom - key_height), symbols)
+        key_height = legends.symbols_height(symbols, key_box.width)
+        legends.draw_symbols(sheet, replace(key_box, top=box.bottom - key_height), symbols)
         chart = cls(box.inset(_Y_AXIS_WIDTH, 5, 14, _X_AXIS_HEIGHT + key_height), x, y)
         chart._draw_axes(sheet)
         return chart
 
     @staticmethod
     def height_for(width: float, symbols: Sequence[Symbol]) -> float:
-        return width * 0.45 + _X_AXIS_HEIGHT + keys.symbols_height(symbols, width - _Y_AXIS_WIDTH)
+        return (
+            width * 0.45 + _X_AXIS_HEIGHT + legends.symbols_height(symbols, width - _Y_AXIS_WIDTH)
+        )
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
         across, up = np.broadcast_arrays(self.x.share(x), self.y.share(y))
@@ -70,15 +72,15 @@ class Chart:
     def _draw_axes(self, sheet: Sheet) -> None:
         box, free_from = self.box, -math.inf
         for value, label in self.x.ticks:
-            x, half = self(value, 0)[0], width_of(label, keys.SIZE) / 2
+            x, half = self(value, 0)[0], width_of(label, legends.SIZE) / 2
             sheet.lines([[(x, box.top), (x, box.bottom)]], RULE, 0.4)
             if x - half > free_from:
-                sheet.text(x, box.bottom + 8, label, keys.SIZE, MUTED, ha="center")
+                sheet.text(x, box.bottom + 8, label, legends.SIZE, MUTED, ha="center")
                 free_from = x + half + 4
         for value, label in self.y.ticks:
             y = self(0, value)[1]
             sheet.lines([[(box.left, y), (box.right, y)]], RULE, 0.4)
-            sheet.text(box.left - 4, y, label, keys.SIZE, MUTED, ha="right")
+            sheet.text(box.left - 4, y, label, legends.SIZE, MUTED, ha="right")
         sheet.lines([box.corners], MUTED, 0.5)
         sheet.text(box.left + box.width / 2, box.bottom + 20, self.x.title, 7.5, ha="center")
         upright: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
@@ -116,11 +118,11 @@ class CdfPanel:
         chart = Chart.drawn(sheet, box, self._error_axis(), share, self._symbols())
         with sheet.clipped(chart.box.inset(top=-2, bottom=-2)):
             for curve in self.curves:
-                keys.draw_strokes(sheet, _line(chart, curve.distribution), curve.symbol, 1.3)
+                legends.draw_strokes(sheet, _line(chart, curve.distribution), curve.symbol, 1.3)
         if asked := self.requirement:
             at = math.log10(asked.peb_m)
-            keys.draw_strokes(sheet, [chart(at, (0, 1))], Symbol("", MUTED, "dotted"), 0.9)
-            keys.draw_mark(sheet, chart(at, asked.coverage), self._symbols()[-1])
+            legends.draw_strokes(sheet, [chart(at, (0, 1))], Symbol("", MUTED, "dotted"), 0.9)
+            legends.draw_mark(sheet, chart(at, asked.coverage), self._symbols()[-1])
 
     def _symbols(self) -> list[Symbol]:
         symbols = [curve.described for curve in self.curves]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.plan.sinr_table import path_name
-from anchorplan.report import keys
-from anchorplan.report.cdf import CURVE_COLOURS
+from anchorplan.presentation.cdf import CURVE_COLOURS
+from anchorplan.presentation.delay_plot import DelayPlot
 from anchorplan.report.charts import Axis, Chart
-from anchorplan.report.delay_plot import DelayPlot
-from anchorplan.report.keys import Symbol
-from anchorplan.report.plan_drawing import Spot, draw_spots
-from anchorplan.report.sheet import INK, Box, Sheet
+from anchorplan.report.page import legends
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.plan_drawing import Spot, draw_spots
+from anchorplan.report.page.sheet import INK, Box, Sheet
 
 _PATH = Symbol("Path", CURVE_COLOURS[0], "disc")
 _DIFFUSE = Symbol("Diffuse multipath", CURVE_COLOURS[1])
@@ -38,9 +38,9 @@ class DelayPanel:
         power = Axis.linear("Power over the noise (dB)", plot.bottom_db, top_db)
         chart = Chart.drawn(sheet, box, delay, power, self._symbols)
         with sheet.clipped(chart.box):
-            keys.draw_strokes(sheet, [chart(plot.delays_ns, plot.diffuse_db)], _DIFFUSE, 1.2)
+            legends.draw_strokes(sheet, [chart(plot.delays_ns, plot.diffuse_db)], _DIFFUSE, 1.2)
             for symbol, level_db in levels.items():
-                keys.draw_strokes(sheet, [chart((delay.low, delay.high), level_db)], symbol, 0.9)
+                legends.draw_strokes(sheet, [chart((delay.low, delay.high), level_db)], symbol, 0.9)
             stems = [chart(path.delay_ns, (power.low, path.snr_db)) for path in paths]
             sheet.lines(stems, _PATH.colour, 0.8)
         tips = [

@@ -9,8 +9,8 @@ import numpy as np
 
 from anchorplan.jobs import Job
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.report.cdf import PERCENTILES, share_text
-from anchorplan.report.layer_image import Layer, error_text
+from anchorplan.presentation.cdf import PERCENTILES, share_text
+from anchorplan.presentation.layer_image import Layer, error_text
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
 from anchorplan.storage import atomic_path
 

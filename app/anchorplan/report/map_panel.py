@@ -12,12 +12,12 @@ from anchorplan.plan.cells import Bounds, plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import box_around
 from anchorplan.plan.lengths import FOOT_M, LengthUnit
-from anchorplan.report import keys, plan_drawing
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import Layer, limits_of, round_up, to_rgba
-from anchorplan.report.lettering import width_of
-from anchorplan.report.plan_drawing import Projection, Spot
-from anchorplan.report.sheet import MUTED, RULE, TINT, Box, Sheet
+from anchorplan.presentation.layer_image import Layer, limits_of, round_up, to_rgba
+from anchorplan.report.page import legends, plan_drawing
+from anchorplan.report.page.fonts import width_of
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.plan_drawing import Projection, Spot
+from anchorplan.report.page.sheet import MUTED, RULE, TINT, Box, Sheet
 
 _SOLID_COLOUR = "#dfe2e7"
 # Around the plan, for the names of anchors on its outer walls.
@@ -104,7 +104,7 @@ class MapPanel:
     @property
     def _tick_column(self) -> float:
         ends = (f"{value / self._unit_m:.1f}" for value in self._bounds[1::2])
-        return max(width_of(text, keys.SIZE) for text in ends) + 6 if self.coordinates else 0.0
+        return max(width_of(text, legends.SIZE) for text in ends) + 6 if self.coordinates else 0.0
 
     @property
     def _has_colour_bar(self) -> bool:
@@ -113,12 +113,14 @@ class MapPanel:
     def _symbols_box(self, keys_box: Box) -> Box:
         """Under the colour bar, or in its place."""
         if self._has_colour_bar:
-            return keys_box.inset(top=keys.BAR_HEIGHT + _SPACE)
+            return keys_box.inset(top=legends.BAR_HEIGHT + _SPACE)
         return keys_box.inset(left=_scale_width(keys_box.width) + 20, top=12)
 
     def _below(self, width: float) -> float:
         box = self._symbols_box(Box(0, 0, width, 0))
-        keys_height = max(box.top + keys.symbols_height(self._symbols, box.width), keys.BAR_HEIGHT)
+        keys_height = max(
+            box.top + legends.symbols_height(self._symbols, box.width), legends.BAR_HEIGHT
+        )
         return _TICK_ROW * self.coordinates + _SPACE + keys_height
 
     def _projection(self, room: Box) -> Projection:
@@ -146,32 +148,32 @@ class MapPanel:
         for marking in self.markings:
             lines = [project(line) for line in marking.lines]
             sheet.lines(lines, "white", 1.9, alpha=0.85)
-            keys.draw_strokes(sheet, lines, marking.symbol, 0.7)
+            legends.draw_strokes(sheet, lines, marking.symbol, 0.7)
 
     def _draw_coordinates(self, sheet: Sheet, project: Projection, frame: Box) -> None:
         sheet.lines([frame.corners], RULE, 0.5)
         left, bottom, right, top = (value / self._unit_m for value in self._bounds)
-        widest = max(width_of(f"{value:.1f}", keys.SIZE) for value in (left, right))
+        widest = max(width_of(f"{value:.1f}", legends.SIZE) for value in (left, right))
         step = round_up(max(widest + 20, 36) / (project.points_per_m * self._unit_m))
         for value in _multiples(step, left, right):
             x = project((value * self._unit_m, 0))[0]
             sheet.lines([[(x, frame.bottom), (x, frame.bottom + 2.5)]], MUTED, 0.5)
-            sheet.text(x, frame.bottom + 8.5, _tick_text(value), keys.SIZE, MUTED, ha="center")
+            sheet.text(x, frame.bottom + 8.5, _tick_text(value), legends.SIZE, MUTED, ha="center")
         for value in _multiples(step, bottom, top):
             y = project((0, value * self._unit_m))[1]
             sheet.lines([[(frame.left - 2.5, y), (frame.left, y)]], MUTED, 0.5)
-            sheet.text(frame.left - 4.5, y, _tick_text(value), keys.SIZE, MUTED, ha="right")
-        sheet.text(frame.left - 4.5, frame.bottom + 8.5, self.unit, keys.SIZE, MUTED, ha="right")
+            sheet.text(frame.left - 4.5, y, _tick_text(value), legends.SIZE, MUTED, ha="right")
+        sheet.text(frame.left - 4.5, frame.bottom + 8.5, self.unit, legends.SIZE, MUTED, ha="right")
 
     def _draw_keys(self, sheet: Sheet, box: Box, points_per_m: float, unnamed: int) -> None:
         scale = replace(box, right=box.left + _scale_width(box.width))
-        keys.draw_scale_bar(sheet, scale, points_per_m, self.unit)
+        legends.draw_scale_bar(sheet, scale, points_per_m, self.unit)
         if unnamed:
-            sheet.text(box.left, box.top + 4, f"Names left out: {unnamed}", keys.SIZE, MUTED)
+            sheet.text(box.left, box.top + 4, f"Names left out: {unnamed}", legends.SIZE, MUTED)
         if self.layer and self._has_colour_bar:
             bar = replace(box, left=max(scale.right + 8, box.right - 360))
-            keys.draw_colour_bar(sheet, bar, replace(self.layer, limits=limits_of(self.layer)))
-        keys.draw_symbols(sheet, self._symbols_box(box), self._symbols)
+            legends.draw_colour_bar(sheet, bar, replace(self.layer, limits=limits_of(self.layer)))
+        legends.draw_symbols(sheet, self._symbols_box(box), self._symbols)
 
 
 def _scale_width(width: float) -> float:

@@ -9,23 +9,23 @@ from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, format_length
 from anchorplan.plan.values import Point
-from anchorplan.report.cdf import CURVE_COLOURS, Curve
+from anchorplan.presentation.cdf import CURVE_COLOURS, Curve
+from anchorplan.presentation.delay_plot import delay_plots
+from anchorplan.presentation.ellipses import ellipses_of
+from anchorplan.presentation.layer_image import Layer, error_text
 from anchorplan.report.charts import CdfLine, CdfPanel
 from anchorplan.report.delay_panel import DelayPanel
-from anchorplan.report.delay_plot import delay_plots
-from anchorplan.report.ellipses import ellipses_of
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import Layer, error_text
 from anchorplan.report.map_panel import MapPanel
 from anchorplan.report.markings import contour_marking, ellipse_marking, ray_marking
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.plan_drawing import Spot
+from anchorplan.report.page.sheet import INK
 from anchorplan.report.pictures import Panel, Picture
-from anchorplan.report.plan_drawing import Spot
-from anchorplan.report.sheet import INK
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 
 @dataclass(frozen=True)
-class Showing:
+class ShownMap:
     """A finished map, and what the user has chosen to see of it."""
 
     accuracy: AccuracyMap
@@ -39,48 +39,51 @@ class Showing:
     without: frozenset[PathKey] = frozenset()
 
 
-def pictures_of(showing: Showing) -> dict[str, Picture]:
+def pictures_of(shown_map: ShownMap) -> dict[str, Picture]:
     """All that can be exported, by a short name."""
-    pictures = {"Map": layer_picture(showing), "Distribution (CDF)": cdf_picture(showing)}
-    return pictures | (_point_pictures(showing, showing.pinned) if showing.pinned else {})
+    pictures = {"Map": layer_picture(shown_map), "Distribution (CDF)": cdf_picture(shown_map)}
+    return pictures | (_point_pictures(shown_map, shown_map.pinned) if shown_map.pinned else {})
 
 
-def layer_picture(showing: Showing) -> Picture:
-    layer = showing.layer
-    markings = [contour_marking(layer)] if showing.contours else []
-    if showing.ellipses:
+def layer_picture(shown_map: ShownMap) -> Picture:
+    layer = shown_map.layer
+    markings = [contour_marking(layer)] if shown_map.contours else []
+    if shown_map.ellipses:
         markings.append(
-            ellipse_marking(ellipses_of(showing.accuracy, showing.magnification), layer)
+            ellipse_marking(ellipses_of(shown_map.accuracy, shown_map.magnification), layer)
         )
-    panel = MapPanel(showing.accuracy.plan, layer, markings, unit=showing.unit)
-    return _picture(showing, layer.title, panel, layer.variant)
+    panel = MapPanel(shown_map.accuracy.plan, layer, markings, unit=shown_map.unit)
+    return _picture(shown_map, layer.title, panel, layer.variant)
 
 
-def cdf_picture(showing: Showing) -> Picture:
-    own = Curve("This plan", showing.accuracy, INK if showing.curves else CURVE_COLOURS[0])
+def cdf_picture(shown_map: ShownMap) -> Picture:
+    own = Curve("This plan", shown_map.accuracy, INK if shown_map.curves else CURVE_COLOURS[0])
     lines = [
-        CdfLine(Symbol(c.label, c.colour), c.accuracy.distribution) for c in (own, *showing.curves)
+        CdfLine(Symbol(c.label, c.colour), c.accuracy.distribution)
+        for c in (own, *shown_map.curves)
     ]
-    panel = CdfPanel(lines, showing.accuracy.plan.requirement)
-    return _picture(showing, "Distribution of the error bound", panel)
+    panel = CdfPanel(lines, shown_map.accuracy.plan.requirement)
+    return _picture(shown_map, "Distribution of the error bound", panel)
 
 
-def _point_pictures(showing: Showing, at: Point) -> dict[str, Picture]:
-    plan = showing.accuracy.plan
-    explanation = explain(plan, at, without=showing.without)
-    place = ", ".join(format_length(value, showing.unit, 2) for value in at)
-    place = f"({place})" + (f", {len(showing.without)} left out" if showing.without else "")
+def _point_pictures(shown_map: ShownMap, at: Point) -> dict[str, Picture]:
+    plan = shown_map.accuracy.plan
+    explanation = explain(plan, at, without=shown_map.without)
+    place = ", ".join(format_length(value, shown_map.unit, 2) for value in at)
+    place = f"({place})" + (f", {len(shown_map.without)} left out" if shown_map.without else "")
     rays = ray_marking(path.ray for path in explanation.bound.paths)
     pin = Spot(error_text(explanation.bound.peb_m), at, Symbol("Tag, with its PEB", INK, "cross"))
-    panel = MapPanel(plan, showing.layer, [rays], [pin], showing.unit)
-    pictures = {"Paths at the pinned point": _picture(showing, f"Paths at {place}", panel)}
+    panel = MapPanel(plan, shown_map.layer, [rays], [pin], shown_map.unit)
+    pictures = {"Paths at the pinned point": _picture(shown_map, f"Paths at {place}", panel)}
     for plot in delay_plots(explanation).values():
         title = f"Paths of {plot.name} by delay, at {place}"
-        pictures[f"Delay plot: {plot.name}"] = _picture(showing, title, DelayPanel(plot))
+        pictures[f"Delay plot: {plot.name}"] = _picture(shown_map, title, DelayPanel(plot))
     return pictures
 
 
-def _picture(showing: Showing, title: str, panel: Panel, solved_for: Plan | None = None) -> Picture:
-    plan = solved_for or showing.accuracy.plan
+def _picture(
+    shown_map: ShownMap, title: str, panel: Panel, solved_for: Plan | None = None
+) -> Picture:
+    plan = solved_for or shown_map.accuracy.plan
     subtitle = "  ·  ".join(filter(None, (plan.name.strip(), plan.customer.strip())))
     return Picture(title, subtitle, assumptions_line(plan), [panel])

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from anchorplan.plan.values import Point
-from anchorplan.report.contours import contours_of
-from anchorplan.report.ellipses import Ellipses
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import Layer
+from anchorplan.presentation.contours import contours_of
+from anchorplan.presentation.ellipses import Ellipses
+from anchorplan.presentation.layer_image import Layer
 from anchorplan.report.map_panel import Marking
-from anchorplan.report.plan_drawing import Spot
-from anchorplan.report.sheet import INK, MUTED
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.plan_drawing import Spot
+from anchorplan.report.page.sheet import INK, MUTED
 
 _CROSS = np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]])
 _CROSS_SHARE_OF_MAP = 0.005

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Protocol
 
 from anchorplan.errors import InputError
-from anchorplan.report.lettering import missing_font_notes, printable, wrapped
 from anchorplan.report.outputs import write_bytes
+from anchorplan.report.page.fonts import missing_font_notes, printable, wrapped
+from anchorplan.report.page.sheet import LEADING, MUTED, POINTS_PER_MM, Box, Sheet, drawing
 from anchorplan.report.picture_size import PictureSize
-from anchorplan.report.sheet import LEADING, MUTED, POINTS_PER_MM, Box, Sheet, drawing
 from anchorplan.storage import PathLike
 
 _MARGIN, _GAP = 16.0, 10.0

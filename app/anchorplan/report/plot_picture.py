@@ -9,13 +9,13 @@ import numpy as np
 
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.document import Plan
-from anchorplan.report import keys
+from anchorplan.presentation.plots import ORANGE, Plot, Range, Series, spaced_marks
 from anchorplan.report.charts import Axis, Chart
-from anchorplan.report.keys import Symbol
+from anchorplan.report.page import legends
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.sheet import Box, Sheet
 from anchorplan.report.picture_size import PictureSize
 from anchorplan.report.pictures import Picture, write_picture
-from anchorplan.report.plots import ORANGE, Plot, Range, Series, spaced_marks
-from anchorplan.report.sheet import Box, Sheet
 from anchorplan.storage import PathLike
 
 _MARK_SIZE = 6.0
@@ -78,7 +78,7 @@ def _draw_series(sheet: Sheet, chart: Chart, series: Series) -> None:
         sheet.fill(list(places[:, None] + _DOT), series.colour)
     elif len(places):
         breaks = np.flatnonzero(np.diff(np.flatnonzero(finite)) > 1) + 1
-        keys.draw_strokes(sheet, np.split(places, breaks), _symbol(series), 1.1)
+        legends.draw_strokes(sheet, np.split(places, breaks), _symbol(series), 1.1)
 
 
 def _axis(title: str, limits: Range) -> Axis:

@@ -9,8 +9,8 @@ from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.solver.grid_link import GridLink
-from anchorplan.solver.layout import IN_SIGHT, INFORMATION, STRONGEST
-from anchorplan.solver.tiling import tiling_of
+from anchorplan.solver.kernels.arrays import IN_SIGHT, INFORMATION, STRONGEST
+from anchorplan.solver.scheduling.tiling import tiling_of
 
 
 class AnchorInformation(NamedTuple):

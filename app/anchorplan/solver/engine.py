@@ -14,12 +14,12 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver.accuracy_map import AccuracyMap
-from anchorplan.solver.combine import Maps
-from anchorplan.solver.crew import Crew
 from anchorplan.solver.grid_link import GridLink
-from anchorplan.solver.memory import Allowance, GridMemory, stale_groups, stale_tiles
-from anchorplan.solver.tile_sum import Addend, TileSum, addend_of
-from anchorplan.solver.tiling import Tile, Tiling, tiling_of
+from anchorplan.solver.kernels.combine import Maps
+from anchorplan.solver.scheduling.cache import CacheBudget, GridMemory, stale_groups, stale_tiles
+from anchorplan.solver.scheduling.thread_pool import ThreadPool
+from anchorplan.solver.scheduling.tile_sum import Addend, TileSum, addend_of
+from anchorplan.solver.scheduling.tiling import Tile, Tiling, tiling_of
 
 KEPT_BYTES = 400 << 20
 _KEPT_GRIDS = 3
@@ -44,7 +44,7 @@ class Solver:
     def __init__(
         self, threads: int | None = None, kept_bytes: int = KEPT_BYTES, unit_weights: bool = False
     ) -> None:
-        self._crew = Crew(threads)
+        self._pool = ThreadPool(threads)
         self._kept_bytes, self._unit_weights = kept_bytes, unit_weights
         self._lock = threading.Lock()
         self._setting: object = None
@@ -62,7 +62,7 @@ class Solver:
             self._forget_other_setting(plan)
             memory = self._memory(tiling)
             # Fresh memory is slow to touch, so a worker does that while links are traced.
-            draft = self._crew.submit(_first_draft, memory.maps, plan, cells)
+            draft = self._pool.submit(_first_draft, memory.maps, plan, cells)
             addends = self._addends(plan, job.part(0, _TRACING_SHARE))
             maps = draft.result()
             self._sum(plan, memory, addends, maps, job.part(_TRACING_SHARE, 1))
@@ -82,7 +82,7 @@ class Solver:
         for grid in self._grids.values():
             grid.keep_only(set(self._links.values()))
         missing = [key for key in keys if key not in self._links]
-        made = self._crew.each(
+        made = self._pool.each(
             lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
@@ -97,8 +97,8 @@ class Solver:
     ) -> None:
         """Bring `maps`, a copy of the memory's, up to date."""
         tiling = memory.tiling
-        allowance = Allowance(self._kept_bytes - sum(m.size_bytes for m in self._grids.values()))
-        resting = _resting_information(plan, self._crew, job.part(0, 0))
+        budget = CacheBudget(self._kept_bytes - sum(m.size_bytes for m in self._grids.values()))
+        resting = _resting_information(plan, self._pool, job.part(0, 0))
         links = [addend.link for addend in addends]
         change = memory.change_to(links, resting)
         summing = TileSum(plan, resting, tiling.floor, maps)
@@ -107,11 +107,11 @@ class Solver:
 
         def solve_tile(tile: Tile) -> None:
             near = reached[:, *tile.index].nonzero()[0].tolist()
-            blocks = [(addends[n], kept[n].block(tile, allowance, job)) for n in near]
+            blocks = [(addends[n], kept[n].block(tile, budget, job)) for n in near]
             present = [(addend, block) for addend, block in blocks if block]
             summing.finish(tile, present, stale_groups(change, tile))
 
-        self._crew.each(solve_tile, stale_tiles(change, tiling), job)
+        self._pool.each(solve_tile, stale_tiles(change, tiling), job)
         memory.remember(maps, links, resting)
 
     def _memory(self, tiling: Tiling) -> GridMemory:
@@ -130,14 +130,14 @@ def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
     anchors, echo, agents = tag_sources(plan)
     keys: dict[_LinkKey, int | None] = {}
     for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
-        key = _LinkKey(node and _essence(plan, node), agent is not None)
+        key = _LinkKey(node and _link_relevant(plan, node), agent is not None)
         while key in keys:
             key = key._replace(twins=key.twins + 1)
         keys[key] = agent
     return keys
 
 
-def _essence(plan: Plan, node: Node) -> Node:
+def _link_relevant(plan: Plan, node: Node) -> Node:
     """The node without what its link does not depend on."""
     name = node.name if plan.measured_sinr else ""
     return Node(
@@ -145,11 +145,11 @@ def _essence(plan: Plan, node: Node) -> Node:
     )
 
 
-def _resting_information(plan: Plan, crew: Crew, job: Job) -> np.ndarray:
+def _resting_information(plan: Plan, pool: ThreadPool, job: Job) -> np.ndarray:
     """Agents' links are traced on a worker, so that progress is reported meanwhile."""
     if not plan.active_agents:
         return resting_information(plan)
-    return crew.each(resting_information, [plan], job)[0]
+    return pool.each(resting_information, [plan], job)[0]
 
 
 def _first_draft(last: Maps | None, plan: Plan, cells: Cells) -> Maps:

@@ -18,16 +18,16 @@ from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
-from anchorplan.solver.clearance import trimmed
-from anchorplan.solver.lanes import WIDTH
-from anchorplan.solver.layout import INFORMATION, TILE_GROUPS, Block, Terms
-from anchorplan.solver.overlap_tables import Gram, Pulses, overlap_tables
-from anchorplan.solver.overlapping import Overlap
-from anchorplan.solver.rows import Echo, Source, fill_block
-from anchorplan.solver.spaces import Spaces, borrowed_spaces
-from anchorplan.solver.spans import TILE_COLUMNS, TILE_ROWS, mark_tiles
-from anchorplan.solver.tables import curves_of, losses_of
-from anchorplan.solver.tiling import Tile, Tiling
+from anchorplan.solver.kernels.arrays import INFORMATION, TILE_GROUPS, Block, Terms
+from anchorplan.solver.kernels.clearance import trimmed
+from anchorplan.solver.kernels.lanes import WIDTH
+from anchorplan.solver.kernels.rows import Echo, Source, fill_block
+from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, TILE_ROWS, mark_tiles
+from anchorplan.solver.link_tables import curves_of, losses_of
+from anchorplan.solver.overlap.gram_tables import Gram, Pulses, overlap_tables
+from anchorplan.solver.overlap.overlapping_paths import Overlap
+from anchorplan.solver.scheduling.buffers import Buffers, borrowed_buffers
+from anchorplan.solver.scheduling.tiling import Tile, Tiling
 
 _LARGEST_STEP_M = 1000.0
 _ENTRY_POINTS: dict[tuple[bool, bool], Callable[..., int]] = {}
@@ -52,8 +52,8 @@ class GridLink:
             + _LARGEST_STEP_M
         )
         self.terms = sources.terms_of(plan, node, rests, plan.diffuse, unit_weights)
-        self._ways = sources.ways_of(plan, node)
-        wedges, sides = trimmed(self._fan, scene.faces, self._ways, self.terms)
+        self._vertical_paths = sources.vertical_paths_of(plan, node)
+        wedges, sides = trimmed(self._fan, scene.faces, self._vertical_paths, self.terms)
         self._wedges = sources.regions_of(self._fan.beams, wedges, sides, "beam", farthest_m)
         behind = sources.shadow_fan(plan, node)
         self._shadows = sources.regions_of(
@@ -97,26 +97,26 @@ class GridLink:
 
     def block(self, tile: Tile, job: Job) -> Block | None:
         """None if no path reaches the tile."""
-        with borrowed_spaces() as spaces:
-            parts = [self._part(tile, *part, spaces, job) for part in tile.parts]
+        with borrowed_buffers() as buffers:
+            parts = [self._part(tile, *part, buffers, job) for part in tile.parts]
         block = parts[0] if len(parts) == 1 else _merged(parts)
         return block if len(block.groups) else None
 
     def _part(
-        self, tile: Tile, diffuse: Diffuse | None, active: np.ndarray, spaces: Spaces, job: Job
+        self, tile: Tile, diffuse: Diffuse | None, active: np.ndarray, buffers: Buffers, job: Job
     ) -> Block:
         terms, source, tables = self._setting(diffuse, job)
-        spare = spaces.block(terms.unknown_count)
+        spare = buffers.block(terms.unknown_count)
         while True:
-            scratch = spaces.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
-            overlap = tables and Overlap(*tables, *spaces.overlap(tables[1].samples.shape[1]))
+            scratch = buffers.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
+            overlap = tables and Overlap(*tables, *buffers.overlap(tables[1].samples.shape[1]))
             arguments = (
                 terms,
                 source,
                 tile.window,
                 active,
                 scratch,
-                self._echo(spaces),
+                self._echo(buffers),
                 overlap,
                 spare,
                 job.stop_flag,
@@ -128,13 +128,13 @@ class GridLink:
             job.check()
             if count >= 0:
                 return Block(spare.values[:count].copy(), spare.groups[:count].copy())
-            spaces.grow(count, terms.max_order)
+            buffers.grow(count, terms.max_order)
 
-    def _echo(self, spaces: Spaces) -> Echo | None:
+    def _echo(self, buffers: Buffers) -> Echo | None:
         if self._node:
             return None
         obstacles = obstacles_of(self._scene, (self._plan.tag_height_m, -math.inf))
-        return Echo(obstacles, *spaces.echo(len(self._scene.faces)), *self._scene.source_nudge)
+        return Echo(obstacles, *buffers.echo(len(self._scene.faces)), *self._scene.source_nudge)
 
     def _setting(self, own: Diffuse | None, job: Job) -> _Setting:
         if own not in self._settings:
@@ -152,7 +152,7 @@ class GridLink:
             self._wedges,
             self._shadows,
             self._scene.faces,
-            self._ways,
+            self._vertical_paths,
             losses_of(surfaces_of(plan)),
             curves_of(channel, terms.scaled_diffuse, node.antenna if node else None),
         )

@@ -14,10 +14,10 @@ from anchorplan.plan.settings import Diffuse
 from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.measured_rows import rows_by_walls, sinr_and_inr
-from anchorplan.solver.curves import curve_table
 from anchorplan.solver.grid_link import GridLink, _Setting
-from anchorplan.solver.rows import Regions
-from anchorplan.solver.tiling import tiling_of
+from anchorplan.solver.kernels.curves import curve_table
+from anchorplan.solver.kernels.rows import Regions
+from anchorplan.solver.scheduling.tiling import tiling_of
 
 
 def path_sinr_db(
@@ -54,13 +54,13 @@ class _OnePath(GridLink):
             Channel(self._plan.radio, diffuse, mean_gain(self._source)),
         )
         chosen = self._chosen_beams(bounces)[source.wedges.owner]
-        # The kernels always take the way without a floor or ceiling bounce; 0 silences it.
+        # The kernels always take the path without a floor or ceiling bounce; 0 silences it.
         given = 0.0 if bounces.levels else self._measured or terms.unlisted
         weight = curve_table(lambda at: 1 / (1 + (at if terms.scaled_diffuse else channel.inr(at))))
         one_path = source._replace(
             given=np.full_like(source.given, given),
             wedges=Regions(*(part[chosen] for part in source.wedges)),
-            ways=source.ways[self._chosen_ways(bounces)],
+            vertical_paths=source.vertical_paths[self._chosen_vertical_paths(bounces)],
             losses=source.losses._replace(variance_m2=np.zeros_like(source.losses.variance_m2)),
             curves=source.curves._replace(weight=weight),
         )
@@ -75,6 +75,10 @@ class _OnePath(GridLink):
         orders = {order + padding for order in bounces.orders}
         return np.array([tuple(row) in orders for row in names[walls].tolist()], bool)
 
-    def _chosen_ways(self, bounces: Bounces) -> list[int]:
-        ways = verticals(self._plan.heights, (0, 0), self._plan.reflection_order)
-        return [n for n, way in enumerate(ways) if way.surfaces in ((), bounces.levels)]
+    def _chosen_vertical_paths(self, bounces: Bounces) -> list[int]:
+        vertical_paths = verticals(self._plan.heights, (0, 0), self._plan.reflection_order)
+        return [
+            n
+            for n, vertical in enumerate(vertical_paths)
+            if vertical.surfaces in ((), bounces.levels)
+        ]

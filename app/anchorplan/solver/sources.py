@@ -17,9 +17,9 @@ from anchorplan.radio.link import detection_threshold
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.radio.measured_rows import rows_by_walls, sinr_and_inr
 from anchorplan.radio.pulse import from_db, range_information
-from anchorplan.solver.layout import MODELLED, WAY, Terms
-from anchorplan.solver.rows import Regions
-from anchorplan.solver.spans import bound_wedges
+from anchorplan.solver.kernels.arrays import MODELLED, VERTICAL_PATH, Terms
+from anchorplan.solver.kernels.rows import Regions
+from anchorplan.solver.kernels.scan_lines import bound_wedges
 
 NO_FAN = Fan(np.zeros(0, BEAM), np.zeros(0, WEDGE))
 
@@ -61,18 +61,18 @@ def terms_of(
     )
 
 
-def ways_of(plan: Plan, node: Node | None) -> np.ndarray:
+def vertical_paths_of(plan: Plan, node: Node | None) -> np.ndarray:
     rows = [
         (
-            way.rise_m,
-            way.height_gradient(echo=node is None),
-            way.surfaces.count(FLOOR),
-            way.surfaces.count(CEILING),
-            way.echo_amplitude(walls_own_reverse=True),
+            vertical.rise_m,
+            vertical.height_gradient(echo=node is None),
+            vertical.surfaces.count(FLOOR),
+            vertical.surfaces.count(CEILING),
+            vertical.echo_amplitude(walls_own_reverse=True),
         )
-        for way in verticals(plan.heights, _ends_m(plan, node), plan.reflection_order)
+        for vertical in verticals(plan.heights, _ends_m(plan, node), plan.reflection_order)
     ]
-    return np.array(rows, WAY)
+    return np.array(rows, VERTICAL_PATH)
 
 
 def reach_m(plan: Plan, node: Node) -> float:

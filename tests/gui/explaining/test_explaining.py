@@ -17,10 +17,10 @@ from anchorplan.gui.explaining.layer_chooser import LayerChooser
 from anchorplan.gui.explaining.map_marks import AgentBounds, ContourMarks, EllipseMarks
 from anchorplan.gui.explaining.state import explained
 from anchorplan.plan.edits import Ref
-from anchorplan.plan.renaming import rename
+from anchorplan.plan.edits.renaming import rename
 from anchorplan.plan.settings import Material
-from anchorplan.report.layer_image import error_text, peb_layer
-from anchorplan.report.layers import LAYERS, layer_of
+from anchorplan.presentation.layer_image import error_text, peb_layer
+from anchorplan.presentation.layers import LAYERS, layer_of
 from anchorplan.report.study import results
 from samples import RECTANGLE, changed, plan_of, ring
 

@@ -21,7 +21,7 @@ def run(options: argparse.Namespace) -> int:
     from anchorplan.plan.file import load
     from anchorplan.planning.other_receiver import with_other_receiver
     from anchorplan.planning.requirements import assess_plan
-    from anchorplan.solver.tiling import require_floor
+    from anchorplan.solver.scheduling.tiling import require_floor
 
     plan = load(options.plan)
     require_floor(plan)

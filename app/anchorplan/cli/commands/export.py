@@ -37,8 +37,8 @@ def add_parser(commands: Commands) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from anchorplan.plan.drawing import METRES_PER_UNIT, Frame
+    from anchorplan.plan.edits.reframing import customer_frame
     from anchorplan.plan.file import load
-    from anchorplan.plan.reframing import customer_frame
 
     suffix = options.output.suffix.lower()
     if suffix not in _SUFFIXES:

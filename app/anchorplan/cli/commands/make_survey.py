@@ -4,7 +4,7 @@ import argparse
 
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_seed_option
-from anchorplan.measured.survey.limits import SPOTS
+from anchorplan.measured.survey.synthetic_defaults import SPOTS
 
 
 def add_parser(commands: Commands) -> None:

@@ -12,7 +12,7 @@ from anchorplan.errors import InputError
 from anchorplan.report.picture_size import PICTURE_SUFFIXES, PictureSize
 
 if TYPE_CHECKING:
-    from anchorplan.report.layer_image import Layer
+    from anchorplan.presentation.layer_image import Layer
     from anchorplan.report.pictures import Picture
     from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -63,8 +63,8 @@ def _parse_size(text: str) -> tuple[float, float | None]:
 
 
 def _run(options: argparse.Namespace) -> None:
+    from anchorplan.presentation.layers import layer_kind
     from anchorplan.report.grids import GRID_SUFFIXES, statistics_of, write_grid
-    from anchorplan.report.layers import layer_kind
     from anchorplan.report.outputs import check_output
 
     width_mm, height_mm = options.size
@@ -79,7 +79,7 @@ def _run(options: argparse.Namespace) -> None:
     kind = layer_kind("peb" if wants_cdf else options.layer, plan)
 
     from anchorplan.solver.engine import solve
-    from anchorplan.solver.tiling import require_floor
+    from anchorplan.solver.scheduling.tiling import require_floor
 
     with terminal_job() as job:
         require_floor(plan)
@@ -100,10 +100,10 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _picture(accuracy: "AccuracyMap", layer: "Layer", options: argparse.Namespace) -> "Picture":
-    from anchorplan.report.map_pictures import Showing, cdf_picture, layer_picture
+    from anchorplan.report.map_pictures import ShownMap, cdf_picture, layer_picture
 
-    showing = Showing(accuracy, layer, contours=options.contours, ellipses=options.ellipses)
-    return cdf_picture(showing) if options.layer.lower() == _CDF else layer_picture(showing)
+    shown_map = ShownMap(accuracy, layer, contours=options.contours, ellipses=options.ellipses)
+    return cdf_picture(shown_map) if options.layer.lower() == _CDF else layer_picture(shown_map)
 
 
 def _summary(accuracy: "AccuracyMap") -> str:

@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         print_json(proposal_json(proposal))
     else:
         print(proposal_text(proposal), f"Wrote {options.output}.", sep="\n")
-    return 1 if proposal.hindrances else 0
+    return 1 if proposal.unmet_reasons else 0
 
 
 def _check(options: argparse.Namespace) -> None:

@@ -90,7 +90,7 @@ def _as_text(explanation: "Explanation", reflections_m: float | None) -> str:
 
 
 def _path_line(path: "ReceivedPath") -> str:
-    from anchorplan.report.paths_table import source_name
+    from anchorplan.presentation.paths_table import source_name
 
     direct = f"through {', '.join(path.crossed_walls)}" if path.crossed_walls else "LOS"
     figures = f"{path.length_m:8.3f} {path.sinr_db:8.1f} {path.share:6.0%}"

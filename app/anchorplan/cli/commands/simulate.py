@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, add_seed_option, write_plot
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 
 if TYPE_CHECKING:
     from anchorplan.measured.simulation.trials import Trials
@@ -20,12 +20,16 @@ def add_parser(commands: Commands) -> None:
         "--at", metavar="X,Y", type=parse_point, required=True, help="the tag's true position"
     )
     parser.add_argument(
-        "--trials", type=int, default=limits.TRIALS, metavar="N", help="default: %(default)s"
+        "--trials",
+        type=int,
+        default=trial_defaults.TRIALS,
+        metavar="N",
+        help="default: %(default)s",
     )
     parser.add_argument(
         "--search-m",
         type=float,
-        default=limits.SEARCH_M,
+        default=trial_defaults.SEARCH_M,
         metavar="M",
         help="how far to either side of the truth the estimator searches (default: %(default)s)",
     )
@@ -37,7 +41,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.simulation.trials import run_trials
-    from anchorplan.report.simulation_plots import scatter_plot, trials_line
+    from anchorplan.presentation.simulation_plots import scatter_plot, trials_line
 
     plan, (x, y) = load_plan(options), options.at
     with terminal_job() as job:

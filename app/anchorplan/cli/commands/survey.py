@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.survey.analysis import analyse
     from anchorplan.measured.survey.files import read_survey
     from anchorplan.plan.file import load
-    from anchorplan.report import survey_plots
+    from anchorplan.presentation import survey_plots
 
     plan, rate_mhz = load(options.plan), options.sample_rate_mhz
     with terminal_job() as job:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, add_seed_option, write_plot
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 
 if TYPE_CHECKING:
     from anchorplan.measured.simulation.tracking import Track
@@ -27,7 +27,7 @@ def add_parser(commands: Commands) -> None:
     parser.add_argument(
         "--step-m",
         type=float,
-        default=limits.STEP_M,
+        default=trial_defaults.STEP_M,
         metavar="M",
         help="how far the tag moves between measurements (default: %(default)s)",
     )
@@ -39,7 +39,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.simulation.tracking import route_named, run_tracker
-    from anchorplan.report.simulation_plots import error_plot, route_plot, track_line
+    from anchorplan.presentation.simulation_plots import error_plot, route_plot, track_line
 
     plan = load_plan(options)
     points = options.via or route_named(plan, options.route).points

@@ -16,8 +16,8 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.formats.drawings.drawing_limits import refuse_too_many
 from anchorplan.formats.drawings.dxf_entities import DRAWERS
-from anchorplan.formats.drawings.sketch import counted
 from anchorplan.jobs import Job
+from anchorplan.plan.lengths import counted
 from anchorplan.storage import decode_unicode
 
 # What ezdxf repairs is told in the import's account instead.

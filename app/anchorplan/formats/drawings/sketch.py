@@ -143,7 +143,3 @@ def choose_page(pages: Sequence[str], wanted: str | None, default: str, kind: st
         listed = ", ".join(pages if len(pages) <= 20 else [*pages[:10], "…", pages[-1]])
         raise InputError(f'There is no {kind} "{wanted}". There are: {listed or "none"}.')
     return similar[0]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Sketch, counted
+from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
 from anchorplan.formats.importing.choices import (
     MAX_WALL_LINES,
@@ -30,8 +30,9 @@ from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Drawing, Frame, as_point, box_around
+from anchorplan.plan.edits.reframing import reframed
 from anchorplan.plan.items import Wall
-from anchorplan.plan.reframing import reframed
+from anchorplan.plan.lengths import counted
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_EXTENT_M, MAX_WALLS
 

@@ -10,7 +10,7 @@ from anchorplan.gui.canvas.scales import RULER_PX
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.shown_layer import ShownLayer
 from anchorplan.gui.theme import colours, icon
-from anchorplan.report.layer_image import Layer, ramp, ticks
+from anchorplan.presentation.layer_image import Layer, ramp, ticks
 
 _PAD_PX, _BAR_PX, _MAX_BAR_HEIGHT_PX = 7, 14, 260
 _LEFT_ALIGNED = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter

@@ -18,13 +18,12 @@ from anchorplan.gui.canvas.drawing import (
 )
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.theme import colours
-from anchorplan.plan import edits, segments
+from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits import Ref, segments
 from anchorplan.plan.items import Node, Route, Wall, Zone
-from anchorplan.recent import by_identity
-from anchorplan.report.plan_colours import (
+from anchorplan.presentation.plan_colours import (
     AGENT_COLOUR,
     ANCHOR_COLOUR,
     ROUTE_COLOUR,
@@ -32,6 +31,7 @@ from anchorplan.report.plan_colours import (
     ZONE_COLOURS,
     wall_style,
 )
+from anchorplan.recent import by_identity
 
 NODE_RADIUS_PX = 7
 

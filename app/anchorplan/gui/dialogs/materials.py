@@ -10,9 +10,9 @@ from anchorplan.gui.document import Document
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField, NumberField, TextField
 from anchorplan.gui.widgets.form import PlanForm, Read
 from anchorplan.plan.document import Plan
-from anchorplan.plan.material_edits import with_material, without_material
+from anchorplan.plan.edits.material_edits import with_material, without_material
+from anchorplan.plan.edits.renaming import rename_material
 from anchorplan.plan.names import unique_name
-from anchorplan.plan.renaming import rename_material
 from anchorplan.plan.settings import Material
 
 _FIXED = Material(reflection_loss_db=3.0)

@@ -22,11 +22,11 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.cells import step_for
+from anchorplan.plan.edits.variants import with_reflections
 from anchorplan.plan.names import unique_name
-from anchorplan.plan.variants import with_reflections
-from anchorplan.report.cdf import CURVE_COLOURS, PERCENTILES, Curve, curve_label, share_text
-from anchorplan.report.layer_image import error_text
-from anchorplan.report.layers import DIFFERENCE, LAYERS, difference_kind
+from anchorplan.presentation.cdf import CURVE_COLOURS, PERCENTILES, Curve, curve_label, share_text
+from anchorplan.presentation.layer_image import error_text
+from anchorplan.presentation.layers import DIFFERENCE, LAYERS, difference_kind
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 _TASK_KEY, _GAIN_KEY = "distribution", "distribution with reflections"

@@ -16,9 +16,9 @@ from anchorplan.gui.preferences import length_text, preferences
 from anchorplan.gui.widgets.elided_label import ElidedLabel
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.window import MainWindow
-from anchorplan.report.delay_plot import delay_plots
-from anchorplan.report.layer_image import error_text
-from anchorplan.report.paths_table import Cell, paths_table
+from anchorplan.presentation.delay_plot import delay_plots
+from anchorplan.presentation.layer_image import error_text
+from anchorplan.presentation.paths_table import Cell, paths_table
 
 if TYPE_CHECKING:
     from anchorplan.bound.explanation import Explanation, PathInContext

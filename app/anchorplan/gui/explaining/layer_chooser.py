@@ -14,8 +14,8 @@ from anchorplan.gui.messages import plain_tip, show_error
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
-from anchorplan.report.layer_image import Layer
-from anchorplan.report.layers import LAYERS, PATH_SINR, LayerKind, path_kind
+from anchorplan.presentation.layer_image import Layer
+from anchorplan.presentation.layers import LAYERS, PATH_SINR, LayerKind, path_kind
 
 _TASK_KEY = "layer"
 _ONE_PATH = "SINR of one path…"

@@ -15,9 +15,9 @@ from anchorplan.gui.widgets.fields import NumberField
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
-from anchorplan.report.contours import Contour, contours_of
-from anchorplan.report.ellipses import ellipses_of
-from anchorplan.report.layer_image import error_text
+from anchorplan.presentation.contours import Contour, contours_of
+from anchorplan.presentation.ellipses import ellipses_of
+from anchorplan.presentation.layer_image import error_text
 
 # The map has the same colours in either theme, so what lies on it does too.
 DARK, LIGHT = "#111418", "#ffffff"

@@ -12,11 +12,11 @@ from anchorplan.gui.canvas.drawing import faded, pen
 from anchorplan.gui.explaining.state import PathKey
 from anchorplan.gui.preferences import preferences
 from anchorplan.gui.theme import colours
-from anchorplan.report.cdf import Curve, cdf_points
-from anchorplan.report.layer_image import error_text, round_values
+from anchorplan.presentation.cdf import Curve, cdf_points
+from anchorplan.presentation.layer_image import error_text, round_values
 
 if TYPE_CHECKING:
-    from anchorplan.report.delay_plot import DelayPlot
+    from anchorplan.presentation.delay_plot import DelayPlot
 
 _PATH_COLOUR, _DIFFUSE_COLOUR = "#2f7fde", "#e08214"
 _DASHED, _DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine

@@ -16,13 +16,13 @@ from anchorplan.jobs import Job
 from anchorplan.measured.sinr_file import (
     Matches,
     SinrReading,
-    Stranger,
+    UnknownName,
     kept_reading,
     read_sinr_file,
     write_sinr_table,
 )
 from anchorplan.plan.document import Plan
-from anchorplan.plan.variants import with_measured_sinr
+from anchorplan.plan.edits.variants import with_measured_sinr
 from anchorplan.radio.measured_rows import rows_by_walls
 
 DOCK = "Measured SINR"
@@ -81,15 +81,15 @@ class MatchDialog(QDialog):
     def __init__(self, parent: QWidget, reading: SinrReading, suggested: Matches) -> None:
         super().__init__(parent)
         self.setWindowTitle("Match unknown names")
-        self.fields: dict[Stranger, ChoiceField] = {}
+        self.fields: dict[UnknownName, ChoiceField] = {}
         form = QFormLayout(holder := QWidget())
-        for stranger, rows in reading.strangers.items():
-            choices = {name: name for name in reading.choices(stranger)}
-            field = self.fields[stranger] = ChoiceField({None: "Leave these rows out", **choices})
-            field.set_value(suggested[stranger])
+        for unknown, rows in reading.unknown_names.items():
+            choices = {name: name for name in reading.choices(unknown)}
+            field = self.fields[unknown] = ChoiceField({None: "Leave these rows out", **choices})
+            field.set_value(suggested[unknown])
             field.setMinimumContentsLength(18)
             listed = ", ".join(map(str, rows[:3])) + (", …" if rows[3:] else "")
-            text = f'{stranger.kind.title()} "{stranger.name[:40]}"'
+            text = f'{unknown.kind.title()} "{unknown.name[:40]}"'
             form.addRow(plain_label(f"{text} ({'rows' if rows[1:] else 'row'} {listed})"), field)
         standard = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
@@ -108,13 +108,13 @@ def _read(path: Path, plan: Plan, _: Job) -> tuple[SinrReading, Matches]:
 
 
 def _suggestions(reading: SinrReading) -> Matches:
-    if len(reading.strangers) > _MOST_STRANGERS:
-        raise reading.complaint(list(reading.strangers))
-    return {name: nearest_name(name.name, reading.choices(name)) for name in reading.strangers}
+    if len(reading.unknown_names) > _MOST_STRANGERS:
+        raise reading.complaint(list(reading.unknown_names))
+    return {name: nearest_name(name.name, reading.choices(name)) for name in reading.unknown_names}
 
 
 def _ask_matches(window: MainWindow, reading: SinrReading, suggested: Matches) -> Matches | None:
-    if not reading.strangers:
+    if not reading.unknown_names:
         return {}
     dialog = MatchDialog(window, reading, suggested)
     accepted = dialog.exec() == QDialog.DialogCode.Accepted

@@ -105,7 +105,7 @@ class SinrPanel(QWidget):
             control.setEnabled(table is not None)
         self.source.set_value(plan.measured_sinr is not None)
         self.unlisted.set_value(bool(table and table.model_for_unlisted))
-        self.match.setVisible(bool(table and kept_reading(plan).strangers))
+        self.match.setVisible(bool(table and kept_reading(plan).unknown_names))
         origin = f" from {table.source}" if table and table.source else ""
         self.note.setText(f"{len(table.rows):,} SINRs{origin}" if table else _NO_TABLE)
         self._list_pulses(plan)

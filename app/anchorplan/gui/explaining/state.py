@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.values import Point
-from anchorplan.report.cdf import Curve
+from anchorplan.presentation.cdf import Curve
 
 # A source's name, and the walls of one of its paths.
 PathKey = tuple[str, tuple[str, ...]]

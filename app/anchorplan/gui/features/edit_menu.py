@@ -15,9 +15,9 @@ from anchorplan.gui.tools.aiming import grid_step_m
 from anchorplan.gui.tools.select import unlocked_selection
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.window import MainWindow
-from anchorplan.plan import edits, file, wall_edits
+from anchorplan.plan import edits, file
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits import Ref, wall_edits
 from anchorplan.plan.values import MAX_ANCHORS, Point
 
 ORDER = 5

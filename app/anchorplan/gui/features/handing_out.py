@@ -12,7 +12,7 @@ from anchorplan.gui.messages import ask_save_path, show_error
 from anchorplan.gui.window import MainWindow
 
 if TYPE_CHECKING:
-    from anchorplan.report.map_pictures import Showing
+    from anchorplan.report.map_pictures import ShownMap
     from anchorplan.report.pictures import Picture
 
 ORDER = 32
@@ -57,7 +57,7 @@ def _choose_grid(window: MainWindow) -> None:
         _when_finished(window, lambda showing: delivery.save_grid(window, showing, path))
 
 
-def _copy_map(window: MainWindow, showing: Callable[[], "Showing"]) -> None:
+def _copy_map(window: MainWindow, showing: Callable[[], "ShownMap"]) -> None:
     def picture() -> "Picture":
         from anchorplan.report.map_pictures import layer_picture
 
@@ -66,7 +66,7 @@ def _copy_map(window: MainWindow, showing: Callable[[], "Showing"]) -> None:
     delivery.copy_picture(window, picture, delivery.remembered_size())
 
 
-def _when_finished(window: MainWindow, use: Callable[[Callable[[], "Showing"]], None]) -> None:
+def _when_finished(window: MainWindow, use: Callable[[Callable[[], "ShownMap"]], None]) -> None:
     finished_map = FinishedMap(window, window)
     finished_map.ready.connect(use)
     finished_map.failed.connect(lambda text: show_error(window, text))

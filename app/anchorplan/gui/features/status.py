@@ -14,7 +14,7 @@ from anchorplan.gui.widgets.elided_label import ElidedLabel
 from anchorplan.gui.widgets.tool_box import options_row
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.report.layer_image import error_text, value_text
+from anchorplan.presentation.layer_image import error_text, value_text
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 ORDER = 20
@@ -99,7 +99,7 @@ def _add_summary(window: MainWindow) -> None:
 
 def _figures(accuracy: AccuracyMap) -> str:
     # It brings in the solver, which the window does not wait for.
-    from anchorplan.report.verdict_text import no_fix_text
+    from anchorplan.presentation.verdict_text import no_fix_text
 
     spread = accuracy.distribution
     if not spread.sorted_m.size:

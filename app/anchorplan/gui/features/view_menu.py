@@ -15,7 +15,7 @@ from anchorplan.gui.theme import apply_theme
 from anchorplan.gui.widgets.fields import CheckField, NumberField
 from anchorplan.gui.widgets.tool_box import options_row
 from anchorplan.gui.window import MainWindow
-from anchorplan.report.layer_image import limits_of
+from anchorplan.presentation.layer_image import limits_of
 
 ORDER = 10
 

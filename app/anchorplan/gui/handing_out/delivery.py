@@ -15,7 +15,7 @@ from anchorplan.jobs import Job
 from anchorplan.report.picture_size import PictureSize
 
 if TYPE_CHECKING:
-    from anchorplan.report.map_pictures import Showing
+    from anchorplan.report.map_pictures import ShownMap
     from anchorplan.report.pictures import Picture, Rendering
 
 
@@ -61,7 +61,7 @@ def copy_picture(window: MainWindow, picture: Callable[[], "Picture"], size: Pic
     window.tasks.run("Drawing the picture", work, done, key=key_for("clipboard"))
 
 
-def save_grid(window: MainWindow, showing: Callable[[], "Showing"], path: Path) -> None:
+def save_grid(window: MainWindow, showing: Callable[[], "ShownMap"], path: Path) -> None:
     def work(job: Job) -> None:
         from anchorplan.report.grids import write_grid
 

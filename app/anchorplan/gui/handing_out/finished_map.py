@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from anchorplan.gui.explaining.state import explained
 from anchorplan.gui.preferences import length_unit
 from anchorplan.gui.window import MainWindow
-from anchorplan.report.layer_image import peb_layer
+from anchorplan.presentation.layer_image import peb_layer
 
 if TYPE_CHECKING:
-    from anchorplan.report.map_pictures import Showing
+    from anchorplan.report.map_pictures import ShownMap
 
 # Exports do not wait for each other.
 EXPORT_KEY = "export"
@@ -54,18 +54,18 @@ class FinishedMap(QObject):
             self.failed.emit(text)
 
 
-def _snapshot(window: MainWindow) -> Callable[[], "Showing"]:
+def _snapshot(window: MainWindow) -> Callable[[], "ShownMap"]:
     accuracy, state, unit = window.live.final_map, explained(window), length_unit()
     assert accuracy is not None
     layer = window.shown.layer or peb_layer(accuracy)
     names = ("contours", "ellipses", "magnification", "curves", "pinned", "without")
     choices = {name: getattr(state, name) for name in names}
 
-    def showing() -> "Showing":
-        from anchorplan.report.map_pictures import Showing
-        from anchorplan.solver.tiling import require_floor
+    def showing() -> "ShownMap":
+        from anchorplan.report.map_pictures import ShownMap
+        from anchorplan.solver.scheduling.tiling import require_floor
 
         require_floor(accuracy.plan)
-        return Showing(accuracy, layer, unit, **choices)
+        return ShownMap(accuracy, layer, unit, **choices)
 
     return showing

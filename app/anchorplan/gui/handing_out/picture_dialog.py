@@ -31,7 +31,7 @@ from anchorplan.jobs import Job
 from anchorplan.report.picture_size import DPI_LIMITS, SIDE_LIMITS_MM, PictureSize
 
 if TYPE_CHECKING:
-    from anchorplan.report.map_pictures import Showing
+    from anchorplan.report.map_pictures import ShownMap
     from anchorplan.report.pictures import Picture, Rendering
 
 _PREVIEW_KEY = f"{EXPORT_KEY} preview"
@@ -95,7 +95,7 @@ class PictureDialog(QDialog):
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
 
-    def _list_pictures(self, showing: Callable[[], "Showing"]) -> None:
+    def _list_pictures(self, showing: Callable[[], "ShownMap"]) -> None:
         def work(_: Job) -> dict[str, "Picture"]:
             from anchorplan.report.map_pictures import pictures_of
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from anchorplan.errors import InputError
 from anchorplan.formats import anchor_lists
-from anchorplan.formats.drawings.sketch import counted
 from anchorplan.gui.dialogs.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.messages import ask_save_path, show_error
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
@@ -15,7 +14,8 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT, Frame
-from anchorplan.plan.reframing import customer_frame
+from anchorplan.plan.edits.reframing import customer_frame
+from anchorplan.plan.lengths import counted
 
 _UNITS = {unit: unit for unit in METRES_PER_UNIT}
 _LIST_FILTERS = "CSV (*.csv);;Excel workbook (*.xlsx);;Bitcraze YAML (*.yaml *.yml);;TSV (*.tsv)"

@@ -10,7 +10,7 @@ from anchorplan.gui.preferences import length_text
 from anchorplan.gui.tools.chain import ChainTool
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.window import MainWindow
-from anchorplan.plan.reframing import reframed, scale_between
+from anchorplan.plan.edits.reframing import reframed, scale_between
 from anchorplan.plan.values import MAX_EXTENT_M, Point
 
 

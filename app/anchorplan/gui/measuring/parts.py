@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFrame, QLabel, QPlainTextEdit, QSizePolicy, QVBox
 from anchorplan.gui.messages import ask_save_path
 from anchorplan.gui.widgets.fields import NumberField
 from anchorplan.gui.window import MainWindow
-from anchorplan.measured.simulation.limits import MAX_SEED
+from anchorplan.measured.simulation.trial_defaults import MAX_SEED
 from anchorplan.plan.document import Plan
-from anchorplan.report.plots import Plot, Series
+from anchorplan.presentation.plots import Plot, Series
 
 if TYPE_CHECKING:
     from anchorplan.gui.measuring.plot_canvas import PlotCanvas

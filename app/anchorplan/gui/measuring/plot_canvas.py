@@ -7,7 +7,7 @@ from PySide6.QtGui import QFontMetrics, QMouseEvent
 from anchorplan.gui.canvas.drawing import faded, pen
 from anchorplan.gui.explaining.plots import ThemedPlot
 from anchorplan.gui.theme import colours
-from anchorplan.report.plots import ORANGE, Plot, Series, spaced_marks
+from anchorplan.presentation.plots import ORANGE, Plot, Series, spaced_marks
 
 
 class PlotCanvas(ThemedPlot):

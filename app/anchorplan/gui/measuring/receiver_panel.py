@@ -18,12 +18,12 @@ from anchorplan.gui.theme import colours
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 from anchorplan.measured.simulation.trials import Trials, run_trials
 from anchorplan.plan.document import Plan
-from anchorplan.report.layer_image import round_up
-from anchorplan.report.plots import BLUE, ORANGE, Plot
-from anchorplan.report.simulation_plots import MOST_DOTS, scatter_plot, trials_line
+from anchorplan.presentation.layer_image import round_up
+from anchorplan.presentation.plots import BLUE, ORANGE, Plot
+from anchorplan.presentation.simulation_plots import MOST_DOTS, scatter_plot, trials_line
 
 _LENS_PX = 70
 _ELLIPSE_PX = 14
@@ -34,9 +34,9 @@ class ReceiverPanel(SimulationPanel):
 
     def __init__(self, window: MainWindow) -> None:
         self._state = explained(window)
-        count = NumberField(minimum=2, maximum=limits.MAX_TRIALS, whole=True)
-        self.trials, self.seed = filled(count, limits.TRIALS), seed_field()
-        self.search = filled(LengthField(0.1, limits.MAX_SEARCH_M), limits.SEARCH_M)
+        count = NumberField(minimum=2, maximum=trial_defaults.MAX_TRIALS, whole=True)
+        self.trials, self.seed = filled(count, trial_defaults.TRIALS), seed_field()
+        self.search = filled(LengthField(0.1, trial_defaults.MAX_SEARCH_M), trial_defaults.SEARCH_M)
         self.search.setToolTip("How far to either side of the true point the estimator searches.")
         super().__init__(
             window, {"Trials": self.trials, "Search ±": self.search, "Seed": self.seed}

@@ -16,7 +16,7 @@ from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
-from anchorplan.report.plots import Plot
+from anchorplan.presentation.plots import Plot
 
 _FIELD_CHARACTERS = 7
 

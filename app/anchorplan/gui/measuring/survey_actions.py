@@ -14,9 +14,9 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.measured.survey.analysis import Analysis, analyse
 from anchorplan.measured.survey.files import read_survey
-from anchorplan.measured.survey.limits import MAX_SPOTS, SPOTS, SYNTHETIC_RADIUS_M
 from anchorplan.measured.survey.recordings import RATE_RANGE_HZ, MissingSampleRate, Survey
 from anchorplan.measured.survey.synthetic import likely_centre, synthetic_survey
+from anchorplan.measured.survey.synthetic_defaults import MAX_SPOTS, SPOTS, SYNTHETIC_RADIUS_M
 
 _FILTERS = "Surveys (*.npz *.mat *.csv *.tsv *.txt *.xlsx);;All files (*)"
 

@@ -14,7 +14,7 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.measured.sinr_file import write_sinr_table
 from anchorplan.measured.survey.analysis import Analysis, analyse
 from anchorplan.measured.survey.files import write_survey
-from anchorplan.report import survey_plots
+from anchorplan.presentation import survey_plots
 
 _HEADINGS = [Heading(*column) for column in survey_plots.COLUMNS]
 _PATH_COLUMN = 1

@@ -14,12 +14,12 @@ from anchorplan.gui.theme import colours
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField
 from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 from anchorplan.measured.simulation.tracking import Track, route_named, run_tracker
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import names_in
-from anchorplan.report.plots import ORANGE, Plot
-from anchorplan.report.simulation_plots import error_plot, route_plot, track_line
+from anchorplan.presentation.plots import ORANGE, Plot
+from anchorplan.presentation.simulation_plots import error_plot, route_plot, track_line
 
 
 class TrackerPanel(SimulationPanel):
@@ -27,7 +27,7 @@ class TrackerPanel(SimulationPanel):
 
     def __init__(self, window: MainWindow) -> None:
         self.route, self.seed = ChoiceField(), seed_field()
-        self.step = filled(LengthField(0.001, limits.MAX_STEP_M), limits.STEP_M)
+        self.step = filled(LengthField(0.001, trial_defaults.MAX_STEP_M), trial_defaults.STEP_M)
         self.step.setToolTip("How far the tag moves between two measurements.")
         super().__init__(window, {"Route": self.route, "Step": self.step, "Seed": self.seed})
         window.document.settled_changed.connect(self._list_routes)

@@ -23,11 +23,11 @@ from anchorplan.gui.widgets.fields import (
 )
 from anchorplan.gui.widgets.form import PlanForm, Read, Write
 from anchorplan.gui.widgets.material_field import MaterialField
-from anchorplan.plan import edits, renaming, segments, wall_edits
+from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Kind, Ref
+from anchorplan.plan.edits import Kind, Ref, renaming, segments, wall_edits
+from anchorplan.plan.edits.material_edits import with_material
 from anchorplan.plan.items import Antenna, Wall
-from anchorplan.plan.material_edits import with_material
 
 _NODES: tuple[Kind, ...] = ("anchors", "agents")
 _NOUNS: dict[Kind, str] = {

@@ -22,7 +22,7 @@ from anchorplan.gui.widgets.presets_chooser import TIPS, preset_labels
 from anchorplan.plan import presets
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import read_path, with_path
-from anchorplan.plan.material_edits import with_material
+from anchorplan.plan.edits.material_edits import with_material
 from anchorplan.plan.settings import MODE_LABELS, Heights, Measurement
 from anchorplan.plan.values import MAX_ORDER
 

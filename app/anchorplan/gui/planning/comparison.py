@@ -20,10 +20,10 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.document import Plan
-from anchorplan.plan.layout_edits import use_layout
+from anchorplan.plan.edits.layout_edits import use_layout
 from anchorplan.planning.placing import judged
 from anchorplan.planning.requirements import Assessment
-from anchorplan.report.layer_image import Layer, limits_of, peb_layer
+from anchorplan.presentation.layer_image import Layer, limits_of, peb_layer
 
 _TASK_KEY = "comparison"
 _PRESENT = -1

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from anchorplan.gui.canvas.drawing import pen
 from anchorplan.gui.explaining.plots import ThemedPlot
 from anchorplan.gui.theme import colours
-from anchorplan.planning.growth import Curve
-from anchorplan.report.cdf import CURVE_COLOURS
-from anchorplan.report.layer_image import error_text, round_up
+from anchorplan.planning.greedy import Curve
+from anchorplan.presentation.cdf import CURVE_COLOURS
+from anchorplan.presentation.layer_image import error_text, round_up
 
 _HEIGHT_PX, _LEGEND_ROW_PX = 150, 18
 _MOST_NAMED = 4

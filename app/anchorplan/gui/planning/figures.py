@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QLabel, QLineEdit, QSizePolicy
 from anchorplan.gui.explaining.rows_view import Heading, Line, RowsView
 from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.planning.requirements import Assessment
-from anchorplan.report.verdict_text import comparison_rows
+from anchorplan.presentation.verdict_text import comparison_rows
 
 VERDICT_COLOURS = {True: "#1d6fa5", False: "#c9401f", None: "#8a9099"}
 

@@ -9,10 +9,10 @@ from anchorplan.gui.planning.comparison import Comparison
 from anchorplan.gui.planning.figures import Note
 from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.window import MainWindow
+from anchorplan.plan.edits.layout_edits import delete_layout, keep_layout, rename_layout, use_layout
 from anchorplan.plan.items import Node
-from anchorplan.plan.layout_edits import delete_layout, keep_layout, rename_layout, use_layout
+from anchorplan.plan.lengths import counted
 from anchorplan.plan.names import unique_name
-from anchorplan.report.verdict_text import counted
 
 _HEADINGS = (Heading("Layout"), Heading("Anchors", decimals=0), Heading(""))
 

@@ -18,12 +18,13 @@ from anchorplan.gui.widgets.form import PlanForm, scrolling
 from anchorplan.gui.widgets.tool_box import options_row
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan.document import Plan
-from anchorplan.plan.layout_edits import keep_layout
+from anchorplan.plan.edits.layout_edits import keep_layout
+from anchorplan.plan.lengths import counted
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning import placing
 from anchorplan.planning.areas import has_requirements, judged_zones
 from anchorplan.planning.placing import Proposal
-from anchorplan.report import verdict_text as words
+from anchorplan.presentation import verdict_text as words
 
 _USUAL_COUNT = 4
 _LISTED_WEAK_SPOTS = 2
@@ -172,7 +173,7 @@ class PlacementPanel(PlanForm):
 
     def _load_points(self) -> None:
         from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_anchor_list
-        from anchorplan.plan.reframing import customer_frame
+        from anchorplan.plan.edits.reframing import customer_frame
 
         filters = "Point lists (*.csv *.tsv *.txt *.xlsx *.yaml *.yml);;All files (*)"
         if path := ask_open_path(self._window, "Load mounting points", filters):
@@ -185,9 +186,7 @@ class PlacementPanel(PlanForm):
     def _show_progress(self, fraction: float, stage: str) -> None:
         self.progress.setValue(round(fraction * self.progress.maximum()))
         best = self.run.best
-        so_far = (
-            f" Best so far: {words.counted(len(best.active_anchors), 'anchor')}." if best else ""
-        )
+        so_far = f" Best so far: {counted(len(best.active_anchors), 'anchor')}." if best else ""
         self._stage.setText(f"{stage.rstrip('…') or 'Searching'}…{so_far}")
 
     def _follow_run(self) -> None:
@@ -217,7 +216,10 @@ def _note(proposal: Proposal, stopped: bool) -> str:
         lines.append(words.verdict_line(proposal.after))
     if proposal.benefits and proposal.after.accuracy.distribution.no_fix_share == 1:
         lines.append("A fix takes more anchors: accept this one and ask again.")
-    if proposal.hindrances:
+    if proposal.unmet_reasons:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
-        lines += [*proposal.hindrances, *(words.weak_spot_line(w, length_unit()) for w in weakest)]
+        lines += [
+            *proposal.unmet_reasons,
+            *(words.weak_spot_line(w, length_unit()) for w in weakest),
+        ]
     return "\n".join(lines) or "The map shows the proposed layout."

@@ -15,8 +15,8 @@ from anchorplan.gui.window import MainWindow
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.planning.placing import Proposal, judged
-from anchorplan.report.benefit_layer import benefit_layer
-from anchorplan.report.layer_image import Layer
+from anchorplan.presentation.benefit_layer import benefit_layer
+from anchorplan.presentation.layer_image import Layer
 
 _TASK_KEY = "placement"
 _NOTE_MARGIN_PX = 16

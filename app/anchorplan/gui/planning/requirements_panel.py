@@ -37,8 +37,8 @@ from anchorplan.planning.areas import WHOLE_FLOOR, has_requirements, needs_losse
 from anchorplan.planning.other_receiver import with_other_receiver
 from anchorplan.planning.requirements import Assessment, assess
 from anchorplan.planning.weak_spots import Spot, WeakSpot
-from anchorplan.report import verdict_text as words
-from anchorplan.report.layers import LAYERS
+from anchorplan.presentation import verdict_text as words
+from anchorplan.presentation.layers import LAYERS
 from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.engine import Solver
 

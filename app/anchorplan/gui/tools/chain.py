@@ -15,9 +15,9 @@ from anchorplan.gui.tools.aiming import draw_snap, snapper
 from anchorplan.gui.tools.base import Pointer, Tool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.tools.typed_entry import TypedEntry
-from anchorplan.plan import segments
 from anchorplan.plan.cells import wall_ends
-from anchorplan.plan.segments import TOUCH_M
+from anchorplan.plan.edits import segments
+from anchorplan.plan.edits.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
 if TYPE_CHECKING:

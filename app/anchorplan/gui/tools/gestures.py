@@ -11,12 +11,12 @@ from anchorplan.gui.tools.aiming import snapper
 from anchorplan.gui.tools.base import Pointer
 from anchorplan.gui.tools.picking import Hit
 from anchorplan.gui.tools.snapping import Snap
-from anchorplan.plan import edits, segments, wall_edits
+from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits import Ref, segments, wall_edits
+from anchorplan.plan.edits.segments import TOUCH_M
 from anchorplan.plan.items import Node, Wall
-from anchorplan.plan.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
 

@@ -17,10 +17,10 @@ from anchorplan.gui.tools.picking import wall_near
 from anchorplan.gui.widgets.fields import LengthField
 from anchorplan.gui.widgets.material_field import MaterialField
 from anchorplan.gui.widgets.tool_box import options_row
-from anchorplan.plan import segments, wall_edits
 from anchorplan.plan.cells import wall_ends
+from anchorplan.plan.edits import segments, wall_edits
+from anchorplan.plan.edits.segments import TOUCH_M, Segment
 from anchorplan.plan.items import Wall
-from anchorplan.plan.segments import TOUCH_M, Segment
 
 if TYPE_CHECKING:
     from anchorplan.gui.window import MainWindow

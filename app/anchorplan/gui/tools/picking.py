@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorplan.plan import edits, segments
+from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Item, Kind, Ref
+from anchorplan.plan.edits import Item, Kind, Ref, segments
 from anchorplan.plan.items import Route, Wall, Zone
 from anchorplan.plan.values import Point
 

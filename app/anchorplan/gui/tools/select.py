@@ -14,8 +14,8 @@ from anchorplan.gui.tools.aiming import draw_snap, grid_step_m
 from anchorplan.gui.tools.base import Pointer, Tool
 from anchorplan.gui.tools.gestures import MoveCorner, MoveItems
 from anchorplan.gui.tools.snapping import Snap
-from anchorplan.plan import edits, wall_edits
-from anchorplan.plan.edits import KINDS, Kind, Ref
+from anchorplan.plan import edits
+from anchorplan.plan.edits import KINDS, Kind, Ref, wall_edits
 from anchorplan.plan.values import Point
 
 if TYPE_CHECKING:

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from anchorplan.plan import segments
-from anchorplan.plan.edits import tidy
+from anchorplan.plan.edits import segments, tidy
+from anchorplan.plan.edits.segments import TOUCH_M, Segment
 from anchorplan.plan.lengths import FOOT_M, INCH_M, LengthUnit
-from anchorplan.plan.segments import TOUCH_M, Segment
 from anchorplan.plan.values import Point
-from anchorplan.report.layer_image import round_up
+from anchorplan.presentation.layer_image import round_up
 
 _WALLS_CONSIDERED = 8
 _IN_LINE_REACHES = 25

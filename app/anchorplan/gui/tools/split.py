@@ -11,8 +11,9 @@ from anchorplan.gui.tools.aiming import REACH_PX, draw_snap, snapper
 from anchorplan.gui.tools.base import Pointer, Tool
 from anchorplan.gui.tools.picking import wall_near
 from anchorplan.gui.tools.snapping import Snap
-from anchorplan.plan import edits, segments, wall_edits
+from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
+from anchorplan.plan.edits import segments, wall_edits
 from anchorplan.plan.items import Wall
 
 if TYPE_CHECKING:

@@ -18,12 +18,12 @@ from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField
 from anchorplan.gui.widgets.material_field import MaterialField
 from anchorplan.gui.widgets.tool_box import options_row
-from anchorplan.plan import presets, wall_edits
+from anchorplan.plan import presets
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import tidy
+from anchorplan.plan.edits import tidy, wall_edits
+from anchorplan.plan.edits.segments import TOUCH_M
 from anchorplan.plan.items import Wall
-from anchorplan.plan.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from anchorplan.gui.document import Document
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.plan.document import Plan
-from anchorplan.plan.material_edits import material_names
+from anchorplan.plan.edits.material_edits import material_names
 
 
 class MaterialField(ChoiceField):

@@ -9,11 +9,11 @@ import numpy as np
 from anchorplan.bound.point import bound_from, tag_links
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.jobs import Job
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 from anchorplan.measured.simulation.detection import detect
 from anchorplan.measured.simulation.experiment import Experiment
+from anchorplan.measured.simulation.experiment_setup import experiment_at, signal_note
 from anchorplan.measured.simulation.kalman import CLOCK_DRIFT_M, START_SIGMA_M, Detections, Filter
-from anchorplan.measured.simulation.setting_up import experiment_at, signal_note
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Route
 from anchorplan.plan.values import Point
@@ -82,12 +82,12 @@ def route_named(plan: Plan, name: str | None) -> Route:
 def run_tracker(
     plan: Plan,
     points: Sequence[Point],
-    step_m: float = limits.STEP_M,
+    step_m: float = trial_defaults.STEP_M,
     seed: int = 0,
     job: Job | None = None,
 ) -> Track:
-    limits.check_range("The step in metres", step_m, 0.001, limits.MAX_STEP_M)
-    limits.check_range("The seed", seed, 0, limits.MAX_SEED)
+    trial_defaults.check_range("The step in metres", step_m, 0.001, trial_defaults.MAX_STEP_M)
+    trial_defaults.check_range("The seed", seed, 0, trial_defaults.MAX_SEED)
     job, random = job or Job(), np.random.default_rng(seed)
     walked_m, truth = _steps_along(points, step_m)
     layout = experiment_at(plan, tag_links(plan, points[0]), _LISTENING_M)
@@ -117,10 +117,10 @@ def _steps_along(points: Sequence[Point], step_m: float) -> tuple[np.ndarray, np
     length_m = at_corners_m[-1]
     if length_m < step_m:
         raise InputError(f"The route is {length_m:.3g} m long, less than one step of {step_m:g} m.")
-    if not length_m / step_m < limits.MAX_STEPS:
+    if not length_m / step_m < trial_defaults.MAX_STEPS:
         raise InputError(
             f"A route of {length_m:,.0f} m in steps of {step_m:g} m is past the limit of "
-            f"{limits.MAX_STEPS:,} steps. Take longer steps."
+            f"{trial_defaults.MAX_STEPS:,} steps. Take longer steps."
         )
     walked_m = np.arange(int(length_m / step_m + 1e-9) + 1) * step_m
     return walked_m, np.column_stack([np.interp(walked_m, at_corners_m, c) for c in corners.T])

@@ -10,10 +10,10 @@ from anchorplan.bound.ellipse import Ellipse
 from anchorplan.bound.point import PathKey, PointBound, bound_from, tag_links
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
-from anchorplan.measured.simulation import limits
+from anchorplan.measured.simulation import trial_defaults
 from anchorplan.measured.simulation.estimator import Estimator
 from anchorplan.measured.simulation.experiment import Experiment
-from anchorplan.measured.simulation.setting_up import experiment_at, signal_note
+from anchorplan.measured.simulation.experiment_setup import experiment_at, signal_note
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
 
@@ -84,16 +84,16 @@ class Trials:
 def run_trials(
     plan: Plan,
     at: Point,
-    count: int = limits.TRIALS,
-    search_m: float = limits.SEARCH_M,
+    count: int = trial_defaults.TRIALS,
+    search_m: float = trial_defaults.SEARCH_M,
     seed: int = 0,
     job: Job | None = None,
     without: Collection[PathKey] = (),
 ) -> Trials:
     """The paths `without` are left out of both the signals and the bound."""
-    limits.check_range("The number of trials", count, 2, limits.MAX_TRIALS)
-    limits.check_range("The search in metres", search_m, 0.1, limits.MAX_SEARCH_M)
-    limits.check_range("The seed", seed, 0, limits.MAX_SEED)
+    trial_defaults.check_range("The number of trials", count, 2, trial_defaults.MAX_TRIALS)
+    trial_defaults.check_range("The search in metres", search_m, 0.1, trial_defaults.MAX_SEARCH_M)
+    trial_defaults.check_range("The seed", seed, 0, trial_defaults.MAX_SEED)
     job, random = job or Job(), np.random.default_rng(seed)
     links = tag_links(plan, at, without)
     bound = bound_from(plan, at, links)

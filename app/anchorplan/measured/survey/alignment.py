@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from anchorplan.measured.survey.expectation import straight_ns
+from anchorplan.measured.survey.expected_paths import straight_ns
 from anchorplan.measured.survey.recordings import Record
 from anchorplan.radio.link import Link
 from anchorplan.radio.pulse import power_spectrum

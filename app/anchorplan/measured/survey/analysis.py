@@ -9,7 +9,7 @@ import numpy as np
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
 from anchorplan.measured.survey.alignment import Response, response_of
-from anchorplan.measured.survey.expectation import SAME_ANCHOR_M, anchor_of, as_recorded, link_to
+from anchorplan.measured.survey.expected_paths import SAME_ANCHOR_M, anchor_of, as_recorded, link_to
 from anchorplan.measured.survey.path_estimates import PathEstimate, estimate_paths
 from anchorplan.measured.survey.profile_fit import ProfileFit, fit_profile, pulse_smear
 from anchorplan.measured.survey.recordings import Record, Survey

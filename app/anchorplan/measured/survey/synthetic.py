@@ -8,10 +8,10 @@ from anchorplan.errors import InputError
 from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
 from anchorplan.measured.signals import Window, carrier_phases, synthesise
-from anchorplan.measured.simulation.limits import MAX_SEED, check_range
-from anchorplan.measured.survey.expectation import as_recorded, link_to, straight_ns
-from anchorplan.measured.survey.limits import MAX_SPOTS, SPOTS, SYNTHETIC_RADIUS_M
+from anchorplan.measured.simulation.trial_defaults import MAX_SEED, check_range
+from anchorplan.measured.survey.expected_paths import as_recorded, link_to, straight_ns
 from anchorplan.measured.survey.recordings import Record, Survey, check_size
+from anchorplan.measured.survey.synthetic_defaults import MAX_SPOTS, SPOTS, SYNTHETIC_RADIUS_M
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
 from anchorplan.radio.link import Link

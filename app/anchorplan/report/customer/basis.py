@@ -6,7 +6,7 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, format_length
 from anchorplan.plan.presets import environment_presets, hardware_presets
 from anchorplan.plan.settings import MODE_LABELS, Material
-from anchorplan.report.layer_image import error_text
+from anchorplan.presentation.layer_image import error_text
 
 SETTING_COLUMNS = ("Setting", "Value", "Source")
 MATERIAL_COLUMNS = ("Material", "Walls", "Modelled as")

@@ -7,25 +7,25 @@ import numpy as np
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
+from anchorplan.plan.edits.reframing import customer_frame
 from anchorplan.plan.lengths import LengthUnit, format_length
-from anchorplan.plan.reframing import customer_frame
 from anchorplan.plan.values import Point
 from anchorplan.planning import weak_spots
 from anchorplan.planning.requirements import Assessment
-from anchorplan.report import verdict_text as words
-from anchorplan.report.cdf import CURVE_COLOURS
+from anchorplan.presentation import verdict_text as words
+from anchorplan.presentation.cdf import CURVE_COLOURS
+from anchorplan.presentation.layer_image import Layer, error_text, peb_layer
+from anchorplan.presentation.verdict_layer import status_layer
 from anchorplan.report.charts import CdfLine, CdfPanel
 from anchorplan.report.customer import basis
 from anchorplan.report.customer.mounting import Mount, mounts_of, parts_of
 from anchorplan.report.customer.pages import BODY, SMALL, Pages
 from anchorplan.report.customer.table import FAIL_COLOUR, PASS_COLOUR, Table
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import Layer, error_text, peb_layer
-from anchorplan.report.lettering import width_of, wrapped
 from anchorplan.report.map_panel import MapPanel, Marking
-from anchorplan.report.plan_drawing import Spot
-from anchorplan.report.sheet import INK, LEADING, MUTED, TINT, Box
-from anchorplan.report.verdict_layer import status_layer
+from anchorplan.report.page.fonts import width_of, wrapped
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.plan_drawing import Spot
+from anchorplan.report.page.sheet import INK, LEADING, MUTED, TINT, Box
 
 # By verdict: the colour of the words and that of the ground.
 _VERDICT_COLOURS = {

@@ -21,11 +21,11 @@ from anchorplan.report.customer.options import (
     page_path,
 )
 from anchorplan.report.customer.pages import Pages
-from anchorplan.report.lettering import missing_font_notes, printable
 from anchorplan.report.outputs import write_bytes
-from anchorplan.report.sheet import Sheet, drawing
+from anchorplan.report.page.fonts import missing_font_notes, printable
+from anchorplan.report.page.sheet import Sheet, drawing
 from anchorplan.solver.engine import Solver
-from anchorplan.solver.tiling import require_floor
+from anchorplan.solver.scheduling.tiling import require_floor
 
 _PAGE_DPI = 200
 _SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.65, 0.75

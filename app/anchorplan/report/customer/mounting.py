@@ -9,14 +9,14 @@ import shapely
 
 from anchorplan.formats.tables import write_table
 from anchorplan.geometry.floor import floor_of
-from anchorplan.plan import segments
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
+from anchorplan.plan.edits import segments
+from anchorplan.plan.edits.reframing import customer_frame
 from anchorplan.plan.items import Node
 from anchorplan.plan.lengths import LengthUnit
 from anchorplan.plan.presets import hardware_presets
-from anchorplan.plan.reframing import customer_frame
 from anchorplan.plan.values import Point
 from anchorplan.storage import PathLike
 

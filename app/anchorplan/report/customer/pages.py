@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from anchorplan.report.customer.table import Table, TableLayout, height_of
-from anchorplan.report.lettering import wrapped
+from anchorplan.report.page.fonts import wrapped
+from anchorplan.report.page.sheet import INK, LEADING, MUTED, POINTS_PER_MM, Box, Sheet
 from anchorplan.report.pictures import Panel
-from anchorplan.report.sheet import INK, LEADING, MUTED, POINTS_PER_MM, Box, Sheet
 
 BODY, SMALL = 9.0, 7.5
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorplan.report.lettering import width_of, wrapped
-from anchorplan.report.sheet import INK, LEADING, TINT, Box, Sheet
+from anchorplan.report.page.fonts import width_of, wrapped
+from anchorplan.report.page.sheet import INK, LEADING, TINT, Box, Sheet
 
 PASS_COLOUR, FAIL_COLOUR = "#17703a", "#b42318"
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anchorplan.measured.sinr_comparison import compare
-from anchorplan.plan import segments
 from anchorplan.plan.cells import wall_ends
-from anchorplan.report.cdf import share_text
+from anchorplan.plan.edits import segments
+from anchorplan.presentation.cdf import share_text
 from anchorplan.report.study.cases import (
     BY_ORDER_MODES,
     CLOCK_CASES,

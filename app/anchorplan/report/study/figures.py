@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from anchorplan.report.cdf import CURVE_COLOURS
+from anchorplan.presentation.cdf import CURVE_COLOURS
+from anchorplan.presentation.ellipses import ellipses_of
+from anchorplan.presentation.layer_image import peb_layer
 from anchorplan.report.charts import CdfLine, CdfPanel
-from anchorplan.report.ellipses import ellipses_of
-from anchorplan.report.keys import Symbol
-from anchorplan.report.layer_image import peb_layer
 from anchorplan.report.map_panel import MapPanel, Marking
 from anchorplan.report.markings import ellipse_marking
+from anchorplan.report.page.legends import Symbol
+from anchorplan.report.page.sheet import INK
 from anchorplan.report.pictures import Panel, Picture
-from anchorplan.report.sheet import INK
 from anchorplan.report.study.cases import CLOCK_CASES, MEASURED, PARTS, PULSES_NS, Case, Maps
 from anchorplan.solver.accuracy_map import AccuracyMap
 

@@ -1,0 +1,1 @@
+"""Drawing on paper: the sheet, fonts, legends and the plan itself."""

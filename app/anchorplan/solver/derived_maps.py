@@ -1,0 +1,88 @@
+"""Values derived from a solved map. All are (row, column): NaN off the floor, inf for no fix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from anchorplan.jobs import Job
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_direct_paths_only, with_overlap, with_reflections
+from anchorplan.solver.accuracy_map import AccuracyMap
+
+
+def error_along_x(accuracy: AccuracyMap) -> np.ndarray:
+    return np.sqrt(accuracy.covariance[0])
+
+
+def error_along_y(accuracy: AccuracyMap) -> np.ndarray:
+    return np.sqrt(accuracy.covariance[2])
+
+
+def error_along_worst(accuracy: AccuracyMap) -> np.ndarray:
+    """The major semi-axis of the error ellipse."""
+    xx, xy, yy = accuracy.covariance
+    with np.errstate(invalid="ignore"):
+        major_m = np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
+    return np.where(np.isfinite(accuracy.peb), major_m, accuracy.peb)
+
+
+def on_floor(accuracy: AccuracyMap, counts: np.ndarray) -> np.ndarray:
+    return np.where(accuracy.floor, counts, np.float32("nan"))
+
+
+def peb_of(variant: Plan, accuracy: AccuracyMap, job: Job) -> np.ndarray:
+    """The PEB of another plan with the same walls, on this map's cells."""
+    from anchorplan.solver.engine import solve
+
+    if variant == accuracy.plan:
+        return accuracy.peb
+    return solve(variant, accuracy.cells.step_m, job).peb
+
+
+def overlap_loss(accuracy: AccuracyMap, job: Job) -> np.ndarray:
+    """The PEB with path overlap, over that with paths taken as separate."""
+    overlapping, separate = (
+        peb_of(with_overlap(accuracy.plan, overlap), accuracy, job) for overlap in (True, False)
+    )
+    return np.where(np.isinf(overlapping), np.inf, _ratio(overlapping, separate))
+
+
+def reflection_gain(accuracy: AccuracyMap, job: Job) -> np.ndarray:
+    """The PEB of direct paths alone, over that with reflections.
+
+    It is inf where only reflections give a fix, and 1 where neither does.
+    """
+    plan = accuracy.plan
+    if plan.reflection_order:
+        return _ratio(peb_of(with_direct_paths_only(plan), accuracy, job), accuracy.peb)
+    return _ratio(accuracy.peb, peb_of(with_reflections(plan), accuracy, job))
+
+
+def hdop(accuracy: AccuracyMap, job: Job) -> np.ndarray:
+    """The PEB in units of the range error, if all direct paths have the same."""
+    from anchorplan.solver.engine import Solver
+
+    plan = replace(with_direct_paths_only(accuracy.plan), sinr_table=None)
+    return Solver(kept_bytes=0, unit_weights=True).solve(plan, accuracy.cells.step_m, job).peb
+
+
+def peb_change(accuracy: AccuracyMap, earlier: AccuracyMap) -> np.ndarray:
+    """This PEB less the earlier one, which may have another grid; NaN where either has no floor.
+
+    It is inf where the fix is lost, -inf where one is gained, and 0 where neither has one.
+    """
+    before = _resampled(earlier, accuracy)
+    with np.errstate(invalid="ignore"):
+        return np.where(accuracy.peb == before, 0.0, accuracy.peb - before)
+
+
+def _resampled(source: AccuracyMap, target: AccuracyMap) -> np.ndarray:
+    cells, (left, bottom) = source.cells, source.cells.lower_left
+    rows = np.clip(np.floor((target.y - bottom) / cells.step_m), -1, cells.rows).astype(int)
+    columns = np.clip(np.floor((target.x - left) / cells.step_m), -1, cells.columns).astype(int)
+    return np.pad(source.peb, 1, constant_values=np.nan)[np.ix_(rows + 1, columns + 1)]
+
+
+def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return np.where(above == below, 1.0, above / below)

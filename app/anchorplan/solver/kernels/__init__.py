@@ -1,0 +1,1 @@
+"""Compiled loops that take one link over one tile, and add the links up."""

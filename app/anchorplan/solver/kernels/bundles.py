@@ -1,0 +1,235 @@
+"""Length, gradient and SNR of paths along a row of cells, as `radio.link` has them at a point."""
+
+from typing import Any
+
+import numpy as np
+
+from anchorplan.compiled import inlined, step
+from anchorplan.geometry.paths import SHORTEST_PATH_M
+from anchorplan.radio.pulse import LIGHT_M_PER_NS
+from anchorplan.solver.kernels.arrays import (
+    BUNDLE,
+    CROSSED,
+    EXCESS_NS,
+    GIVEN,
+    GRADIENT,
+    IN_SIGHT,
+    PASSED,
+    PATH_COUNT,
+    SNR,
+    STRAIGHT_M,
+    STRONGEST,
+    VARIANCE,
+    WALL_VARIANCE,
+    Curves,
+    Losses,
+    Row,
+    Terms,
+)
+from anchorplan.solver.kernels.curves import Lanes, by_cosine, on_curve, one_where
+from anchorplan.solver.kernels.lanes import (
+    WIDTH,
+    any_lane,
+    counted_from,
+    larger,
+    load,
+    magnitude,
+    root,
+    rounded,
+    spread,
+    store,
+    where,
+)
+from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, Window
+
+# One beam on a run of columns. `given` is its measured information, if any.
+SPAN = np.dtype(
+    [("given", "f8"), *((name, "i4") for name in ("beam", "first", "last")), ("retraced", "i4")]
+)
+FULL = -1
+
+
+@step
+def add_bundles(
+    terms: Terms,
+    world: tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves],
+    spans: np.ndarray,
+    span_count: int,
+    window: Window,
+    line: int,
+    row: Row,
+    count: int,
+) -> int:
+    """Append the bundles of the spans to the `count` in `row`; gives the new count, or FULL.
+
+    `world` holds the beams, the faces, the vertical paths, the losses and the curves. The row's
+    path counts and strengths are updated too.
+    """
+    beams, faces, vertical_paths, losses, curves = world
+    y = window.y + line * window.step_m
+    for number in range(span_count):
+        span = spans[number]
+        beam = beams[span.beam]
+        fixed_gain, varies = _fixed_gain(beams, span.beam, faces, losses, terms.echo)
+        for vertical_index in range(len(vertical_paths)):
+            vertical = vertical_paths[vertical_index]
+            order = beam.order + vertical.floors + vertical.ceilings
+            amplitude = (
+                (vertical.retraced_amplitude if span.retraced else 2.0) if terms.echo else 1.0
+            )
+            direct = order == 0
+            # Through walls, the direct path has a span of its own, which serves nothing else.
+            crossing = span.retraced < 0
+            if order > terms.max_order or (crossing and not direct):
+                break
+            if direct and (
+                terms.echo or not terms.line_of_sight or terms.through_walls != crossing
+            ):
+                continue
+            gain = terms.snr_at_1m * fixed_gain * amplitude * amplitude
+            given = terms.unlisted if vertical_index else span.given
+            for column in range(span.first - span.first % WIDTH, span.last, WIDTH):
+                if count == len(row.columns):
+                    return FULL
+                place = counted_from(column)
+                dx, dy = place * window.step_m + (window.x - beam.image_x), y - beam.image_y
+                length = root(dx * dx + (dy * dy + vertical.rise_m * vertical.rise_m))
+                inverse = 1.0 / larger(length, SHORTEST_PATH_M)
+                leaving = beam.rxx * dx + beam.ryx * dy, beam.rxy * dx + beam.ryy * dy
+                snr = gain * inverse * inverse
+                variance, known = spread(terms.floor_variance), spread(given)
+                clear = spread(1.0)
+                if varies:
+                    snr *= _varying_gain(terms, world, span.beam, vertical.rise_m, leaving, inverse)
+                if vertical_index:
+                    snr *= _level_gain(losses, vertical, inverse * abs(vertical.rise_m))
+                if terms.directional:
+                    snr *= _pattern(terms, curves, leaving)
+                if crossing:
+                    snr *= load(row.cells, PASSED + column)
+                    variance += load(row.cells, WALL_VARIANCE + column)
+                    clear = one_where(load(row.cells, CROSSED + column) < 0.5)
+                    known = where(clear > 0, known, terms.unlisted)
+                heard = snr - terms.threshold
+                if terms.measured:
+                    heard = where(known < 0, heard, where(snr > 0, known, 0.0))
+                inside = (place >= span.first) & (place < span.last) & (length >= SHORTEST_PATH_M)
+                exists = inside & (heard > 0)
+                if not any_lane(exists):
+                    continue
+                snr = where(exists, snr, 0.0)
+                at = count * BUNDLE
+                row.columns[count] = column
+                count += 1
+                store(row.bundles, at + SNR, snr)
+                store(row.bundles, at + VARIANCE, variance)
+                store(row.bundles, at + GIVEN, known)
+                excess_m = larger(length - load(row.cells, STRAIGHT_M + column), 0.0)
+                store(
+                    row.bundles, at + EXCESS_NS, excess_m * (0.0 if direct else 1 / LIGHT_M_PER_NS)
+                )
+                _store_gradient(
+                    terms, row.bundles, at + GRADIENT, (dx, dy), leaving, vertical, inverse
+                )
+                _add(row.sums, column + PATH_COUNT * TILE_COLUMNS, one_where(exists))
+                strongest = column + STRONGEST * TILE_COLUMNS
+                store(row.sums, strongest, larger(snr, load(row.sums, strongest)))
+                if direct:
+                    _add(row.sums, column + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
+    return count
+
+
+@inlined
+def _add(array: np.ndarray, index: int, value: Lanes) -> None:
+    store(array, index, load(array, index) + value)
+
+
+@inlined
+def _store_gradient(
+    terms: Terms,
+    bundles: np.ndarray,
+    at: int,
+    arriving: tuple[Lanes, float],
+    leaving: tuple[Lanes, Lanes],
+    vertical: Any,
+    inverse: Lanes,
+) -> None:
+    both_move = 1.0 if terms.echo else 0.0
+    store(bundles, at, (arriving[0] - both_move * leaving[0]) * inverse)
+    store(bundles, at + WIDTH, (arriving[1] - both_move * leaving[1]) * inverse)
+    if terms.height_index:
+        store(
+            bundles,
+            at + terms.height_index * WIDTH,
+            vertical.height_gradient * vertical.rise_m * inverse,
+        )
+    if terms.offset_index:
+        store(bundles, at + terms.offset_index * WIDTH, 1.0)
+    if terms.source_index:
+        store(bundles, at + terms.source_index * WIDTH, 0.0 - leaving[0] * inverse)
+        store(bundles, at + (terms.source_index + 1) * WIDTH, 0.0 - leaving[1] * inverse)
+
+
+@inlined
+def _fixed_gain(
+    beams: np.ndarray, index: int, faces: np.ndarray, losses: Losses, echo: bool
+) -> tuple[float, bool]:
+    """The product of the fixed reflections, and whether anything else depends on the cell."""
+    gain, varies = 1.0, False
+    while beams[index].parent >= 0:
+        gate = beams[index]
+        fixed = losses.fixed[losses.kind[gate.face]]
+        varies |= fixed < 0 or (faces[gate.face].height < np.inf and not echo)
+        gain *= 1.0 if gate.passes or fixed < 0 else fixed
+        index = gate.parent
+    return gain, varies
+
+
+@inlined
+def _varying_gain(
+    terms: Terms,
+    world: tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves],
+    index: int,
+    rise_m: float,
+    leaving: tuple[Lanes, Lanes],
+    inverse: Lanes,
+) -> Lanes:
+    """Loss by angle; and 0 where the path is on the wrong side of a low obstacle's top."""
+    beams, faces, _, losses, _ = world
+    gain = spread(1.0)
+    while beams[index].parent >= 0:
+        gate = beams[index]
+        kind, top_m = losses.kind[gate.face], faces[gate.face].height
+        across = magnitude(leaving[0] * gate.gate_x + leaving[1] * gate.gate_y)
+        if not gate.passes and losses.fixed[kind] < 0:
+            gain *= by_cosine(losses.reflected, kind, across * inverse)
+        if top_m < np.inf and not terms.echo:
+            unfolded = terms.source_height_m + rise_m * gate.near / larger(across, 1e-12)
+            storeys = rounded(unfolded * (0.5 / terms.ceiling_m))
+            height = magnitude(unfolded - 2 * terms.ceiling_m * storeys)
+            gain = where(height >= top_m if gate.passes else height < top_m, gain, 0.0)
+        index = gate.parent
+    return gain
+
+
+@inlined
+def _level_gain(losses: Losses, vertical: Any, cosine: Lanes) -> Lanes:
+    gain = spread(1.0)
+    for kind, bounces in (
+        (len(losses.fixed) - 2, vertical.floors),
+        (len(losses.fixed) - 1, vertical.ceilings),
+    ):
+        for _ in range(bounces):
+            gain *= by_cosine(losses.reflected, kind, cosine)
+    return gain
+
+
+@inlined
+def _pattern(terms: Terms, curves: Curves, leaving: tuple[Lanes, Lanes]) -> Lanes:
+    """The pattern is tabulated by the tangent of half the angle off the heading."""
+    ahead = leaving[0] * terms.heading_x + leaving[1] * terms.heading_y
+    aside = magnitude(leaving[1] * terms.heading_x - leaving[0] * terms.heading_y)
+    flat = root(ahead * ahead + aside * aside)
+    return on_curve(
+        curves.pattern, where(ahead > 0, aside / (flat + ahead), (flat - ahead) / aside)
+    )

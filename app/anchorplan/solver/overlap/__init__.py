@@ -1,0 +1,1 @@
+"""The compiled form of `radio.overlap`: information left when paths overlap."""

@@ -1,0 +1,106 @@
+"""The kernels' working memory: a set for each thread at work, grown when a kernel needs more."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from anchorplan.errors import InputError
+from anchorplan.geometry.beams import Workspace, workspace
+from anchorplan.geometry.echoes import ECHO
+from anchorplan.geometry.regions import MAX_BEAMS, too_many_beams
+from anchorplan.solver.kernels.arrays import (
+    BUNDLE,
+    INFORMATION,
+    MOST_PLANES,
+    ROW_FIELDS,
+    TILE_GROUPS,
+    Block,
+    Row,
+    aligned,
+)
+from anchorplan.solver.kernels.bundles import SPAN
+from anchorplan.solver.kernels.lanes import WIDTH
+from anchorplan.solver.kernels.rows import MORE_BUNDLES, MORE_SLOTS, Scratch
+from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS
+from anchorplan.solver.overlap.close_delays import ClusterBuffers, cluster_buffers
+from anchorplan.solver.overlap.overlapping_paths import OverlapBuffers, overlap_buffers
+
+MAX_OVERLAPPING_PATHS = 512
+
+Buffer = TypeVar("Buffer")
+
+
+class Buffers:
+    def __init__(self) -> None:
+        self._bundles, self._slots, self._beams, self._regions = 4096, 32, 2048, 4096
+        self._made: dict[str, tuple[tuple[int, ...], Any]] = {}
+
+    def grow(self, shortage: int, max_order: int) -> None:
+        if shortage == MORE_BUNDLES:
+            self._bundles *= 4
+        elif shortage == MORE_SLOTS:
+            if self._slots == MAX_OVERLAPPING_PATHS:
+                raise InputError(
+                    "A spot gets more paths from one anchor than the limit of "
+                    f"{MAX_OVERLAPPING_PATHS} for path overlap. "
+                    "Lower the reflection order, or take the paths as separate."
+                )
+            self._slots *= 2
+        elif self._beams >= MAX_BEAMS:
+            raise too_many_beams(max_order)
+        else:
+            self._beams *= 8
+
+    def scratch(self, region_count: int) -> Scratch:
+        self._regions = max(self._regions, region_count + 1)
+        return self._kept(_scratch, self._bundles, self._regions)
+
+    def block(self, unknown_count: int) -> Block:
+        return self._kept(_block, unknown_count)
+
+    def overlap(self, vector_length: int) -> tuple[OverlapBuffers, ClusterBuffers]:
+        return self._kept(overlap_buffers, self._slots, self._bundles), self._kept(
+            cluster_buffers, self._slots, vector_length
+        )
+
+    def echo(self, face_count: int) -> tuple[Workspace, np.ndarray]:
+        return self._kept(workspace, face_count, self._beams), self._kept(_echoes, self._beams)
+
+    def _kept(self, make: Callable[..., Buffer], *sizes: int) -> Buffer:
+        if self._made.get(make.__name__, (None,))[0] != sizes:
+            self._made[make.__name__] = sizes, make(*sizes)
+        return self._made[make.__name__][1]
+
+
+_IDLE: list[Buffers] = []
+
+
+@contextlib.contextmanager
+def borrowed_buffers() -> Iterator[Buffers]:
+    try:
+        buffers = _IDLE.pop()
+    except IndexError:
+        buffers = Buffers()
+    yield buffers
+    _IDLE.append(buffers)
+
+
+def _scratch(bundles: int, regions: int) -> Scratch:
+    row = Row(
+        aligned(ROW_FIELDS * TILE_COLUMNS),
+        aligned(bundles * BUNDLE),
+        np.empty(bundles, np.int64),
+        aligned(MOST_PLANES * TILE_COLUMNS),
+    )
+    return Scratch(row, np.empty(bundles, SPAN), *np.empty((2, regions, 3), np.int64))
+
+
+def _block(unknown_count: int) -> Block:
+    planes = INFORMATION + unknown_count * (unknown_count + 1) // 2
+    return Block(aligned(TILE_GROUPS, planes, WIDTH), np.empty(TILE_GROUPS, np.int64))
+
+
+def _echoes(count: int) -> np.ndarray:
+    return np.empty(count, ECHO)
