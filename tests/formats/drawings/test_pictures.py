@@ -105,7 +105,7 @@ def occupancy(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("setting", "greys"), [("negate: 1", (50, 255, 1)), ("mode: raw", (255, 100, 0))]
+    ("setting", "greys"), [("negate: 1", (50, 255, 1)), ("mode: Raw", (255, 100, 0))]
 )
 def test_other_encodings_of_an_occupancy_map(tmp_path, setting, greys):
     unknown, occupied, free = greys
@@ -124,6 +124,21 @@ def test_an_occupancy_map_gives_walls_and_floor(occupancy):
     assert plan_bounds(plan) == approx((0, 0, 5, 4), abs=0.02)
     assert floor_of(plan).area.area == approx(19, abs=0.1)
     assert not floor_of(plan).contains(1, 3)
+
+
+@pytest.mark.parametrize("yaw", ["-nan", ".NaN", "-nan(ind)"])
+def test_an_unset_yaw_is_zero(occupancy, yaw):
+    assert plan_bounds(imported(occupancy(f"[-1, -1, {yaw}]"))[0]) == approx((0, 0, 5, 4), abs=0.02)
+
+
+@pytest.mark.parametrize(("mode", "opacity"), [("scale", 0), ("Scale", 200), ("trinary", 0)])
+def test_transparent_cells_are_unknown(tmp_path, mode, opacity):
+    cells = np.full((120, 140, 2), (255, opacity), np.uint8)
+    cells[18:102, 18:122] = 0, 255
+    cells[20:100, 20:120] = 255
+    Image.fromarray(cells).save(tmp_path / "map.png")
+    file = written(tmp_path, "map.yaml", f"image: map.png\nresolution: 0.05\nmode: {mode}")
+    assert floor_of(imported(file)[0]).area.area == approx(20, abs=0.1)
 
 
 def test_an_occupancy_map_may_be_turned(occupancy):

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -11,10 +12,10 @@ from scipy import ndimage
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
-from anchorplan.formats.drawings.pictures import decode_picture
+from anchorplan.formats.drawings.pictures import decode_with_opacity
 from anchorplan.formats.drawings.sketch import Layer, Picture, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
-from anchorplan.formats.drawings.tracing import outlines
+from anchorplan.formats.raster.vectors import outlines
 from anchorplan.formats.yaml_files import parse_yaml, yaml_number
 from anchorplan.jobs import Job
 from anchorplan.storage import read_bytes
@@ -30,8 +31,10 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     settings = parse_yaml(content, path.name)
     if not (isinstance(settings, dict) and isinstance(settings.get("image"), str)):
         raise InputError('This YAML is not a ROS occupancy map: it lacks "image".')
-    picture = _picture(path, settings)
-    free, occupied = _cells(picture, settings)
+    resolution_m, x, y, yaw = _placement(settings)
+    image, opacity = decode_with_opacity(read_bytes(_picture_file(path, settings), MAX_DRAWING_MB))
+    picture = Picture(image.convert("L"), resolution_m, (x, y), math.degrees(yaw))
+    free, occupied = _cells(np.asarray(picture.image), opacity, settings)
     job.report(0.3, "Tracing")
     rings = Strokes.of_shapes(np.array(outlines(_tidied(free, picture.units_per_pixel)), object))
     edges = rings.segments()
@@ -46,14 +49,21 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     return Sketch(path.name, layers, 1.0, unit_is_certain=True, picture=picture, floor=floor)
 
 
-def _picture(path: Path, settings: dict[str, Any]) -> Picture:
+def _placement(settings: dict[str, Any]) -> tuple[float, float, float, float]:
+    """Metres a cell, and the x, y and yaw of the lower left corner."""
     resolution_m = yaml_number(settings.get("resolution"), "resolution")
     origin = settings.get("origin", ["0", "0", "0"])
     if not 1e-4 <= resolution_m <= 10 or not isinstance(origin, list) or len(origin) not in (2, 3):
         raise InputError('"resolution" must be 0.0001 to 10, and "origin" must be [x, y, yaw].')
-    x, y, yaw = (yaml_number(part, "origin") for part in [*origin, "0"][:3])
+    # map_saver writes a yaw of nan for an orientation that was never set.
+    unset = len(origin) == 2 or re.fullmatch(r"(?i)[+-]?\.?nan(\(\w*\))?", str(origin[2]))
+    x, y, yaw = (yaml_number(part, "origin") for part in [*origin[:2], "0" if unset else origin[2]])
     if max(abs(x), abs(y)) > 1e8:
         raise InputError('"origin" lies too far from zero.')
+    return resolution_m, x, y, yaw
+
+
+def _picture_file(path: Path, settings: dict[str, Any]) -> Path:
     # The name may be a path on the robot, or on a network: look only in the map's own folder.
     named = PureWindowsPath(settings["image"])
     places = [path.parent / named.name]
@@ -62,23 +72,27 @@ def _picture(path: Path, settings: dict[str, Any]) -> Picture:
     file = next((place for place in places if place.is_file()), None)
     if file is None:
         raise InputError(f"The map's picture {named.name} is missing. Put it beside the YAML file.")
-    image = decode_picture(read_bytes(file, MAX_DRAWING_MB)).convert("L")
-    return Picture(image, resolution_m, (x, y), math.degrees(yaw))
+    return file
 
 
-def _cells(picture: Picture, settings: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
-    """Free and occupied cells."""
-    grey, levels = np.asarray(picture.image), np.arange(256)
-    negated = settings.get("negate") in ("1", "true", "True")
+def _cells(
+    grey: np.ndarray, opacity: np.ndarray, settings: dict[str, Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Free and occupied cells. Transparent ones are neither."""
+    mode, levels = str(settings.get("mode") or "trinary").lower(), np.arange(256)
+    if mode not in ("trinary", "scale", "raw"):
+        raise InputError(f'"mode" must be trinary, scale or raw; it is "{mode[:40]}".')
+    negated = str(settings.get("negate")).lower() in ("1", "true", "yes")
     occupancy = levels / 255 if negated else 1 - levels / 255
-    if settings.get("mode") == "raw":  # per cent, and anything above is unknown
+    if mode == "raw":  # per cent, and anything above is unknown
         occupancy = np.where(levels <= 100, levels / 100, np.nan)
     elif negated:
         occupancy[255 - _UNKNOWN_GREY] = np.nan
     free = occupancy < yaml_number(settings.get("free_thresh", "0.196"), "free_thresh")
     occupied = occupancy > yaml_number(settings.get("occupied_thresh", "0.65"), "occupied_thresh")
     free[_UNKNOWN_GREY] = False
-    return free[grey], occupied[grey]
+    known = opacity >= (255 if mode == "scale" else 128)
+    return free[grey] & known, occupied[grey] & known
 
 
 def _tidied(free: np.ndarray, cell_m: float) -> np.ndarray:

@@ -46,6 +46,15 @@ def decode_picture(content: bytes) -> Image.Image:
     return _upright_on_white(_open(content, None)[0])
 
 
+def decode_with_opacity(content: bytes) -> tuple[Image.Image, np.ndarray]:
+    """The picture, and each pixel's opacity from 0 to 255."""
+    image = _open(content, None)[0]
+    upright = _upright_on_white(image)
+    if not image.has_transparency_data:
+        return upright, np.array(255)
+    return upright, np.asarray(image.convert("RGBA").getchannel("A"))
+
+
 def _open(content: bytes, page: str | None) -> tuple[Image.Image, tuple[str, ...], str]:
     too_large = f"The picture has more than the limit of {MAX_PIXELS:,} pixels."
     try:

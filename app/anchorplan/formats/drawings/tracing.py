@@ -1,26 +1,34 @@
-"""Walls out of a clean picture: thick strokes give their two faces, thin ones their middle."""
+"""Walls out of a clean picture: solid strokes give their two faces, thin ones their middle."""
 
-import itertools
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy import ndimage
-from skimage import filters, measure, morphology
+from skimage import filters
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Layer, Sketch
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Traits, counted
 from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.raster import ink as marks
+from anchorplan.formats.raster import symbols
+from anchorplan.formats.raster.vectors import ends_of, middle_lines, outlines
 from anchorplan.jobs import Job
 
 _WORKING_SIDE = 3000
-_TOLERANCE_PX = 1.5
-_THINNEST_WITH_FACES_PX = 4.5
-_LONGEST_SPUR_PX = 5
-# Marks smaller than this share of the picture are letters, symbols or dirt.
-_SMALLEST_MARK = 0.03
 _MOST_INK = 0.35
-_EIGHT = np.ones((3, 3), bool)
+_MOST_LINES = 20_000
+# A stroke less than this much wider than the annotations' is drawn with their pen.
+_SAME_PEN = 1.3
+
+
+@dataclass
+class _ThinLines:
+    walls: np.ndarray
+    windows: np.ndarray
+    doors: np.ndarray
+    others: np.ndarray
+    doubtful: int = 0
 
 
 def traced(sketch: Sketch, job: Job) -> Sketch:
@@ -31,23 +39,34 @@ def traced(sketch: Sketch, job: Job) -> Sketch:
     job.report(0, "Tracing")
     shrink = -(-max(picture.image.size) // _WORKING_SIDE)
     ink = _ink(np.asarray(picture.image.convert("L").reduce(shrink)), sketch.name)
-    job.report(0.3, "Tracing")
-    thick = _thick_strokes(ink)
-    job.report(0.6, "Tracing")
-    thin = _large_marks(ink & ~ndimage.binary_dilation(thick, _EIGHT))
-    found = {"traced thick lines": outlines(thick), "traced thin lines": _middle_lines(thin)}
-    scale = picture.units_per_pixel * shrink
+    ink &= ~(marks.lettering(ink) | marks.sheet_frame(ink))
+    job.report(0.2, "Tracing")
+    solid, heavy, wide = marks.solid_strokes(ink)
+    thin = ink & ~ndimage.binary_dilation(heavy, marks.EIGHT)
+    job.report(0.5, "Tracing")
+    faces = outlines(solid)
+    lines = _sorted_out(thin, solid, faces, wide, job)
+    placement = picture.units_per_pixel * shrink, picture.rotation_deg, picture.lower_left
+    found = (
+        ("traced thick lines", faces, Traits(filled=True), True),
+        ("traced thin lines", lines.walls, Traits(), True),
+        ("traced windows", lines.windows, Traits("window"), True),
+        ("traced doors", lines.doors, Traits("door"), True),
+        ("traced annotation", lines.others, Traits(), False),
+    )
     layers = [
-        Layer(
-            name, Strokes.of_shapes(lines).placed(scale, picture.rotation_deg, picture.lower_left)
-        )
-        for name, lines in found.items()
-        if lines
+        Layer.of(name, {traits: Strokes.of_shapes(shapes).placed(*placement)}, is_wall=is_wall)
+        for name, shapes, traits, is_wall in found
+        if len(shapes)
     ]
-    if not layers:
+    if not any(layer.is_wall for layer in layers):
         raise InputError(f"No lines were found in {sketch.name}. Draw the walls over it instead.")
-    layers = [replace(layer, is_wall=layer is layers[0]) for layer in layers]
-    return replace(sketch, layers=(*layers, *sketch.layers))
+    doubt = (
+        f"Tracing left out {counted(lines.doubtful, 'long, fine line')} inside the building as "
+        "furniture or annotation. Compare the walls with the picture."
+    )
+    warnings = (*sketch.warnings, doubt) if lines.doubtful else sketch.warnings
+    return replace(sketch, layers=(*layers, *sketch.layers), warnings=warnings)
 
 
 def _ink(grey: np.ndarray, name: str) -> np.ndarray:
@@ -58,92 +77,80 @@ def _ink(grey: np.ndarray, name: str) -> np.ndarray:
     return ink
 
 
-def _large_marks(ink: np.ndarray, share: float = _SMALLEST_MARK) -> np.ndarray:
-    labels, _ = ndimage.label(ink, _EIGHT)
-    sizes = [max(side.stop - side.start for side in box) for box in ndimage.find_objects(labels)]
-    return (np.array([0, *sizes]) > share * max(ink.shape))[labels]
-
-
-def _thick_strokes(ink: np.ndarray) -> np.ndarray:
-    """Strokes at least half as wide as the drawing's wide ones, if those have two faces."""
-    depth = ndimage.distance_transform_edt(np.pad(ink, 1))[1:-1, 1:-1]
-    widths = 2 * depth[morphology.skeletonize(_large_marks(ink))] - 1
-    wide = np.percentile(widths, 85) if len(widths) else 0
-    if wide < _THINNEST_WITH_FACES_PX:
-        return np.zeros_like(ink)
-    side = max(3, round(0.35 * wide)) | 1
-    thick = ndimage.maximum_filter(ndimage.minimum_filter(ink, side), side)
-    # A pillar is small, but unlike a letter it is solid.
-    labels, _ = ndimage.label(thick, _EIGHT)
-    pillars = np.isin(labels, labels[thick & (depth >= max(wide / 2, 4))])
-    return _large_marks(thick) | pillars
-
-
-def outlines(mask: np.ndarray) -> list[shapely.LineString]:
-    """Closed, straightened outlines of a mask, in pixels from its lower left corner."""
-    contours = measure.find_contours(np.pad(mask[::-1], 1), 0.5)
-    rings = (_straightened(contour[:, ::-1] - 0.5) for contour in contours)
-    return [shapely.LineString(ring) for ring in rings if len(ring) > 3]
-
-
-def _middle_lines(mask: np.ndarray) -> list[shapely.LineString]:
-    bones = np.pad(morphology.skeletonize(mask)[::-1], 1)
-    rows, columns = np.nonzero(bones)
-    links = []
-    for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
-        linked = bones[rows + down, columns + right]
-        if down and right:  # not where two straight steps already lead
-            linked &= ~bones[rows + down, columns] & ~bones[rows, columns + right]
-        starts = np.column_stack([columns[linked], rows[linked]]) - 0.5
-        links.append(np.stack([starts, starts + np.array([right, down])], axis=1))
-    if not sum(map(len, links)):
-        return []
-    chains = _chained(_without_spurs(_chained(shapely.linestrings(np.concatenate(links)))))
-    return [shapely.LineString(_straightened(shapely.get_coordinates(line))) for line in chains]
-
-
-def _chained(lines: np.ndarray) -> np.ndarray:
-    return shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(lines))))
-
-
-def _without_spurs(chains: np.ndarray) -> np.ndarray:
-    """Thinning leaves short twigs and loops at corners."""
-    ends = shapely.get_coordinates(shapely.get_point(chains[:, None], [0, -1]))
-    _, spot, uses = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
-    loose = (uses[spot] == 1).reshape(-1, 2).any(axis=1) | shapely.is_closed(chains)
-    return chains[~loose | (shapely.length(chains) > _LONGEST_SPUR_PX)]
-
-
-def _straightened(points: np.ndarray) -> np.ndarray:
-    """A staircase of pixels as a few lines, each fitted to its pixels, with sharp corners."""
-    closed = len(points) > 3 and (points[0] == points[-1]).all()
-    if closed:  # start at a corner
-        first = np.linalg.norm(points - points.mean(axis=0), axis=1).argmax()
-        points = np.vstack([points[first:-1], points[: first + 1]])
-    numbered = shapely.LineString(np.column_stack([points, np.arange(len(points))]))
-    kept = shapely.get_coordinates(numbered.simplify(_TOLERANCE_PX), include_z=True)[:, 2]
-    breaks = kept.astype(int)
-    lines = [_fitted(points[start : end + 1]) for start, end in itertools.pairwise(breaks)]
-    corners = points[breaks].astype(float)
-    for index in range(0 if closed else 1, len(lines)):
-        corners[index] = _meeting(lines[index - 1], lines[index], corners[index])
-    if closed:
-        corners[-1] = corners[0]
-    return corners
-
-
-def _fitted(points: np.ndarray) -> np.ndarray:
-    """The line n·p = d as (nx, ny, d), leaving out the rounded ends."""
-    inner = points[2:-2] if len(points) > 8 else points
-    middle = inner.mean(axis=0)
-    normal = np.linalg.eigh((inner - middle).T @ (inner - middle))[1][:, 0]
-    return np.array([*normal, normal @ middle])
-
-
-def _meeting(first: np.ndarray, second: np.ndarray, near: np.ndarray) -> np.ndarray:
-    """The point closest to both lines; a weak pull keeps it `near` where they are parallel."""
-    normals, offsets = np.array([first[:2], second[:2]]), np.array([first[2], second[2]])
-    pull = 0.02 * np.eye(2)
-    return near + np.linalg.solve(
-        normals.T @ normals + pull, normals.T @ (offsets - normals @ near)
+def _sorted_out(
+    thin: np.ndarray, solid: np.ndarray, faces: list[shapely.LineString], wide: float, job: Job
+) -> _ThinLines:
+    size, none = max(thin.shape), np.empty(0, object)
+    # Small strokes count where they touch a wall: a window, or the stub beside a door.
+    touching = ndimage.binary_dilation(solid, marks.EIGHT, 2) & thin
+    attached = ndimage.binary_propagation(touching, marks.EIGHT, thin)
+    lines, widths = middle_lines(marks.large_marks(thin) | marks.hollow_pillars(thin) | attached)
+    if len(lines) > _MOST_LINES:
+        raise InputError("The picture has too many lines to trace. Draw the walls over it instead.")
+    if not len(lines):
+        return _ThinLines(none, none, none, none)
+    job.report(0.8, "Tracing")
+    lengths = shapely.length(lines)
+    body = shapely.build_area(shapely.MultiLineString(faces))
+    has_solid_walls = body.length > 0.2 * lengths.sum() and body.length > size
+    plain = faces if has_solid_walls else [*faces, *outlines(marks.doubled_strokes(thin))]
+    annotation = symbols.dimension_lines(lines, size)
+    if shapely.MultiLineString(plain).convex_hull.area > 0.35 * _hull(lines[~annotation]).area:
+        # Beside solid walls, a stout line outside them is the lighter wall of an annex.
+        stout = has_solid_walls & (widths > max(0.3 * wide, 2.6)) & (lengths > 0.02 * size)
+        annotation |= symbols.outside(lines, plain, size) & ~stout
+    doors, swings = symbols.door_swings(lines[~annotation], size)
+    windows = symbols.windows(lines, body, wide) & ~annotation & (widths < 0.25 * wide)
+    fine = np.zeros_like(annotation)
+    if has_solid_walls:
+        samples = annotation | (shapely.length(lines & swings) > 0.8 * lengths)
+        pen = _typical(widths[samples], lengths[samples]) * _SAME_PEN if samples.any() else 0
+        fine = (widths < (pen or 0.18 * wide)) | _afloat(lines, body, wide, 0.07 * size)
+    rest = shapely.difference(lines, swings) if doors else lines
+    is_wall = ~(annotation | windows | fine)
+    walls = shapely.get_parts(rest[is_wall])
+    walls = walls[shapely.length(walls) > 0]
+    if has_solid_walls:
+        walls = _run_on(walls, body, wide)
+    elif len(walls):  # signs that hung on a swing or a dimension line
+        walls = walls[shapely.is_closed(walls) | ~_afloat(walls, body, wide, 0.03 * size)]
+    long = shapely.length(rest) > 0.05 * size
+    return _ThinLines(
+        walls,
+        _run_on(lines[windows], body, wide),
+        shapely.linestrings(doors) if doors else none,
+        np.append(lines[~is_wall & ~windows], lines[is_wall] & swings if doors else none),
+        int((fine & long & ~annotation & ~windows).sum()),
     )
+
+
+def _hull(lines: np.ndarray) -> shapely.Geometry:
+    return shapely.MultiLineString(list(lines)).convex_hull
+
+
+def _typical(widths: np.ndarray, lengths: np.ndarray) -> float:
+    return float(np.quantile(widths, 0.5, weights=lengths + 1e-9, method="inverted_cdf"))
+
+
+def _afloat(lines: np.ndarray, body: shapely.Geometry, wide: float, largest: float) -> np.ndarray:
+    """Lines of a small figure that touches no solid wall: furniture, or underlined words."""
+    figures = shapely.get_parts(shapely.union_all(shapely.buffer(lines, 2, quad_segs=1)))
+    small = np.ptp(shapely.bounds(figures).reshape(-1, 2, 2), axis=1).max(axis=1) < largest
+    return shapely.intersects(
+        shapely.multipolygons(figures[small & ~shapely.dwithin(body, figures, wide / 2 + 2)]), lines
+    )
+
+
+def _run_on(lines: np.ndarray, body: shapely.Geometry, wide: float) -> np.ndarray:
+    """Thinning stops short of the solid wall that a stroke meets. Specks on that wall go."""
+    longer, faces = [], body.boundary
+    for line, ends in zip(lines, ends_of(lines), strict=True):
+        points = shapely.get_coordinates(line)
+        for end, before in ((0, 1), (-1, -2)):
+            way = (ends[end] - points[before]) / max(np.hypot(*ends[end] - points[before]), 1e-9)
+            met = shapely.LineString([ends[end], ends[end] + way * (wide / 2 + 4)]) & faces
+            if not met.is_empty:
+                points[end] = shapely.shortest_line(met, shapely.Point(ends[end])).coords[0]
+        if line.length > wide / 2:
+            longer.append(shapely.LineString(points))
+    return np.array(longer, object)
