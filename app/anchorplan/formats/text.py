@@ -78,6 +78,12 @@ def folded(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+def words_of(text: str) -> list[str]:
+    """The folded runs of letters: "posX [mm]" has "pos", "x" and "mm"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return [folded(word) for word in re.findall(r"[^\W\d_]+", spaced)]
+
+
 @dataclass(frozen=True)
 class Numeral:
     """A number as written: "−1.234,5 mm" has the digits "1.234,5" and the unit "mm"."""

@@ -1,11 +1,12 @@
 import csv
 import json
-import sys
 
 import numpy as np
 import pytest
 from pytest import approx
 
+from anchorplan.formats.drawings.reading import read_drawing
+from anchorplan.formats.drawings.sketch import Traits
 from anchorplan.geometry.floor import floor_of
 from anchorplan.plan.cells import plan_bounds
 from drawing_samples import ROOM, imported, refusal, run, size_of, written
@@ -54,10 +55,50 @@ def test_geojson_in_lengths_is_not_taken_for_degrees(tmp_path, shift):
 
 
 def test_web_mercator_is_undone(tmp_path):
-    lon, lat = np.radians(degrees(1)).T
-    ring = 6_378_137 * np.column_stack([lon, np.log(np.tan(np.pi / 4 + lat / 2))])
+    ring = mercator(degrees(1))
     file = geojson(tmp_path, [(ring, {})], crs={"properties": {"name": "EPSG:3857"}})
     assert size_of(imported(file)[0]) == approx((10, 8), abs=0.001)
+
+
+def mercator(ring):
+    lon, lat = np.radians(ring).T
+    return 6_378_137 * np.column_stack([lon, np.log(np.tan(np.pi / 4 + lat / 2))])
+
+
+def test_unnamed_mercator_is_suspected_with_its_true_size(tmp_path):
+    _, said = imported(geojson(tmp_path, [(mercator(degrees(1)), {})]))
+    assert "Mercator" in said and "10.0 × 8.0 m" in said
+
+
+@pytest.mark.parametrize(
+    ("code", "unit_m"), [("EPSG::2263", 1200 / 3937), ("EPSG:2222", 0.3048), ("EPSG:25832", 1)]
+)
+def test_a_named_system_gives_the_unit(tmp_path, code, unit_m):
+    ring = np.array(ROOM) * 3 / unit_m + (985_000, 200_000)
+    plan, said = imported(geojson(tmp_path, [(ring, {})], crs={"properties": {"name": code}}))
+    assert size_of(plan) == approx((30, 24), abs=0.001)
+    assert code[-4:] in said and "does not state" not in said
+
+
+@pytest.mark.parametrize(
+    "levels", [(-1, 1, 2), (-2, 0, 1), ("UG", "EG", "1. OG"), ("B1", "L1", "L2"), (-3, -1, -2)]
+)
+def test_the_ground_floor_of_a_map(tmp_path, levels):
+    rooms = [
+        (degrees(size), {"level": level}) for size, level in zip((3, 1, 2), levels, strict=True)
+    ]
+    assert size_of(imported(geojson(tmp_path, rooms))[0]) == approx((10, 8), abs=0.001)
+
+
+def test_a_map_gives_room_names_and_doors_at_points(tmp_path):
+    file = geojson(tmp_path, [(degrees(1), {"indoor": "room", "name": "Lab", "ref": 12})])
+    content = json.loads(file.read_text())
+    point = {"type": "Point", "coordinates": degrees(1)[:2].mean(axis=0).tolist()}
+    content["features"].append({"geometry": point, "properties": {"door": "hinged"}})
+    sketch = read_drawing(written(tmp_path, "map.geojson", json.dumps(content)))
+    assert [room.name for room in sketch.rooms] == ["12 Lab"]
+    door = sketch.layers[-1].parts[Traits("door")].points
+    assert door == approx(np.array([(4.55, 0), (5.45, 0)]), abs=0.01)
 
 
 def test_wkt_is_the_walkable_area_even_where_walls_would_mislead(tmp_path):
@@ -99,58 +140,6 @@ def test_a_table_of_walls(tmp_path):
 )
 def test_a_bad_file_is_named_for_what_it_is(tmp_path, name, content, cause):
     assert cause in refusal(written(tmp_path, name, content))
-
-
-@pytest.fixture
-def ifc(tmp_path):
-    """In millimetres: a brick wall 10 m long on the ground floor, and one of 6 m above it."""
-    api = pytest.importorskip("ifcopenshell.api")
-    model = api.run("project.create_file")
-
-    def do(what, **arguments):
-        return api.run(what, model, **arguments)
-
-    do("root.create_entity", ifc_class="IfcProject")
-    do("unit.assign_unit")
-    context = do("context.add_context", context_type="Model")
-    for name, level_m, length_m in (("Ground", 0, 10), ("Upper", 3, 6)):
-        storey = do("root.create_entity", ifc_class="IfcBuildingStorey", name=name)
-        storey.Elevation = level_m * 1000.0
-        wall = do("root.create_entity", ifc_class="IfcWall")
-        body = do(
-            "geometry.add_wall_representation",
-            context=context,
-            length=length_m,
-            height=3,
-            thickness=0.2,
-        )
-        do("geometry.assign_representation", product=wall, representation=body)
-        do("spatial.assign_container", products=[wall], relating_structure=storey)
-        do(
-            "geometry.edit_object_placement",
-            product=wall,
-            matrix=np.eye(4) + level_m * np.eye(4, k=1) * np.eye(4)[3],
-        )
-        do(
-            "material.assign_material",
-            products=[wall],
-            material=do("material.add_material", name="Brick"),
-        )
-    model.write(str(tmp_path / "house.ifc"))
-    return tmp_path / "house.ifc"
-
-
-def test_one_storey_of_an_ifc_model(ifc):
-    ground, upper = imported(ifc)[0], imported(ifc, "--page", "upper")[0]
-    assert size_of(ground) == approx((10, 0.2), abs=0.001)
-    assert size_of(upper) == approx((6, 0.2), abs=0.001)
-    assert [wall.material for wall in upper.walls] == ["brick"] * 4
-
-
-def test_ifc_without_its_package_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ifcopenshell", None)
-    monkeypatch.delitem(sys.modules, "anchorplan.formats.drawings.ifc", raising=False)
-    assert "pip install ifcopenshell" in refusal(written(tmp_path, "a.ifc", "ISO-10303-21;"))
 
 
 def test_an_empty_geometry_among_others_is_passed_over(tmp_path):

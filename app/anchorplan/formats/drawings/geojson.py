@@ -1,32 +1,40 @@
 """GeoJSON, with the indoor tags of OpenStreetMap or a plain `level` or `floor` property."""
 
+import contextlib
 import json
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyproj
 import shapely
 from shapely.geometry import shape
+from shapely.ops import substring
 
 from anchorplan.errors import InputError
 from anchorplan.formats import earth
 from anchorplan.formats.drawings.drawing_limits import refuse_too_many
-from anchorplan.formats.drawings.sketch import Layer, Sketch, choose_page
+from anchorplan.formats.drawings.sketch import ElementKind, Layer, Room, Sketch, Traits, choose_page
 from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.storeys import ground_floor, storey_number
 from anchorplan.formats.text import decode_text
 from anchorplan.jobs import Job
-from anchorplan.plan.values import Point
 
 _LEVEL_KEYS = ("level", "floor", "storey", "level_id", "ordinal")
 _NAMING_KEYS = ("indoor", "layer", "category", "feature_type", "type", "kind", "class", "barrier")
 _FLAG_KEYS = ("building", "building:part", "highway")
 _WALLED = ("room", "wall", "column", "unit")
 _WALKABLE = ("room", "corridor", "area")
+_KINDS: dict[str, ElementKind] = {"door": "door", "window": "window", "column": "column"}
 # No building is this many degrees wide; such coordinates are lengths.
 _WIDEST_DEG = 0.5
+# Of the fullest level's lines: a level with less only holds a stair or a path.
+_LEAST_SHARE = 0.1
+_DOOR_WIDTH_M = 0.9
+_DOOR_REACH_M = 0.3
 
 
 @dataclass(frozen=True)
@@ -34,48 +42,82 @@ class _Feature:
     geometry: shapely.Geometry
     layer: str
     levels: tuple[str, ...]
+    tags: dict[str, Any]
+
+    def text(self, *keys: str) -> str:
+        values = (self.tags.get(key) for key in keys)
+        return " ".join(dict.fromkeys(str(v) for v in values if isinstance(v, str | int) and v))
+
+    @property
+    def is_door(self) -> bool:
+        return self.layer == "door" or self.text("door").lower() not in ("", "no", "false")
 
 
 def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     document = _parse(content)
     features = _features(document, job)
-    if not features:
+    if not any(feature.geometry.length for feature in features):
         return Sketch(path.name)
-    features, lon_lat = _in_metres(features, json.dumps(document.get("crs", "")))
-    uses = Counter(level for feature in features for level in feature.levels)
-    levels = tuple(sorted(uses, key=_level_order))
-    level = choose_page(levels, page, "0" if "0" in uses else next(iter(levels), ""), "level")
-    by_layer = defaultdict(list)
-    for feature in features:
-        if level in feature.levels or not feature.levels:
-            by_layer[feature.layer].append(feature.geometry)
-    indoor = any(name in _WALLED for name in by_layer)
-    layers = tuple(
-        Layer(
-            name, Strokes.of_shapes(shapes), is_wall=(name in _WALLED or None) if indoor else None
-        )
-        for name, shapes in by_layer.items()
-    )
-    walkable = [area for name in _WALKABLE for area in by_layer.get(name, []) if area.area > 0]
-    return Sketch(
-        path.name,
-        layers,
-        1.0 if lon_lat else None,
-        unit_is_certain=lon_lat is not None,
-        floor=shapely.union_all(shapely.make_valid(walkable)) if walkable else None,
+    features, sketch = _placed(features, document.get("crs"), Sketch(path.name))
+    levels, ground = _levels_and_ground(features)
+    level = choose_page(levels, page, ground, "level")
+    shown = [feature for feature in features if level in feature.levels or not feature.levels]
+    areas = [f for f in shown if f.layer in (*_WALKABLE, "unit") and f.geometry.area > 0]
+    walkable = shapely.make_valid([f.geometry for f in areas if f.layer in _WALKABLE])
+    rooms = (Room(f.text("ref", "name"), shapely.make_valid(f.geometry)) for f in areas)
+    return replace(
+        sketch,
+        layers=_layers(shown, sketch.metres_per_unit),
+        floor=shapely.union_all(walkable) if len(walkable) else None,
         floor_is_partial=True,
-        lon_lat=lon_lat,
         page_kind="level",
         pages=levels,
         page=level,
-        notes=(_projection_note(lon_lat),),
+        rooms=tuple(room for room in rooms if room.name),
     )
 
 
-def _projection_note(lon_lat: Point | None) -> str:
-    if lon_lat is None:
-        return "The coordinates are not longitude and latitude, so they were read as lengths."
-    return f"Metres count east and north from longitude {lon_lat[0]}, latitude {lon_lat[1]}."
+def _levels_and_ground(features: list[_Feature]) -> tuple[tuple[str, ...], str]:
+    indoor = any(feature.layer in _WALLED for feature in features)
+    lengths: dict[str, float] = defaultdict(float)
+    for feature in (feature for feature in features if feature.geometry.length):
+        for level in feature.levels:
+            lengths[level] += feature.geometry.length * (feature.layer in _WALLED or not indoor)
+    levels = tuple(sorted(lengths, key=_level_order))
+    least = _LEAST_SHARE * max(lengths.values(), default=0)
+    return levels, ground_floor([level for level in levels if lengths[level] >= least])
+
+
+def _layers(features: list[_Feature], unit_m: float | None) -> tuple[Layer, ...]:
+    indoor = any(feature.layer in _WALLED for feature in features)
+    found: dict[str, dict[Traits, list[shapely.Geometry]]] = defaultdict(lambda: defaultdict(list))
+    for feature in (feature for feature in features if feature.geometry.length):
+        material = feature.text("material") if feature.layer in ("wall", "column") else ""
+        traits = Traits(_KINDS.get(feature.layer), material)
+        found[feature.layer][traits].append(feature.geometry)
+    if unit_m and (doors := _doors_at_points(features, unit_m)):
+        found["door"][Traits("door")] += doors
+    return tuple(
+        Layer.of(
+            name,
+            {traits: Strokes.of_shapes(shapes) for traits, shapes in parts.items()},
+            is_wall=(name in _WALLED or None) if indoor else None,
+        )
+        for name, parts in found.items()
+    )
+
+
+def _doors_at_points(features: list[_Feature], unit_m: float) -> list[shapely.Geometry]:
+    """Each as a stretch of the wall that it stands on."""
+    points = [f.geometry for f in features if f.is_door and f.geometry.geom_type == "Point"]
+    walled = [feature.geometry for feature in features if feature.layer in _WALLED]
+    if not (points and walled):
+        return []
+    walls = shapely.linestrings(Strokes.of_shapes(walled).segments())
+    near = shapely.STRtree(walls).query_nearest(points, _DOOR_REACH_M / unit_m, all_matches=False)
+    half = _DOOR_WIDTH_M / 2 / unit_m
+    places = ((walls[wall], walls[wall].project(points[point])) for point, wall in near.T)
+    return [substring(wall, max(along - half, 0), along + half) for wall, along in places]
 
 
 def _parse(content: bytes) -> dict[str, Any]:
@@ -108,8 +150,9 @@ def _features(document: dict[str, Any], job: Job) -> list[_Feature]:
                 raise ValueError("a coordinate is no number")
         except Exception as error:  # any shape of JSON may stand here
             raise InputError(f"Feature {index + 1} is not valid GeoJSON.") from error
-        if geometry.length > 0:
-            features.append(_Feature(geometry, _layer_name(tags, geometry), _levels(tags)))
+        feature = _Feature(geometry, _layer_name(tags, geometry), _levels(tags), tags)
+        if geometry.length > 0 or (feature.is_door and not geometry.is_empty):
+            features.append(feature)
     return features
 
 
@@ -133,18 +176,65 @@ def _levels(tags: dict[str, Any]) -> tuple[str, ...]:
 
 
 def _level_order(level: str) -> tuple[float, str]:
-    return float(level) if re.fullmatch(r"-?\d+(\.\d+)?", level) else np.inf, level
+    number = storey_number(level)
+    return np.inf if number is None else number, level
 
 
-def _in_metres(features: list[_Feature], crs: str) -> tuple[list[_Feature], Point | None]:
-    """All levels share one zero, so that their plans lie over each other."""
+def _placed(features: list[_Feature], crs: Any, sketch: Sketch) -> tuple[list[_Feature], Sketch]:
+    """The features in lengths, and the sketch with their unit. All levels share one zero."""
     shapes = np.array([feature.geometry for feature in features], object)
-    if re.search(r"\b(3857|900913)\b", crs):
-        shapes = shapely.transform(shapes, earth.from_web_mercator)
+    code, system = _named_system(crs)
+    projected = system is not None and system.is_projected
+    if projected and re.search(
+        r"Pseudo.Mercator|^Mercator", system.coordinate_operation.method_name
+    ):
+        # Its lengths are stretched away from the equator.
+        to_degrees = pyproj.Transformer.from_crs(system, system.geodetic_crs, always_xy=True)
+        shapes = shapely.transform(shapes, to_degrees.transform, interleaved=False)
     points = shapely.get_coordinates(shapes)
     if (np.abs(points) > (180, 90)).any() or np.ptp(points, axis=0).max() > _WIDEST_DEG:
-        return features, None
+        if not projected:
+            note = "The coordinates are not longitude and latitude, so they were read as lengths."
+            return features, replace(sketch, notes=(note,), warnings=_doubts(code, points))
+        unit = system.axis_info[0]
+        note = f"The coordinates are in {code}, {system.name}, whose unit is the {unit.unit_name}."
+        return features, replace(sketch, metres_per_unit=unit.unit_conversion_factor, notes=(note,))
     lon, lat = points.min(axis=0).round(7).tolist()
     shapes = shapely.transform(shapes, lambda degrees: earth.to_metres(degrees, (lon, lat)))
     pairs = zip(features, shapes, strict=True)
-    return [replace(feature, geometry=metres) for feature, metres in pairs], (lon, lat)
+    return [replace(feature, geometry=metres) for feature, metres in pairs], replace(
+        sketch,
+        metres_per_unit=1.0,
+        unit_is_certain=True,
+        lon_lat=(lon, lat),
+        notes=(f"Metres count east and north from longitude {lon}, latitude {lat}.",),
+    )
+
+
+def _named_system(crs: Any) -> tuple[str, Any]:
+    """The code in a `crs` member, and its coordinate system if that is known."""
+    text = json.dumps(crs)
+    if not (number := re.search(r"(?<![\d.])\d{4,6}(?![\d.])", text)):
+        return "", None
+    for authority in ("EPSG", "ESRI"):
+        with contextlib.suppress(pyproj.exceptions.CRSError):
+            return f"{authority} {number[0]}", pyproj.CRS.from_authority(
+                authority, number[0]
+            ).to_2d()
+    return number[0], None
+
+
+def _doubts(code: str, points: np.ndarray) -> tuple[str, ...]:
+    """Numbers alone cannot tell Web Mercator from a national grid."""
+    if code:
+        return (f"The coordinate system {code} is not known, or does not fit. Check the size.",)
+    lon, lat = earth.from_web_mercator(np.clip(points[:1], -1e8, 1e8))[0]
+    factor = np.cos(np.radians(lat))
+    if abs(lon) > 180 or not 0.2 < factor < 0.99:
+        return ()
+    width, height = np.ptp(points, axis=0) * factor
+    return (
+        "The map names no coordinate system. If it is in Web Mercator, as web maps are, it lies at "
+        f"latitude {lat:.1f}°, longitude {lon:.1f}° and measures {width:,.1f} × {height:,.1f} m: "
+        f"then set the scale to {factor:.4f} m a unit.",
+    )
