@@ -15,10 +15,9 @@ from PySide6.QtWidgets import QWidget
 
 from anchorplan.cli import main as command
 from anchorplan.gui import application
-from anchorplan.gui.explaining.state import explained
-from anchorplan.gui.files import EXAMPLES
-from anchorplan.gui.importing.dialog import ImportDialog
-from anchorplan.gui.theme import apply_theme
+from anchorplan.gui.context.files import EXAMPLES
+from anchorplan.gui.features.importing.dialog import ImportDialog
+from anchorplan.gui.widgets.theme import apply_theme
 from anchorplan.gui.window import MainWindow
 from anchorplan.plan import edits, file
 from anchorplan.plan.items import Node
@@ -47,10 +46,10 @@ def follow_tutorial(window: MainWindow, scratch: Path) -> None:
     document.apply(edits.add(document.plan, "anchors", [Node("", at) for at in CORNERS]), "")
     window.canvas.clicked.emit((23.3, 9.5))
     shoot(window, "inspector")
-    explained(window).unpin()
+    window.inspected.unpin()
     window.docks["Inspector"].close()
     document.apply(edits.with_path(document.plan, "requirement.peb_m", 0.15), "")
-    placement = window.show_dock("Placement")
+    placement = window.docks.show("Placement")
     placement.find_fewest()
     shoot(window, "placement")
     placement.run.accept()
@@ -71,9 +70,9 @@ def main() -> None:
         window.resize(1366, 768)
         window.show()
         window.document.load(file.load(EXAMPLES / "office.plan.json"))
-        window.show_dock("Requirements")
+        window.docks.show("Requirements")
         shoot(window, "window")
-        window.show_dock("Settings")
+        window.docks.show("Settings")
         follow_tutorial(window, Path(scratch))
         window.tasks.close()
         qt.quit()

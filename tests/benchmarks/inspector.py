@@ -19,11 +19,11 @@ def measure(application, window, path):
     from PySide6.QtCore import QEventLoop, Qt, QTimer
     from PySide6.QtTest import QTest
 
-    from anchorplan.gui.explaining.inspection import Inspection
+    from anchorplan.gui.features.inspector.inspection import Inspection
     from anchorplan.plan.file import load
 
     window.document.load(load(path))
-    window.show_dock("Inspector")
+    window.docks.show("Inspector")
     inspection, canvas = window.findChild(Inspection), window.canvas
     while window.live.final_map is None:
         application.processEvents(QEventLoop.WaitForMoreEvents)
@@ -38,7 +38,7 @@ def measure(application, window, path):
     ticks_s, answers, loop = [], [], QEventLoop()
 
     def move():
-        QTest.mouseMove(canvas, canvas.view.to_screen(points.pop(0)).toPoint())
+        QTest.mouseMove(canvas.views[0].viewport(), canvas.view.to_screen(points.pop(0)).toPoint())
         if not points:
             loop.quit()
 

@@ -22,7 +22,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from anchorplan.gui import application
-from anchorplan.gui.live_map import TASK_KEY
+from anchorplan.gui.state.live_map import TASK_KEY
 from anchorplan.plan import edits, file, presets
 from anchorplan.plan.cells import cells_of, plan_bounds
 from anchorplan.plan.items import Node, Wall
@@ -36,7 +36,7 @@ import os
 from anchorplan.gui import application
 app = application.prepare()
 window = application.open_window(None)
-window.live.solved.connect(lambda *_: (window.canvas.repaint(), os._exit(0)))
+window.live.solved.connect(lambda *_: (window.canvas.grab(), os._exit(0)))
 app.exec()
 """
 
@@ -46,24 +46,23 @@ class Watch(QObject):
 
     def __init__(self, window):
         super().__init__()
-        self._window, self._image_key = window, None
+        self._window, self._layer = window, None
         self.beats, self.maps_painted = [time.perf_counter()], 0
         self._timer = QTimer(self, interval=2, timerType=Qt.PreciseTimer)
         self._timer.timeout.connect(lambda: self.beats.append(time.perf_counter()))
         self._timer.start()
-        window.canvas.installEventFilter(self)
+        window.canvas.views[0].viewport().installEventFilter(self)
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Paint:
-            key = self._window.shown.image.cacheKey()
-            self.maps_painted += key != self._image_key
-            self._image_key = key
+            self.maps_painted += self._window.shown.layer is not self._layer
+            self._layer = self._window.shown.layer
         return False
 
     def stop(self):
         """The longest stall, in ms."""
         self._timer.stop()
-        self._window.canvas.removeEventFilter(self)
+        self._window.canvas.views[0].viewport().removeEventFilter(self)
         return 1000 * max(b - a for a, b in itertools.pairwise([*self.beats, time.perf_counter()]))
 
 
@@ -83,7 +82,7 @@ def mouse(window, kind, point, held=True):
     button = Qt.NoButton if kind == QEvent.MouseMove else Qt.LeftButton
     buttons = Qt.LeftButton if held else Qt.NoButton
     event = QMouseEvent(kind, pixel, pixel, button, buttons, Qt.NoModifier)
-    QApplication.sendEvent(window.canvas, event)
+    QApplication.sendEvent(window.canvas.views[0].viewport(), event)
 
 
 def circle(window, start, act, duration_s=DRAG_S):

@@ -22,7 +22,7 @@ def script(name):
 
 def test_modules_that_are_found_by_name_are_listed():
     modules = script("bundle_contents").own_modules()
-    assert {"anchorplan.cli.commands.report", "anchorplan.gui.features.help_menu"} <= set(modules)
+    assert {"anchorplan.cli.commands.report", "anchorplan.gui.features.help"} <= set(modules)
 
 
 def test_ifc_goes_in_with_its_schemas_and_without_its_gpl_kernel():

@@ -1,5 +1,6 @@
 """A window with folders of its own, and a user who drives it with real events."""
 
+import gc
 import sys
 import threading
 
@@ -11,9 +12,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from anchorplan.errors import InputError
-from anchorplan.gui.messages import show_exception
-from anchorplan.gui.preferences import preferences
-from anchorplan.gui.theme import apply_theme
+from anchorplan.gui.state.preferences import preferences
+from anchorplan.gui.widgets.messages import show_exception
+from anchorplan.gui.widgets.theme import apply_theme
 from anchorplan.gui.window import MainWindow
 from samples import RECTANGLE, plan_of, ring
 
@@ -21,7 +22,9 @@ NO_KEYS = Qt.KeyboardModifier.NoModifier
 
 
 class User:
-    """Points are in plan coordinates."""
+    """Points are in plan coordinates. `side` is the view that the mouse is over."""
+
+    side = 0
 
     def __init__(self, window, monkeypatch):
         self.window, self.canvas, self._monkeypatch = window, window.canvas, monkeypatch
@@ -62,8 +65,9 @@ class User:
     def mouse(self, kind, point, button, buttons, shift=False, ctrl=False):
         pixel = self.canvas.view.to_screen(point)
         keys = (Qt.ShiftModifier if shift else NO_KEYS) | (Qt.ControlModifier if ctrl else NO_KEYS)
-        event = QMouseEvent(kind, pixel, self.canvas.mapToGlobal(pixel), button, buttons, keys)
-        QApplication.sendEvent(self.canvas, event)
+        surface = self.canvas.views[self.side].viewport()
+        event = QMouseEvent(kind, pixel, surface.mapToGlobal(pixel), button, buttons, keys)
+        QApplication.sendEvent(surface, event)
         QApplication.processEvents()
 
     def key(self, key, modifiers=NO_KEYS):
@@ -169,12 +173,22 @@ def fail_on_modal_dialog():
         raise AssertionError(f"nothing answered the dialog {dialog.windowTitle()!r}")
 
 
+@pytest.fixture(autouse=True, scope="module")
+def collect_on_this_thread():
+    """As the application does: a Qt object that a worker's collector destroys is a crash."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
+
+
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setattr(platformdirs, "user_config_path", lambda *_, **__: home / "config")
     monkeypatch.setattr(platformdirs, "user_data_path", lambda *_, **__: home / "data")
     preferences.cache_clear()
+    gc.collect(1)
     return home
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox
 
-from anchorplan.gui.importing.dialog import ImportDialog
+from anchorplan.gui.features.importing.dialog import ImportDialog
 from anchorplan.plan.file import load
 from report_samples import pdf_pages
 
@@ -25,10 +25,10 @@ def test_from_the_drawing_to_the_report(window, user, qtbot, tmp_path, monkeypat
     user.click((23.3, 9.5))
     assert window.docks["Inspector"].isVisible()
 
-    requirements = window.show_dock("Requirements")
+    requirements = window.docks.show("Requirements")
     user.enter(requirements.fields["PEB under"], "15 cm")
     assert requirements.verdict.text().startswith("Fail")
-    placement = window.show_dock("Placement")
+    placement = window.docks.show("Placement")
     user.press(placement.fields["Fewest that meet the requirements"])
     user.press(placement.fields["Accept"])
     user.choose_file(tmp_path / "clinic.plan.json")

@@ -6,8 +6,8 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
-from anchorplan.gui.files import example_paths
-from anchorplan.gui.preferences import preferences
+from anchorplan.gui.context.files import example_paths
+from anchorplan.gui.state.preferences import preferences
 from anchorplan.plan import file
 from anchorplan.presentation.layer_image import Layer, error_text
 from samples import L_SHAPE, plan_of, ring
@@ -56,7 +56,7 @@ def test_zoom_keeps_the_point_under_the_cursor_and_home_fits_again(window, user)
     wheel = QWheelEvent(
         pixel, pixel, QPoint(), QPoint(0, 240), Qt.NoButton, Qt.NoModifier, Qt.NoScrollPhase, False
     )
-    QApplication.sendEvent(canvas, wheel)
+    QApplication.sendEvent(canvas.views[0].viewport(), wheel)
     assert canvas.view.px_per_m > 1.5 * fitted.px_per_m
     assert canvas.view.to_plan(pixel) == pytest.approx((2, 5))
     user.hold((3, 4), Qt.MiddleButton)
@@ -74,12 +74,12 @@ def test_a_locked_scale_stays_and_a_click_on_it_sets_its_limits(window, user):
 
     limits = window.shown.layer.limits
     user.menu("View/Lock colour scale")
-    user.choose(window.show_dock("Settings").fields["Hardware"], "DW3000, channel 5")
+    user.choose(window.docks.show("Settings").fields["Hardware"], "DW3000, channel 5")
     assert window.shown.layer.limits == limits
     user.menu("View/Lock colour scale")
     assert window.shown.layer.limits != limits
     user.on_dialog(set_limits)
-    user.click(window.canvas.view.to_plan(QPointF(window.canvas.width() - 40, 100)))
+    QTest.mouseClick(window.canvas.views[0].colour_bar.plot.viewport(), Qt.LeftButton)
     assert window.shown.layer.limits == (0.02, 0.3)
     assert user.action("View/Lock colour scale").isChecked()
 

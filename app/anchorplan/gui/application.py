@@ -51,8 +51,8 @@ def prepare() -> QApplication:
 
 
 def open_window(path: Path | None) -> "MainWindow":
-    from anchorplan.gui.files import example_paths
-    from anchorplan.gui.theme import apply_theme
+    from anchorplan.gui.context.files import example_paths
+    from anchorplan.gui.widgets.theme import apply_theme
     from anchorplan.gui.window import MainWindow
     from anchorplan.plan import file, presets
 
@@ -80,7 +80,7 @@ def _begin(window: "MainWindow", path: Path | None) -> None:
 
 def catch_errors(window: "MainWindow") -> None:
     """Show whatever escapes a slot in a dialog; the plan is immutable, so it stays whole."""
-    from anchorplan.gui.messages import show_exception
+    from anchorplan.gui.widgets.messages import show_exception
 
     def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if not isinstance(error, InputError | Cancelled):

@@ -1,35 +1,65 @@
-"""The main window: a frame that the modules in `features` fill."""
+"""The main window: a frame, and the list of the features that fill it."""
 
-import importlib
-import pkgutil
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
-from anchorplan.gui import features, theme
-from anchorplan.gui.canvas.overlay import Overlay
-from anchorplan.gui.canvas.view import Canvas
-from anchorplan.gui.docks import Dock
-from anchorplan.gui.document import Document
-from anchorplan.gui.files import Files
-from anchorplan.gui.live_map import LiveMap
-from anchorplan.gui.messages import plain_tip
-from anchorplan.gui.preferences import preferences
-from anchorplan.gui.shown_layer import ShownLayer
-from anchorplan.gui.tasks import Tasks
-from anchorplan.gui.tools.base import Tool
-from anchorplan.gui.widgets.tool_box import ToolBox
+from anchorplan.gui.canvas.canvas import Canvas
+from anchorplan.gui.context import Context
+from anchorplan.gui.context.docks import Docks
+from anchorplan.gui.context.files import Files
+from anchorplan.gui.context.menus import Menus
+from anchorplan.gui.context.tool_box import ToolBox
+from anchorplan.gui.features import (
+    distribution,
+    drawing,
+    editing,
+    export,
+    files,
+    help,
+    importing,
+    inspector,
+    layers,
+    measured_sinr,
+    measuring,
+    placement,
+    properties,
+    requirements,
+    settings,
+    status,
+    view,
+)
+from anchorplan.gui.state.document import Document
+from anchorplan.gui.state.inspected import Inspected
+from anchorplan.gui.state.live_map import LiveMap
+from anchorplan.gui.state.preferences import preferences
+from anchorplan.gui.state.shown_layer import ShownLayer
+from anchorplan.gui.state.side_by_side import SideBySide
+from anchorplan.gui.state.tasks import Tasks
 
-_MENUS = ("&File", "&Edit", "&View", "&Tools", "&Analyse", "&Help")
-_AREAS = {
-    "right": Qt.DockWidgetArea.RightDockWidgetArea,
-    "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
-}
-_DOCK_WIDTH_PX, _DOCK_HEIGHT_PX = 330, 230
+# In the order of their entries in the menus, the toolbar and the docks.
+FEATURES = (
+    files,
+    editing,
+    drawing,
+    settings,
+    properties,
+    view,
+    status,
+    export,
+    importing,
+    requirements,
+    placement,
+    layers,
+    inspector,
+    distribution,
+    measured_sinr,
+    measuring,
+    help,
+)
+
 _NOTE_MS = 6000
 
 
@@ -41,117 +71,42 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(self)
         self.tasks = Tasks(self, synchronous)
-        self.live = LiveMap(self, self.document, self.tasks)
-        self.shown = ShownLayer(self, self.document, self.live, self.tasks)
+        self.live = LiveMap(self.document, self.tasks)
+        self.shown = ShownLayer(self.live, self.tasks)
+        self.beside = SideBySide(self.shown, self.tasks)
+        self.inspected = Inspected(self.document)
         self.files = Files(self, self.document, self.tasks)
-        self.canvas = Canvas(self.document)
-        self.docks: dict[str, Dock] = {}
-        self._menus = {title[1:]: self.menuBar().addMenu(title) for title in _MENUS}
-        self._lay_out()
-        self._install_features()
-        self._size_docks()
+        self.canvas = Canvas(self.shown, self.beside)
+        self.menus = Menus(self)
+        self.tool_box = ToolBox(self.canvas, self.menus)
+        self.docks = Docks(self, self.menus)
+        self.context = Context(
+            self.document,
+            self.tasks,
+            self.live,
+            self.shown,
+            self.beside,
+            self.inspected,
+            self.files,
+            self.canvas,
+            self.menus,
+            self.tool_box,
+            self.docks,
+            self.statusBar(),
+            self._lay_out(),
+            self,
+            self.say,
+            self.started,
+            self.closing,
+        )
+        for feature in FEATURES:
+            feature.install(self.context)
+        self._end_menus()
+        self.docks.reset_width()
         self._first_layout = self.saveState()
         self.document.state_changed.connect(self._show_title)
         self._show_title()
         self.canvas.set_tool(None)
-
-    def menu(self, path: str) -> QMenu:
-        """The menu at a path such as "File/Export", made if need be."""
-        if path not in self._menus:
-            parent, _, title = path.rpartition("/")
-            self._menus[path] = self.menu(parent).addMenu(title)
-        return self._menus[path]
-
-    def add_action(
-        self,
-        menu: str,
-        text: str,
-        slot: Callable[..., Any],
-        *,
-        icon: str = "",
-        shortcut: str | QKeySequence.StandardKey = "",
-        tip: str = "",
-        checked: bool | None = None,
-        toolbar: bool = False,
-    ) -> QAction:
-        """With `checked` the action is a switch, and the slot gets its state."""
-        action = QAction(text, self)
-        if icon:
-            action.setIcon(theme.icon(icon))
-        if isinstance(shortcut, str):
-            action.setShortcuts(QKeySequence.listFromString(shortcut) if shortcut else [])
-        else:
-            action.setShortcuts(shortcut)
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        name = action.iconText() + (f" ({keys})" if keys else "")
-        action.setToolTip(plain_tip(f"{name}\n{tip}") if tip else name)
-        action.setStatusTip(tip)
-        if checked is None:
-            action.triggered.connect(lambda: slot())
-        else:
-            action.setCheckable(True)
-            action.setChecked(checked)
-            action.toggled.connect(lambda on: slot(on))
-        self.menu(menu).addAction(action)
-        if toolbar:
-            self.toolbar.addAction(action)
-        return action
-
-    def add_show_toggle(self, text: str, overlay: Overlay, shown: bool = True) -> QAction:
-        key = f"show/{text}"
-
-        def show(visible: bool) -> None:
-            overlay.set_visible(visible)
-            preferences().set(key, visible)
-
-        overlay.set_visible(preferences().get(key, shown))
-        return self.add_action("View/Show", text, show, checked=overlay.visible)
-
-    def add_tool(self, tool: Tool) -> QAction:
-        action = self.add_action(
-            "Tools",
-            tool.name,
-            lambda: self.canvas.set_tool(tool),
-            icon=tool.icon,
-            shortcut=tool.shortcut,
-            tip=tool.hint,
-        )
-        self.tool_box.add(tool, action)
-        return action
-
-    def add_dock(
-        self,
-        title: str,
-        content: QWidget | Callable[[], QWidget],
-        *,
-        area: Literal["right", "bottom"] = "right",
-        shown: bool = True,
-    ) -> Dock:
-        beside = [dock for dock in self.docks.values() if self.dockWidgetArea(dock) == _AREAS[area]]
-        dock = self.docks[title] = Dock(title, content)
-        self.addDockWidget(_AREAS[area], dock)
-        if beside:
-            self.tabifyDockWidget(beside[-1], dock)
-            beside[0].raise_()
-        if not shown:
-            dock.hide()
-        action = dock.toggleViewAction()
-        action.triggered.connect(lambda on: on and self.show_dock(title))
-        self.menu("View/Panels").addAction(action)
-        return dock
-
-    def panel(self, title: str) -> Any:
-        return self.docks[title].panel()
-
-    def show_dock(self, title: str) -> Any:
-        dock, panel = self.docks[title], self.panel(title)
-        at_bottom = self.dockWidgetArea(dock) == _AREAS["bottom"]
-        opens_area = not any(each.isVisible() for each in [dock, *self.tabifiedDockWidgets(dock)])
-        dock.show()
-        dock.raise_()
-        if at_bottom and opens_area:
-            self.resizeDocks([dock], [_DOCK_HEIGHT_PX], Qt.Orientation.Vertical)
-        return panel
 
     def say(self, text: str) -> None:
         self.statusBar().showMessage(text, _NOTE_MS)
@@ -163,7 +118,7 @@ class MainWindow(QMainWindow):
 
     def reset_layout(self) -> None:
         self.restoreState(self._first_layout)
-        self._size_docks()
+        self.docks.reset_width()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.confirm_discard():
@@ -185,33 +140,24 @@ class MainWindow(QMainWindow):
         # Later, so that a dialog does not hold up the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open(path))
 
-    def _lay_out(self) -> None:
+    def _lay_out(self) -> QVBoxLayout:
         self.setAcceptDrops(True)
-        self.toolbar = self.addToolBar("Toolbar")
-        self.toolbar.setObjectName("Toolbar")
-        self.toolbar.setIconSize(QSize(20, 20))
-        self.toolbar.setMovable(False)
-        self.toolbar.toggleViewAction().setVisible(False)
-        self.tool_box = ToolBox(self.canvas)
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.tool_box)
+        self.setTabPosition(Qt.DockWidgetArea.RightDockWidgetArea, QTabWidget.TabPosition.East)
+        self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
         self.setCentralWidget(centre := QWidget())
-        self.column = QVBoxLayout(centre)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(0)
-        self.column.addWidget(self.tool_box.options_bar)
-        self.column.addWidget(self.canvas, 1)
-        self.setTabPosition(_AREAS["right"], QTabWidget.TabPosition.East)
-        self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.tool_box.options_bar)
+        column.addWidget(self.canvas, 1)
+        return column
 
-    def _install_features(self) -> None:
-        names = [module.name for module in pkgutil.iter_modules(features.__path__)]
-        modules = [importlib.import_module(f"{features.__name__}.{name}") for name in names]
-        for module in sorted(modules, key=lambda module: getattr(module, "ORDER", 50)):
-            module.install(self)
-
-    def _size_docks(self) -> None:
-        right = [d for d in self.docks.values() if self.dockWidgetArea(d) == _AREAS["right"]]
-        self.resizeDocks(right, [_DOCK_WIDTH_PX] * len(right), Qt.Orientation.Horizontal)
+    def _end_menus(self) -> None:
+        self.menus.at("File").addSeparator()
+        self.menus.add("File", "&Quit", self.close, shortcut="Ctrl+Q")
+        self.menus.at("View/Panels").addSeparator()
+        self.menus.add("View/Panels", "Reset the layout", self.reset_layout)
 
     def _show_title(self) -> None:
         title = self.document.title.replace("[*]", "[*][*]")

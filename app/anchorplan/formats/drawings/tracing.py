@@ -8,12 +8,13 @@ from scipy import ndimage
 from skimage import filters
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Layer, Sketch, Traits, counted
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Traits
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.raster import ink as marks
 from anchorplan.formats.raster import symbols
 from anchorplan.formats.raster.vectors import ends_of, middle_lines, outlines
 from anchorplan.jobs import Job
+from anchorplan.plan.lengths import counted
 
 _WORKING_SIDE = 3000
 _MOST_INK = 0.35

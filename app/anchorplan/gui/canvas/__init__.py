@@ -1,1 +1,1 @@
-"""The plan view: its viewport, and everything that is painted on it."""
+"""The pyqtgraph views of the plan, their items, and the protocol that a tool follows."""

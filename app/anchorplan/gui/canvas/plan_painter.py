@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from anchorplan.gui.canvas.drawing import (
+from anchorplan.gui.canvas.painting import (
     draw_dimension,
     draw_label,
     draw_segments,
@@ -16,8 +16,9 @@ from anchorplan.gui.canvas.drawing import (
     label_box,
     pen,
 )
+from anchorplan.gui.canvas.scales import RULER_PX
 from anchorplan.gui.canvas.viewport import Viewport
-from anchorplan.gui.theme import colours
+from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
@@ -41,6 +42,8 @@ _MAX_WIDE_WALLS = 600
 _MAX_LABELS = 150
 _MAX_DIMENSIONED = 8
 _LABELLED_WALL_PX = 50
+_NAME_SIDES = ((0, -1), (1, 0), (-1, 0), (0, 1), (0.7, -1), (-0.7, -1), (0.7, 1), (-0.7, 1))
+_AT_A_CORNER = [all(side) for side in _NAME_SIDES]
 
 
 def visible_walls(ends: np.ndarray, view: Viewport) -> np.ndarray:
@@ -48,10 +51,10 @@ def visible_walls(ends: np.ndarray, view: Viewport) -> np.ndarray:
     return segments.touch_box(ends, low, high)
 
 
-def paint_walls(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    ends = wall_ends(plan.walls)
+def paint_walls(painter: QPainter, view: Viewport) -> None:
+    ends = wall_ends(view.plan.walls)
     visible = visible_walls(ends, view)
-    pixels, styles = view.to_pixels(ends[visible]), _styles_of(plan.walls)[visible]
+    pixels, styles = view.to_pixels(ends[visible]), _styles_of(view.plan.walls)[visible]
     wide = len(pixels) <= _MAX_WIDE_WALLS
     if wide:
         painter.setPen(pen(faded(colours().paper, 0.6), 4.5))
@@ -65,20 +68,20 @@ def paint_walls(plan: Plan, painter: QPainter, view: Viewport) -> None:
         draw_segments(painter, pixels[styles == style])
 
 
-def paint_wall_labels(plan: Plan, painter: QPainter, view: Viewport, names: bool) -> None:
+def paint_wall_labels(painter: QPainter, view: Viewport, names: bool) -> None:
     """Names or lengths, of the walls that are long enough on screen."""
-    ends = wall_ends(plan.walls)
+    ends = wall_ends(view.plan.walls)
     long_enough = np.hypot(*(ends[:, 1] - ends[:, 0]).T) * view.px_per_m > _LABELLED_WALL_PX
     for index in np.flatnonzero(visible_walls(ends, view) & long_enough)[:_MAX_LABELS]:
-        wall = plan.walls[index]
+        wall = view.plan.walls[index]
         if names:
             draw_label(painter, view.to_screen(edits.centre_of([wall])), wall.name)
         else:
             draw_dimension(painter, view, wall.start, wall.end)
 
 
-def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    for zone in plan.zones:
+def paint_zones(painter: QPainter, view: Viewport) -> None:
+    for zone in view.plan.zones:
         path = _zone_path(zone, view)
         colour = QColor(ZONE_COLOURS.get(zone.kind, colours().faint))
         if zone.kind in ("exclude", "keep-out", "mount"):
@@ -88,8 +91,8 @@ def paint_zones(plan: Plan, painter: QPainter, view: Viewport) -> None:
         painter.strokePath(path, pen(colour, 1.5, Qt.PenStyle.DashLine))
 
 
-def paint_zone_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    for zone in plan.zones:
+def paint_zone_names(painter: QPainter, view: Viewport) -> None:
+    for zone in view.plan.zones:
         if box := zone_label_box(zone, view, painter):
             draw_label(painter, box.center(), zone.name)
 
@@ -108,8 +111,8 @@ def zone_label_box(zone: Zone, view: Viewport, surface: QPainter | QWidget) -> Q
     return label.translated(next(filter(path.contains, places), box.center()))
 
 
-def paint_routes(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    for route in plan.routes:
+def paint_routes(painter: QPainter, view: Viewport) -> None:
+    for route in view.plan.routes:
         line = view.polygon(route.points)
         for stroke in (pen(colours().paper, 4), pen(ROUTE_COLOUR, 2, Qt.PenStyle.DashLine)):
             painter.setPen(stroke)
@@ -129,19 +132,22 @@ def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
 
 
 def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    """Each name takes a side that is free of other names, and if it can of labels and walls."""
-    screen = QRectF(0, 0, view.width, view.height)
+    """Each name takes a side that is free of names and markers, if it can of labels and walls."""
+    screen = QRectF(RULER_PX, RULER_PX, view.width - RULER_PX, view.height - RULER_PX)
     places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
-    places = [(node, at) for node, at in places if screen.contains(at)][:_MAX_LABELS]
+    places = [(node, at) for node, at in places if screen.contains(at)]
+    reach = QPointF(NODE_RADIUS_PX + 2, NODE_RADIUS_PX + 2)
+    taken = [QRectF(at - reach, at + reach) for _, at in places]
+    del places[_MAX_LABELS:]
     if not places:
         return
     sides = [_name_boxes(label_box(painter, at, node.name)) for node, at in places]
     labels = [_route_label_box(route, view, painter) for route in plan.routes[:_MAX_LABELS]]
     labels += filter(None, (zone_label_box(z, view, painter) for z in plan.zones[:_MAX_LABELS]))
-    taken: list[QRectF] = []
     for (node, _), boxes, on_walls in zip(places, sides, _on_walls(plan, view, sides), strict=True):
         on_label = [any(map(box.intersects, labels)) for box in boxes]
-        by_merit = (boxes[side] for side in np.lexsort((on_walls, on_label)))
+        order = np.lexsort((on_walls, _AT_A_CORNER, on_label))
+        by_merit = filter(screen.contains, (boxes[side] for side in order))
         if box := next((box for box in by_merit if not any(map(box.intersects, taken))), None):
             taken.append(box)
             draw_label(painter, box.center(), node.name)
@@ -149,7 +155,7 @@ def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
 
 def _name_boxes(box: QRectF) -> list[QRectF]:
     across, up = box.width() / 2 + NODE_RADIUS_PX + 7, box.height() / 2 + NODE_RADIUS_PX + 6
-    return [box.translated(*by) for by in ((0, -up), (across, 0), (-across, 0), (0, up))]
+    return [box.translated(x * across, y * up) for x, y in _NAME_SIDES]
 
 
 def _on_walls(plan: Plan, view: Viewport, sides: list[list[QRectF]]) -> np.ndarray:
@@ -157,8 +163,10 @@ def _on_walls(plan: Plan, view: Viewport, sides: list[list[QRectF]]) -> np.ndarr
     ends = wall_ends(plan.walls)
     pixels = view.to_pixels(ends[visible_walls(ends, view)])
     if len(pixels) > _MAX_WIDE_WALLS:
-        return np.zeros((len(sides), 4), bool)
-    corners = np.array([box.getCoords() for boxes in sides for box in boxes]).reshape(-1, 4, 1, 4)
+        return np.zeros((len(sides), len(_NAME_SIDES)), bool)
+    corners = np.array([box.getCoords() for boxes in sides for box in boxes]).reshape(
+        len(sides), -1, 1, 4
+    )
     return segments.touch_box(pixels, corners[..., :2], corners[..., 2:]).sum(axis=-1)
 
 

@@ -5,15 +5,24 @@ import math
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from anchorplan.gui.canvas.drawing import faded, pen
+from anchorplan.gui.canvas.painting import faded, pen
 from anchorplan.gui.canvas.viewport import Viewport
-from anchorplan.gui.preferences import length_text, length_unit
-from anchorplan.gui.theme import colours
-from anchorplan.gui.tools.snapping import round_length
+from anchorplan.gui.state.preferences import length_text, length_unit
+from anchorplan.gui.widgets.theme import colours
+from anchorplan.plan.lengths import FOOT_M, INCH_M, LengthUnit
+from anchorplan.presentation.layer_image import round_up
 
 RULER_PX = 18
 
 _GRID_PX, _MARK_PX, _SCALE_BAR_PX = 24, 56, 60
+
+
+def round_length(at_least_m: float, unit: LengthUnit) -> float:
+    """The next length that is round in the unit."""
+    if unit == "m":
+        return round_up(at_least_m)
+    inches = (count * INCH_M for count in (1, 3, 6) if count * INCH_M >= at_least_m)
+    return next(inches, max(round_up(at_least_m / FOOT_M), 1) * FOOT_M)
 
 
 def paint_grid(painter: QPainter, view: Viewport) -> None:

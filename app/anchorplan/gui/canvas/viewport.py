@@ -1,16 +1,15 @@
-"""The mapping between plan coordinates and the screen."""
+"""What a view shows at one moment, as a value for painting in pixels."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF, QTransform
 
 from anchorplan.plan.cells import Bounds
+from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
-
-_MIN_PX_PER_M, _MAX_PX_PER_M = 0.01, 20_000.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +20,7 @@ class Viewport:
     px_per_m: float = 50.0
     width: int = 1
     height: int = 1
+    plan: Plan = field(default_factory=Plan, compare=False)
 
     @property
     def transform(self) -> QTransform:
@@ -54,23 +54,3 @@ class Viewport:
     def rectangle(self, bounds: Bounds) -> QRectF:
         left, bottom, right, top = bounds
         return QRectF(self.to_screen((left, top)), self.to_screen((right, bottom)))
-
-    def holding(self, point: Point, pixel: QPointF) -> "Viewport":
-        """Panned so that the point lies at the pixel."""
-        x, y = self.to_plan(pixel)
-        return replace(self, centre=(self.centre[0] + point[0] - x, self.centre[1] + point[1] - y))
-
-    def zoomed(self, factor: float, pixel: QPointF) -> "Viewport":
-        scaled = replace(self, px_per_m=_allowed(self.px_per_m * factor))
-        return scaled.holding(self.to_plan(pixel), pixel)
-
-    def fitted(self, bounds: Bounds, room: QRectF) -> "Viewport":
-        """With the bounds filling `room`, a part of the screen."""
-        left, bottom, right, top = bounds
-        scale = min(room.width() / max(right - left, 1.0), room.height() / max(top - bottom, 1.0))
-        middle = ((left + right) / 2, (bottom + top) / 2)
-        return replace(self, px_per_m=_allowed(scale)).holding(middle, room.center())
-
-
-def _allowed(px_per_m: float) -> float:
-    return min(max(px_per_m, _MIN_PX_PER_M), _MAX_PX_PER_M)

@@ -1,1 +1,1 @@
-"""Each module adds one feature to the window with `install(window)`, in the order of `ORDER`."""
+"""One folder for each thing that a user does. Each has `install(context)`, and imports no other."""

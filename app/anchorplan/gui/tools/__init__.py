@@ -1,1 +1,1 @@
-"""What the mouse does on the canvas, one small class a tool."""
+"""What the tools of several features share: snapping, typed lengths and chains of points."""

@@ -1,77 +1,13 @@
-"""What every canvas tool is."""
+"""The base of the tools that work on the open plan."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QKeyEvent, QPainter
-from PySide6.QtWidgets import QWidget
-
-from anchorplan.gui.canvas.viewport import Viewport
-from anchorplan.plan.values import Point
-
-if TYPE_CHECKING:
-    from anchorplan.gui.window import MainWindow
+from anchorplan.gui.canvas.tool import Pointer, Tool
+from anchorplan.gui.context import Context
 
 
-@dataclass(frozen=True)
-class Pointer:
-    """The mouse. `held` is the left button; `unsnapped` is the key that suspends snapping."""
-
-    point: Point
-    screen: QPointF
-    shift: bool = False
-    unsnapped: bool = False
-    held: bool = False
-
-
-class Tool:
-    name = ""
-    icon = ""
-    shortcut = ""
-    hint = ""
-    cursor = Qt.CursorShape.CrossCursor
-
-    def __init__(self, window: "MainWindow") -> None:
-        self.window = window
-        self.document = window.document
-        self.canvas = window.canvas
-
-    def options(self) -> QWidget | None:
-        """Controls for the bar above the plan; asked for once."""
-        return None
-
-    def press(self, pointer: Pointer) -> None:
-        pass
-
-    def move(self, pointer: Pointer) -> None:
-        pass
-
-    def release(self, pointer: Pointer) -> None:
-        pass
-
-    def double_click(self, pointer: Pointer) -> None:
-        pass
+class PlanTool(Tool):
+    def __init__(self, context: Context) -> None:
+        self.context, self.document, self.canvas = context, context.document, context.canvas
 
     def right_click(self, pointer: Pointer) -> None:
         if not self.cancel():
             self.canvas.set_tool(None)
-
-    def claims(self, event: QKeyEvent) -> bool:
-        """Whether the tool wants this key although it is a shortcut."""
-        return False
-
-    def key(self, event: QKeyEvent) -> bool:
-        """True if the key was used."""
-        return False
-
-    def cancel(self) -> bool:
-        """Drop the gesture in hand; False if there is none."""
-        return False
-
-    def leave(self) -> None:
-        """Another tool takes over."""
-        self.cancel()
-
-    def paint(self, painter: QPainter, view: Viewport) -> None:
-        pass

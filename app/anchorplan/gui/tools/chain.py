@@ -2,29 +2,27 @@
 
 import contextlib
 import math
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from anchorplan.errors import InputError
-from anchorplan.gui.canvas.drawing import draw_dimension, draw_label, faded, pen
+from anchorplan.gui.canvas.painting import draw_dimension, draw_label, faded, pen
+from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
-from anchorplan.gui.theme import colours
+from anchorplan.gui.context import Context
 from anchorplan.gui.tools.aiming import draw_snap, snapper
-from anchorplan.gui.tools.base import Pointer, Tool
+from anchorplan.gui.tools.base import PlanTool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.tools.typed_entry import TypedEntry
+from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.edits import segments
 from anchorplan.plan.edits.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
-if TYPE_CHECKING:
-    from anchorplan.gui.window import MainWindow
 
-
-class ChainTool(Tool):
+class ChainTool(PlanTool):
     """Idle while `points` is empty, and drawing otherwise.
 
     A double click, a right click or Enter ends the chain; so does its first point, clicked again.
@@ -35,8 +33,8 @@ class ChainTool(Tool):
     closed = False
     entry_labels = ("Length", "Angle")
 
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.points: list[Point] = []
         self.snap = Snap((0.0, 0.0))
         self.entry = TypedEntry(self.entry_labels)

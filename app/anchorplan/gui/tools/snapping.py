@@ -10,9 +10,7 @@ import numpy as np
 
 from anchorplan.plan.edits import segments, tidy
 from anchorplan.plan.edits.segments import TOUCH_M, Segment
-from anchorplan.plan.lengths import FOOT_M, INCH_M, LengthUnit
 from anchorplan.plan.values import Point
-from anchorplan.presentation.layer_image import round_up
 
 _WALLS_CONSIDERED = 8
 _IN_LINE_REACHES = 25
@@ -26,14 +24,6 @@ class Snap:
     point: Point
     kind: str = ""
     guides: tuple[Segment, ...] = ()
-
-
-def round_length(at_least_m: float, unit: LengthUnit) -> float:
-    """The next length that is round in the unit."""
-    if unit == "m":
-        return round_up(at_least_m)
-    inches = (count * INCH_M for count in (1, 3, 6) if count * INCH_M >= at_least_m)
-    return next(inches, max(round_up(at_least_m / FOOT_M), 1) * FOOT_M)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +91,10 @@ class Snapper:
 
     def _on_wall(self, point: Point, wall: np.ndarray, chain: Sequence[Point]) -> Snap:
         if chain:
-            ways = [segments.normal(wall), *_AXES]
-            hits = (segments.meeting_point(_ray(chain[-1], way), wall) for way in ways)
+            directions = [segments.normal(wall), *_AXES]
+            hits = (
+                segments.meeting_point(_ray(chain[-1], direction), wall) for direction in directions
+            )
             if square := self._closest(point, filter(None, hits)):
                 return Snap(square, "right angle", ((chain[-1], square),))
         return Snap(self._stepped_along(wall, point), "wall")
@@ -118,11 +110,11 @@ class Snapper:
         """Along an axis or square to the last stretch, and in line with a corner if one fits."""
         if not chain or not self.reach_m:
             return None
-        ways = list(_AXES)
+        directions = list(_AXES)
         if len(chain) > 1:
             last = (chain[-2], chain[-1])
-            ways += [segments.direction(last), segments.normal(last)]
-        rays = [_ray(chain[-1], way) for way in ways]
+            directions += [segments.direction(last), segments.normal(last)]
+        rays = [_ray(chain[-1], direction) for direction in directions]
         ray = min(rays, key=lambda ray: abs(segments.along_and_across(ray, point)[1]))
         along_m, across_m = segments.along_and_across(ray, point)
         if abs(across_m) > max(self.reach_m, 0.04 * abs(along_m)):
@@ -144,8 +136,8 @@ class Snapper:
         return tidy(corners[fits[aside_m[fits].argmin()]]) if len(fits) else None
 
 
-def _ray(origin: Point, way: np.ndarray) -> np.ndarray:
-    return np.array([origin, origin + way])
+def _ray(origin: Point, direction: np.ndarray) -> np.ndarray:
+    return np.array([origin, origin + direction])
 
 
 def _beside(wall: np.ndarray, point: Point, distance_m: float) -> np.ndarray:

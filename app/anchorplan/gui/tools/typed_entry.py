@@ -3,9 +3,9 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
-from anchorplan.gui.canvas.drawing import draw_label
-from anchorplan.gui.preferences import length_unit
-from anchorplan.gui.theme import colours
+from anchorplan.gui.canvas.painting import draw_label
+from anchorplan.gui.state.preferences import length_unit
+from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan.lengths import parse_length, parse_number
 
 _FIRST_CHARACTERS = "0123456789.,<"

@@ -1,1 +1,1 @@
-"""Fields and forms that panels and dialogs share."""
+"""Forms, tables and plots that know no feature."""

@@ -1,21 +1,23 @@
 """Input fields. Each has `value`, `set_value`, and `edited`, which fires on a user's change."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStyleOptionComboBox
 
 from anchorplan.errors import InputError
-from anchorplan.gui.messages import show_error
-from anchorplan.gui.preferences import length_text, length_unit, preferences
+from anchorplan.gui.state.preferences import length_text, length_unit, preferences
+from anchorplan.gui.widgets.messages import show_error
 from anchorplan.plan.lengths import parse_length, parse_number
 
 # The value of a field that stands for several items which differ.
 MIXED: Any = object()
 _MIXED_TEXT = "various"
+_ARROW_PX = 26
 
 
 class TextField(QLineEdit):
@@ -166,6 +168,14 @@ class ChoiceField(QComboBox):
         unlisted = "Custom" if self._choices else "None"
         self.setPlaceholderText(_MIXED_TEXT if value is MIXED else unlisted)
         self.setCurrentIndex(list(self._choices).index(value) if value in self._choices else -1)
+
+    def initStyleOption(self, option: QStyleOptionComboBox) -> None:
+        """A choice that does not fit loses its remark in brackets, and is never cut off blindly."""
+        super().initStyleOption(option)
+        text, metrics, room_px = option.currentText, self.fontMetrics(), self.width() - _ARROW_PX
+        if metrics.horizontalAdvance(text) > room_px:
+            short = re.sub(r"\s+\([^()]*\)$", "", text)
+            option.currentText = metrics.elidedText(short, Qt.TextElideMode.ElideRight, room_px)
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)

@@ -17,9 +17,11 @@ from PySide6.QtWidgets import (
 )
 
 from anchorplan.errors import InputError
-from anchorplan.gui.document import Document
-from anchorplan.gui.messages import plain_label, plain_tip, show_error
-from anchorplan.gui.theme import icon
+from anchorplan.gui.state.document import Document
+from anchorplan.gui.widgets.fields import TextField
+from anchorplan.gui.widgets.labels import bold, plain_label, plain_tip
+from anchorplan.gui.widgets.messages import show_error
+from anchorplan.gui.widgets.theme import icon
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import read_path, with_path
 
@@ -102,7 +104,6 @@ class PlanForm(QWidget):
         """A field's row. It shows while `when(plan)` holds; a wide one has its label above it."""
         name = label or widget.text()
         self.fields[name] = widget
-        widget.setAccessibleName(name)
         widget.edited.connect(lambda value: self._write(name, write, value))
         self.add_widget(widget, label, tip, when, wide)
         self._sections[-1].rows[-1].read = read
@@ -129,6 +130,8 @@ class PlanForm(QWidget):
         caption.setMinimumWidth(self.fontMetrics().averageCharWidth() * _LABEL_CHARACTERS)
         for each in (widget, caption):
             each.setToolTip(plain_tip(tip))
+        if label:
+            widget.setAccessibleName(label)
         if label and wide:
             section.layout.addRow(caption)
             section.rows.append(_Row(caption, None, when))
@@ -167,17 +170,17 @@ def _refresh_row(layout: QFormLayout, row: _Row, plan: Plan) -> bool:
     if layout.isRowVisible(row.widget) != shown:
         layout.setRowVisible(row.widget, shown)
     if shown and row.read:
-        row.widget.set_value(row.read(plan))
+        value = row.read(plan)
+        # A result may arrive at any moment, and must leave a half-typed value alone.
+        if not isinstance(row.widget, TextField) or value != row.widget.value():
+            row.widget.set_value(value)
     return shown
 
 
 def _heading(title: str, body: QWidget, folded: bool) -> QToolButton:
-    button = QToolButton(autoRaise=True)
+    button = bold(QToolButton(autoRaise=True))
     button.setText(title)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    font = button.font()
-    font.setBold(True)
-    button.setFont(font)
 
     def show_state(hidden: bool) -> None:
         button.setIcon(icon("mdi6.chevron-right" if hidden else "mdi6.chevron-down"))

@@ -1,11 +1,12 @@
 """The three questions that a new or imported plan starts with."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from anchorplan.gui.messages import plain_tip
-from anchorplan.gui.preferences import preferences
+from anchorplan.gui.state.preferences import preferences
 from anchorplan.gui.widgets.fields import ChoiceField
+from anchorplan.gui.widgets.labels import plain_tip
+from anchorplan.gui.widgets.parts import form_layout
 from anchorplan.plan import presets
 from anchorplan.plan.document import Plan
 from anchorplan.plan.settings import MODE_LABELS, Mode
@@ -39,15 +40,13 @@ class PresetsChooser(QWidget):
             "Environment": ChoiceField(preset_labels(presets.environment_presets())),
         }
         defaults = (presets.DEFAULT_HARDWARE, "sync", presets.DEFAULT_ENVIRONMENT)
-        layout = QFormLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        form_layout(self, *self.fields.items()).setContentsMargins(0, 0, 0, 0)
         for (label, field), default in zip(self.fields.items(), defaults, strict=True):
             field.set_value(preferences().get(f"new/{label}", default))
             if field.value() is None:
                 field.set_value(default)
             field.setToolTip(plain_tip(TIPS[label]))
             field.edited.connect(self.changed)
-            layout.addRow(label, field)
 
     @property
     def hardware(self) -> str:

@@ -1,0 +1,84 @@
+"""Asks what goes on the report's first page, and writes the report."""
+
+import functools
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLocale, QUrl
+from PySide6.QtGui import QDesktopServices
+
+from anchorplan.gui.context import Context
+from anchorplan.gui.features.export.delivery import announce, key_for
+from anchorplan.gui.state.preferences import length_unit, preferences
+from anchorplan.gui.widgets.fields import CheckField, ChoiceField, TextField
+from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.gui.widgets.messages import ask, ask_save_path
+from anchorplan.jobs import Job
+from anchorplan.report.customer.options import ReportOptions, existing_pages
+
+if TYPE_CHECKING:
+    from anchorplan.report.customer.document import Written
+
+_PAPERS = {"a4": "A4", "letter": "Letter"}
+_FORMATS = {
+    "PDF document (*.pdf)": "PDF",
+    "PNG pictures (*.png)": "A PNG picture of each page",
+    "SVG drawings (*.svg)": "An SVG drawing of each page",
+    "Excel workbook (*.xlsx);;CSV (*.csv)": "The mounting sheet alone, as a spreadsheet",
+}
+_NOTE = (
+    "The report holds the verdict, the map, results by zone, the effect of losing an anchor, weak "
+    "spots, the assumptions, and a mounting sheet."
+)
+_UNACCEPTED = "\n\nThe proposed anchors are not accepted yet, so the report leaves them out."
+
+
+def ask_and_write_report(context: Context) -> None:
+    document, get = context.document, preferences().get
+    american = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+    name = filled(TextField(document.title), document.settled.name)
+    customer = filled(TextField(), document.settled.customer)
+    paper = filled(ChoiceField(_PAPERS), get("report/paper", "letter" if american else "a4"))
+    form = ChoiceField(_FORMATS)
+    then_open = filled(CheckField("Open it when it is written"), get("report/open", True))
+    fields = {"Project": name, "Customer": customer, "Paper": paper, "Format": form, "": then_open}
+    dialog = FieldsDialog(
+        context.parent, "Report", fields, _NOTE + _UNACCEPTED * document.previewing
+    )
+    dialog.setMinimumWidth(440)
+    if not dialog.confirmed():
+        return
+    plan = replace(document.settled, name=name.value(), customer=customer.value())
+    options = ReportOptions(paper.value() or "a4", length_unit(), document.title)
+    opening, filters = then_open.value(), form.value()
+    preferences().set("report/paper", options.paper)
+    preferences().set("report/open", opening)
+    if plan != document.settled:
+        document.apply(plan, "Name the project")
+    path = ask_save_path(context.parent, "Save the report", f"{document.title} - Report", filters)
+    if path and _may_replace_pages(context, path):
+
+        def work(job: Job) -> "Written":
+            from anchorplan.report.customer.document import write_report
+
+            return write_report(plan, path, options, job)
+
+        done = functools.partial(_finish, context, opening)
+        context.tasks.run("Writing the report", work, done, key=key_for(path))
+
+
+def _may_replace_pages(context: Context, path: Path) -> bool:
+    """The file dialog knows only the name without a page's number."""
+    pages = existing_pages(path)
+    if not pages:
+        return True
+    question = f"{pages[0].name} exists already. Replace it and the pages after it?"
+    return ask(context.parent, question, "Replace") == "Replace"
+
+
+def _finish(context: Context, opening: bool, written: "Written") -> None:
+    first, *rest = written.paths
+    announce(context, f"Wrote {first.name}{f' to {rest[-1].name}' if rest else ''}.", written.notes)
+    if opening:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(first.resolve())))

@@ -1,0 +1,128 @@
+"""Drawings and anchor lists in and out, and the scale, origin and rotation of the plan."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+
+from anchorplan.errors import InputError
+from anchorplan.formats.anchor_lists import read_anchor_list
+from anchorplan.formats.drawings.kinds import SUFFIXES
+from anchorplan.gui.context import Context
+from anchorplan.gui.features.importing import exchange, frame_tools
+from anchorplan.gui.features.importing.background import Background
+from anchorplan.gui.widgets.messages import ask_open_path
+from anchorplan.jobs import Job
+from anchorplan.plan.drawing import Drawing
+
+_LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".yaml", ".yml")
+_FRAME_MENU = "Edit/Scale and origin"
+
+# A reader runs on a worker, and gives what shows its result in the window.
+_Show = Callable[[Context], object]
+_Reader = Callable[[Path, Job], _Show]
+
+
+def install(context: Context) -> None:
+    background = Background(context)
+    context.menus.add_switch("Backdrop", background.backdrop.set_visible)
+    context.menus.add_switch("Underlay picture", background.underlay.set_visible)
+    # Open takes a .json file for a plan; GeoJSON of that name comes in through Import.
+    suffixes = [suffix for suffix in SUFFIXES if suffix != ".json"]
+    context.files.add_opener("Drawings", suffixes, functools.partial(_open, context), fallback=True)
+    _add_file_actions(context)
+    _add_frame_actions(context)
+
+
+def _add_file_actions(context: Context) -> None:
+    context.menus.add(
+        "File/Import",
+        "Drawing…",
+        lambda: _choose(context, "Drawings", SUFFIXES, _read_drawing),
+        icon="mdi6.floor-plan",
+        shortcut="Ctrl+I",
+        tip="Make a plan from a DXF, DWG, PDF, SVG, IFC, GeoJSON, WKT, picture or ROS map.",
+    )
+    context.menus.add(
+        "File/Import",
+        "Anchor list…",
+        lambda: _choose(context, "Anchor lists", _LIST_SUFFIXES, _read_anchors),
+        tip="Add or move anchors from a CSV, XLSX or Bitcraze YAML file.",
+    )
+    context.menus.add(
+        "File/Export",
+        "Anchor list…",
+        lambda: exchange.export_anchors(context),
+        tip="Names and coordinates as CSV, XLSX or Bitcraze YAML.",
+    )
+    context.menus.add(
+        "File/Export",
+        "DXF…",
+        lambda: exchange.export_dxf(context),
+        tip="Walls, anchors and zones as layers that lie over the customer's drawing.",
+    )
+
+
+def _add_frame_actions(context: Context) -> None:
+    for kind in (frame_tools.ScaleTool, frame_tools.OriginTool, frame_tools.AxisTool):
+        take = functools.partial(context.canvas.set_tool, kind(context))
+        context.menus.add(_FRAME_MENU, kind.name, take, tip=kind.hint)
+    context.menus.add(_FRAME_MENU, "Turn the plan…", lambda: frame_tools.turn_plan(context))
+    remove = context.menus.add("Edit", "Remove backdrop and picture", lambda: _remove(context))
+
+    def offer_removal() -> None:
+        drawing = context.document.settled.drawing or Drawing()
+        remove.setEnabled(bool(drawing.backdrop or drawing.underlay))
+
+    context.document.settled_changed.connect(offer_removal)
+    offer_removal()
+
+
+def _remove(context: Context) -> None:
+    plan = context.document.settled
+    kept = Drawing(plan.drawing.frame if plan.drawing else None)
+    context.document.apply(replace(plan, drawing=kept), "Remove backdrop and picture")
+
+
+def _choose(context: Context, label: str, suffixes: tuple[str, ...], read: _Reader) -> None:
+    patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+    if path := ask_open_path(context.parent, "Import", f"{label} ({patterns});;All files (*)"):
+        _start(context, path, read)
+
+
+def _open(context: Context, path: Path) -> None:
+    _start(context, path, _read_either if path.suffix.lower() in _LIST_SUFFIXES else _read_drawing)
+
+
+def _start(context: Context, path: Path, read: _Reader) -> None:
+    def show_later(show: _Show) -> None:
+        # Once the task has ended, so that its progress does not stand behind the dialog.
+        QTimer.singleShot(0, context.parent, lambda: show(context))
+
+    context.tasks.run(f"Reading {path.name}", lambda job: read(path, job), show_later, key="open")
+
+
+def _read_drawing(path: Path, job: Job) -> _Show:
+    from anchorplan.gui.features.importing.dialog import ImportDialog
+    from anchorplan.gui.features.importing.loading import load
+
+    loaded = load(path, job)
+    return lambda context: ImportDialog(context, path, loaded).open()
+
+
+def _read_anchors(path: Path, job: Job) -> _Show:
+    anchors = read_anchor_list(path)
+    return lambda context: exchange.add_anchors(context, anchors)
+
+
+def _read_either(path: Path, job: Job) -> _Show:
+    """A table or a YAML file may hold walls, a map or anchors."""
+    try:
+        return _read_drawing(path, job)
+    except InputError as as_drawing:
+        try:
+            return _read_anchors(path, job)
+        except InputError as as_anchors:
+            raise InputError(f"As anchors: {as_anchors}\n\nAs a drawing: {as_drawing}") from None

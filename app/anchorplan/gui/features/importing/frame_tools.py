@@ -1,0 +1,72 @@
+"""Setting the scale, origin and rotation of the open plan. Everything on it moves along."""
+
+import math
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from anchorplan.gui.context import Context
+from anchorplan.gui.state.preferences import length_text
+from anchorplan.gui.tools.chain import ChainTool
+from anchorplan.gui.widgets.fields import LengthField, NumberField
+from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.plan.edits.reframing import reframed, scale_between
+from anchorplan.plan.values import MAX_EXTENT_M, Point
+
+
+def ask_scale(parent: QWidget, first: Point, second: Point, note: str = "") -> float | None:
+    """Asks for the true distance of two points, and gives the factor that makes it so."""
+    distance = LengthField(0.001, MAX_EXTENT_M, empty="such as 12.5 m or 40'")
+    dialog = FieldsDialog(parent, "Set the scale", {"True distance": distance}, note)
+    if dialog.confirmed() and distance.value():
+        return scale_between(first, second, distance.value())
+    return None
+
+
+def _reframe(context: Context, step: str, **change: Any) -> None:
+    context.canvas.set_tool(None)
+    context.document.apply(reframed(context.document.settled, **change), step)
+    context.canvas.fit()
+
+
+class ScaleTool(ChainTool):
+    name = "Set scale"
+    hint = "Click two points whose true distance you know."
+    max_points = 2
+
+    def finish(self, points: list[Point]) -> None:
+        now = length_text(math.dist(*points))
+        note = f"These points are now {now} apart. Walls, anchors and zones are all rescaled."
+        if factor := ask_scale(self.context.parent, points[0], points[1], note):
+            _reframe(self.context, self.name, scale=factor)
+
+
+class OriginTool(ChainTool):
+    name = "Set origin"
+    hint = "Click a point whose coordinates you want to set, such as the corner that is 0, 0."
+    min_points = max_points = 1
+
+    def finish(self, points: list[Point]) -> None:
+        fields = {axis: filled(LengthField(-1e7, 1e7), 0.0) for axis in "xy"}
+        if FieldsDialog(
+            self.context.parent, self.name, fields, "This point is to lie at:"
+        ).confirmed():
+            origin = (points[0][0] - fields["x"].value(), points[0][1] - fields["y"].value())
+            _reframe(self.context, self.name, origin=origin)
+
+
+class AxisTool(ChainTool):
+    name = "Set x axis"
+    hint = "Click two points along a wall that is to run from left to right."
+    max_points = 2
+
+    def finish(self, points: list[Point]) -> None:
+        (x0, y0), (x1, y1) = points
+        _reframe(self.context, self.name, rotation_deg=-math.degrees(math.atan2(y1 - y0, x1 - x0)))
+
+
+def turn_plan(context: Context) -> None:
+    angle = filled(NumberField("°", -360, 360), 90.0)
+    note = "The whole plan turns about its origin."
+    if FieldsDialog(context.parent, "Turn the plan", {"Anticlockwise by": angle}, note).confirmed():
+        _reframe(context, "Turn the plan", rotation_deg=angle.value())

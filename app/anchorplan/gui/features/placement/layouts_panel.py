@@ -1,0 +1,144 @@
+"""The plan's named layouts."""
+
+import functools
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from anchorplan.gui.context import Context
+from anchorplan.gui.widgets.fields import TextField
+from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.gui.widgets.labels import Note
+from anchorplan.gui.widgets.parts import button, row, stack
+from anchorplan.gui.widgets.rows_view import FittedRows, Heading, Line, RowsView
+from anchorplan.plan.edits.layout_edits import delete_layout, keep_layout, rename_layout, use_layout
+from anchorplan.plan.items import Node
+from anchorplan.plan.lengths import counted
+from anchorplan.plan.names import unique_name
+from anchorplan.planning.placing import Proposal, judged
+from anchorplan.planning.requirements import Assessment
+from anchorplan.presentation.verdict_text import comparison_rows
+
+_HEADINGS = (Heading("Layout"), Heading("Anchors", decimals=0), Heading(""))
+
+
+class ComparisonRows(FittedRows):
+    def show_comparison(self, titles: Sequence[str], assessments: Sequence[Assessment]) -> None:
+        lines = [Line(row[0], row) for row in comparison_rows(*assessments)]
+        self.show_lines([Heading(title) for title in ("", *titles)], lines)
+
+
+def ask_layout_name(context: Context, anchors: tuple[Node, ...]) -> str | None:
+    taken = {layout.name for layout in context.document.settled.layouts}
+    return _ask_name(
+        context, "Keep the layout", unique_name(counted(len(anchors), "anchor"), taken)
+    )
+
+
+def _ask_name(context: Context, title: str, suggested: str) -> str | None:
+    field = filled(TextField(), suggested)
+    return (
+        field.value() if FieldsDialog(context.parent, title, {"Name": field}).confirmed() else None
+    )
+
+
+class LayoutsPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._document = context, context.document
+        self._index: int | None = None
+        self.figures = ComparisonRows("Figures of both views")
+        self.list = RowsView("Layouts")
+        self.list.picked.connect(self._pick)
+        self.list.doubleClicked.connect(self._use)
+        self.buttons = {
+            text: button(text, f"mdi6.{icon}", tip, slot)
+            for text, icon, tip, slot in (
+                ("Keep present…", "plus", "Keep the present anchors under a name.", self._keep),
+                ("Compare…", "compare", "Show this layout beside the plan.", self._compare),
+                ("Use", "check", "Replace the plan's anchors with this layout's.", self._use),
+                ("Rename…", "rename", "", self._rename),
+                ("Delete", "delete-outline", "", self._delete),
+            )
+        }
+        buttons = list(self.buttons.values())
+        note = Note("A layout is a set of anchors that is kept in the plan under a name.")
+        stack(
+            self,
+            note,
+            row(*buttons[:2], None),
+            self.list,
+            row(*buttons[2:], None),
+            self.figures,
+            stretched=self.list,
+        )
+        context.document.settled_changed.connect(self._refresh)
+        context.document.settled_changed.connect(self._judge)
+        context.beside.changed.connect(self._judge)
+        self._refresh()
+        context.docks["Layouts"].watch(self._judge)
+
+    def _refresh(self) -> None:
+        plan = self._document.settled
+        lines = [
+            Line(index, (each.name, len(each.anchors), "in use" * (each.anchors == plan.anchors)))
+            for index, each in enumerate(plan.layouts)
+        ]
+        self.list.show_lines(_HEADINGS, lines)
+        wanted = len(lines) if self._index is None else self._index
+        self._pick(min(wanted, len(lines) - 1) if lines else None)
+        self.list.mark(self._index)
+        self.buttons["Compare…"].setEnabled(bool(lines))
+
+    def _pick(self, index: int | None) -> None:
+        self._index = index
+        for text in ("Use", "Rename…", "Delete"):
+            self.buttons[text].setEnabled(index is not None)
+
+    def _keep(self) -> None:
+        plan = self._document.settled
+        if (name := ask_layout_name(self._context, plan.anchors)) is not None:
+            self._document.apply(keep_layout(plan, name, plan.anchors), "Keep a layout")
+
+    def _use(self) -> None:
+        if self._index is not None:
+            plan = self._document.settled
+            self._document.apply(use_layout(plan, plan.layouts[self._index]), "Use a layout")
+
+    def _rename(self) -> None:
+        plan, index = self._document.settled, self._index
+        if index is None:
+            return
+        name = _ask_name(self._context, "Rename the layout", plan.layouts[index].name)
+        if name is not None:
+            self._document.apply(rename_layout(plan, index, name), "Rename a layout")
+
+    def _delete(self) -> None:
+        if self._index is not None:
+            self._document.apply(
+                delete_layout(self._document.settled, self._index), "Delete a layout"
+            )
+
+    def _compare(self) -> None:
+        """The chosen layout or, if that is the one in use, the last other one."""
+        plan = self._document.settled
+        chosen, others = (
+            plan.layouts[self._index or 0],
+            [each for each in plan.layouts if each.anchors != plan.anchors],
+        )
+        self._index = plan.layouts.index(others[-1] if others and chosen not in others else chosen)
+        self._refresh()
+        self._context.beside.open(plan.layouts[self._index].name)
+        self._context.beside.share_scale(True)
+
+    def _judge(self, *_: object) -> None:
+        beside, tasks = self._context.beside, self._context.tasks
+        self.figures.hide()
+        tasks.cancel("comparison")
+        if beside.subject is not None and self._context.docks["Layouts"].in_view:
+            work = functools.partial(judged, self._document.settled, beside.live.document.settled)
+            tasks.run("Comparing layouts", work, self._show_figures, key="comparison")
+
+    def _show_figures(self, both: Proposal) -> None:
+        self.figures.show_comparison(("Left view", "Right view"), (both.before, both.after))
+        self.figures.show()

@@ -1,0 +1,16 @@
+"""The Properties and Objects docks."""
+
+from anchorplan.gui.context import Context
+from anchorplan.gui.features.properties.objects import ObjectsPanel
+from anchorplan.gui.features.properties.panel import PropertiesPanel
+from anchorplan.gui.widgets.form import scrolling
+
+
+def install(context: Context) -> None:
+    document, docks = context.document, context.docks
+    docks.add("Properties", lambda: scrolling(PropertiesPanel(document)))
+    docks.add("Objects", lambda: ObjectsPanel(context))
+    # Any other panel on top is one that the user is working with.
+    document.selection_changed.connect(
+        lambda: docks.raise_over("Properties", "Settings") if document.selection else None
+    )

@@ -1,0 +1,101 @@
+"""Puts the plan, the map and the scales on the canvas, each with its switch under View > Show."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
+
+from anchorplan.gui.canvas import plan_painter, scales
+from anchorplan.gui.canvas.overlay import (
+    Z_FRAME,
+    Z_NODES,
+    Z_ON_MAP,
+    Z_UNDERLAY,
+    Z_WALLS,
+    Cached,
+    Paint,
+)
+from anchorplan.gui.canvas.painting import draw_label
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.context import Context
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import Kind
+
+NodePaint = Callable[[Plan, QPainter, Viewport], None]
+
+
+def add_plan_overlays(context: Context) -> None:
+    canvas, document, switch = context.canvas, context.document, context.menus.add_switch
+    walls, zones = attrgetter("walls"), attrgetter("zones")
+
+    def sheet(paint: Paint, z: float, cached: Cached = False) -> Callable[[bool], None]:
+        return canvas.add_overlay(paint, z, cached, any_plan=True).set_visible
+
+    def pickable(*kinds: Kind) -> Callable[[bool], None]:
+        hidden = canvas.hidden_kinds
+        return lambda shown: (hidden.difference_update if shown else hidden.update)(kinds)
+
+    switch("Map", *(view.show_map for view in canvas.views))
+    switch("Walls", sheet(plan_painter.paint_walls, Z_WALLS, walls), pickable("walls"))
+    for text, names in (("Wall names", True), ("Wall lengths", False)):
+        labels = functools.partial(plan_painter.paint_wall_labels, names=names)
+        switch(text, sheet(labels, Z_WALLS + 2, walls), shown=False)
+    markers = _add_nodes(context, plan_painter.paint_nodes, Z_NODES)
+    switch("Anchors", *markers, pickable("anchors", "agents"))
+    switch("Anchor names", *_add_nodes(context, plan_painter.paint_node_names, Z_NODES - 1))
+    switch(
+        "Zones",
+        sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones),
+        sheet(plan_painter.paint_zone_names, Z_WALLS + 2, zones),
+        pickable("zones"),
+    )
+    switch("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1), pickable("routes"))
+    switch("Grid", sheet(scales.paint_grid, Z_UNDERLAY - 1))
+    switch("Rulers", sheet(scales.paint_rulers, Z_FRAME + 1))
+    switch("Scale bar", sheet(scales.paint_scale_bar, Z_FRAME))
+    canvas.add_overlay(
+        lambda *on: plan_painter.paint_selection(document.plan, document.selection, *on),
+        Z_NODES - 2,
+    )
+    canvas.add_overlay(_paint_next_step, Z_FRAME)
+
+
+def _add_nodes(context: Context, paint: NodePaint, z: float) -> list[Callable[[bool], None]]:
+    """Nodes at rest are kept as a picture, so that a drag paints only those that it moves."""
+    canvas, document = context.canvas, context.document
+
+    def part(plan: Plan, moving: bool) -> Plan:
+        dragged = plan is document.plan and canvas.pointer and canvas.pointer.held
+        before = document.settled if dragged else plan
+        resting = set(map(id, before.anchors + before.agents))
+        anchors, agents = (
+            tuple(node for node in nodes if (id(node) not in resting) == moving)
+            for nodes in (plan.anchors, plan.agents)
+        )
+        return replace(plan, anchors=anchors, agents=agents)
+
+    def key(plan: Plan) -> object:
+        resting, settled = part(plan, moving=False), document.settled
+        around = id(settled.walls), settled.zones, settled.routes
+        return resting.anchors, resting.agents, plan.scenario.mode, around
+
+    def sheet(moving: bool, cached: Cached) -> Callable[[bool], None]:
+        return canvas.add_overlay(
+            lambda painter, view: paint(part(view.plan, moving), painter, view), z, cached, True
+        ).set_visible
+
+    return [sheet(False, key), sheet(True, False)]
+
+
+def _paint_next_step(painter: QPainter, view: Viewport) -> None:
+    plan = view.plan
+    if not plan.walls:
+        text = "Draw a room (R) or walls (W), or drop a drawing here."
+    elif not plan.anchors and plan.scenario.mode != "coop":
+        text = "Place anchors (A) to see the map."
+    else:
+        return
+    draw_label(painter, QPointF(view.width / 2, view.height - 20), text)

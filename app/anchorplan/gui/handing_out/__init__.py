@@ -1,1 +1,0 @@
-"""Pictures, grids and the report, from the window."""

@@ -1,1 +1,0 @@
-"""The import dialog, and what the window shows of an imported drawing."""

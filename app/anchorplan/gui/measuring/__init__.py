@@ -1,1 +1,0 @@
-"""Surveys, the simulated receiver and the tracker in the window."""

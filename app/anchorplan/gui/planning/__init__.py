@@ -1,1 +1,0 @@
-"""The panels for requirements, placement and named layouts."""

@@ -1,0 +1,40 @@
+"""The choices that tools and panels both offer: materials, and the kinds of zone."""
+
+from collections.abc import Callable
+
+from anchorplan.gui.state.document import Document
+from anchorplan.gui.widgets.fields import ChoiceField
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.material_edits import material_names
+
+ZONE_KINDS = {
+    "area": "Named area",
+    "exclude": "Solid (no floor)",
+    "floor": "Floor",
+    "mount": "Anchors may go here",
+    "keep-out": "No anchors here",
+}
+
+
+class MaterialField(ChoiceField):
+    """`usual` gives the choice that it starts from in each plan; `none` labels the choice None."""
+
+    def __init__(
+        self, document: Document, usual: Callable[[Plan], str] | None = None, none: str = ""
+    ) -> None:
+        super().__init__()
+        self._document, self._usual, self._none = document, usual, none
+        self._last_usual = ""
+        self.setMinimumContentsLength(10)
+        self._follow_plan()
+        document.plan_changed.connect(self._follow_plan)
+
+    def _follow_plan(self) -> None:
+        if self._document.previewing:
+            return
+        plan = self._document.plan
+        nothing: dict[str | None, str] = {None: self._none} if self._none else {}
+        self.set_choices(nothing | {name: name for name in material_names(plan)})
+        if self._usual and self._usual(plan) != self._last_usual:
+            self._last_usual = self._usual(plan)
+            self.set_value(self._last_usual)

@@ -1,0 +1,207 @@
+import json
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from pytest import approx
+
+from anchorplan.gui.features.importing.dialog import ImportDialog
+from anchorplan.plan.cells import plan_bounds
+from drawing_samples import WALLS, floor_picture, room_dxf, saved, size_of, written
+
+
+@pytest.fixture
+def open_dialog(qtbot):
+    def open_for(user, path):
+        user.choose_file(path)
+        user.menu("File/Import/Drawing…")
+        qtbot.waitUntil(lambda: user.window.findChild(ImportDialog) is not None, timeout=30_000)
+        dialog = user.window.findChild(ImportDialog)
+        qtbot.waitExposed(dialog)
+        return dialog
+
+    return open_for
+
+
+def click(dialog, point):
+    QTest.mouseClick(
+        dialog.preview.viewport(), Qt.LeftButton, pos=dialog.preview.view.to_screen(point).toPoint()
+    )
+
+
+def choose_unit(user, dialog, name):
+    unit = dialog.scale.unit
+    user.choose(unit, unit.itemText(unit.findText(f"{name}:", Qt.MatchStartsWith)))
+
+
+def confirm_with(user, **texts):
+    def fill(dialog):
+        for field, text in zip(dialog.fields.values(), texts.values(), strict=False):
+            user.enter(field, text, confirm=False)
+        user.press(dialog.buttons.button(dialog.buttons.StandardButton.Ok))
+
+    user.on_dialog(fill)
+
+
+def ink_near(window, point):
+    """How much darker than the paper the canvas is around a point."""
+    at = window.canvas.view.to_screen(point).toPoint()
+    image = window.canvas.grab().toImage()
+    return 255 - min(image.pixelColor(at + QPoint(0, dy)).lightness() for dy in range(-2, 3))
+
+
+def test_a_doubtful_header_must_be_answered(window, user, open_dialog, tmp_path):
+    dialog = open_dialog(user, saved(room_dxf(units=1), tmp_path))
+    assert not dialog.import_button.isEnabled()
+    assert "0.25 × 0.2 m" in dialog.scale.message.text()
+    choose_unit(user, dialog, "metres")
+    assert "Read 1 line" in dialog.account.toPlainText()
+    user.press(dialog.import_button)
+    assert size_of(window.document.plan) == (10, 8)
+    assert window.document.modified
+
+
+def test_layers_materials_and_backdrop(window, user, open_dialog, tmp_path):
+    document = room_dxf()
+    document.modelspace().add_line((5, 0), (5, 4), {"layer": "Screen"})
+    document.modelspace().add_line((1, 6.4), (4, 6.4), {"layer": "Furniture"})
+    dialog = open_dialog(user, saved(document, tmp_path))
+    layers = dialog.layers
+    (item,) = layers.findItems("Screen", Qt.MatchExactly)
+    box = layers.visualItemRect(item)
+    QTest.mouseClick(
+        layers.viewport(), Qt.LeftButton, pos=QPoint(box.left() + 10, box.center().y())
+    )
+    user.choose(layers.itemWidget(item, 2), "metal")
+    user.press(dialog.import_button)
+    assert [wall.material for wall in window.document.plan.walls].count("metal") == 1
+    user.menu("View/Show/Map")
+    shown = ink_near(window, (2.3, 6.4))
+    user.menu("Edit/Remove backdrop and picture")
+    assert shown > 25 > ink_near(window, (2.3, 6.4))
+
+
+def test_crop_by_view_or_by_box_then_origin_and_rotation(window, user, open_dialog, tmp_path):
+    document = room_dxf()
+    document.modelspace().add_lwpolyline([(15, 0), (25, 0), (25, 3), (15, 3)], dxfattribs=WALLS)
+    dialog = open_dialog(user, saved(document, tmp_path))
+    click(dialog, (20, 1))
+    assert plan_bounds(dialog.plan) == (15, 0, 25, 3)
+    user.press(dialog.uncrop)
+    assert plan_bounds(dialog.plan) == (0, 0, 25, 8)
+    user.press(dialog.modes["crop"])
+    start, end = (dialog.preview.view.to_screen(p).toPoint() for p in ((-0.3, -0.3), (12, 8.3)))
+    QTest.mousePress(dialog.preview.viewport(), Qt.LeftButton, pos=start)
+    QTest.mouseRelease(dialog.preview.viewport(), Qt.LeftButton, pos=end)
+    user.press(dialog.modes["origin"])
+    click(dialog, (10.05, 0.05))
+    user.enter(dialog.rotation, "-90")
+    user.press(dialog.import_button)
+    assert plan_bounds(window.document.plan) == (0, 0, 8, 10)
+
+
+def test_a_picture_is_calibrated_traced_and_shown(window, user, open_dialog, tmp_path):
+    floor_picture().save(tmp_path / "scan.png")
+    dialog = open_dialog(user, tmp_path / "scan.png")
+    assert not dialog.import_button.isEnabled()
+    click(dialog, (50, 50))
+    confirm_with(user, distance="1000 cm")
+    click(dialog, (550, 50))
+    assert dialog.plan.walls == ()
+    user.press(dialog.trace)
+    user.press(dialog.import_button)
+    assert size_of(window.document.plan) == approx((10, 8), abs=0.05)
+    user.menu("View/Show/Walls")
+    user.menu("View/Show/Map")
+    assert ink_near(window, (4.1, 7)) > 100 > ink_near(window, (4.1, 3))
+
+
+def test_another_level_is_read_on_a_worker(threaded_window, user_of, open_dialog, qtbot, tmp_path):
+    lines = ({"type": "LineString", "coordinates": [[0, 0], [width, 8]]} for width in (10, 20))
+    features = [{"properties": {"level": n}, "geometry": line} for n, line in enumerate(lines)]
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    user = user_of(threaded_window)
+    before = threaded_window.document.plan
+    dialog = open_dialog(user, written(tmp_path, "map.geojson", text))
+    user.choose(dialog.page, "1")
+    qtbot.waitUntil(dialog.import_button.isEnabled, timeout=30_000)
+    assert size_of(dialog.plan) == (20, 8)
+    user.press(dialog.centre_lines)
+    QTest.keyClick(dialog, Qt.Key_Escape)
+    assert threaded_window.document.plan is before
+
+
+def test_a_bad_file_leaves_the_plan_alone(window, user, tmp_path):
+    before = window.document.plan
+    user.choose_file(written(tmp_path, "plan.dxf", "%PDF-1.4"))
+    user.menu("File/Import/Drawing…")
+    assert "wrong extension" in user.messages()[0]
+    assert window.document.plan is before
+
+
+def test_rescaling_carries_the_anchors_and_is_one_undo_step(window, user):
+    before = window.document.plan
+    user.menu("Edit/Scale and origin/Set scale")
+    user.click((0, 0))
+    confirm_with(user, distance="20")
+    user.click((10, 0))
+    assert window.document.plan.anchors[1].position == (18, 2)
+    user.key(Qt.Key_Z, Qt.ControlModifier)
+    assert window.document.plan == before
+
+
+def test_origin_axis_and_turning(window, user):
+    user.menu("Edit/Scale and origin/Set origin")
+    confirm_with(user, x="1", y="0")
+    user.click((10, 6))
+    assert plan_bounds(window.document.plan) == (-9, -6, 1, 0)
+    user.menu("Edit/Scale and origin/Set x axis")
+    user.click((1, -6))
+    user.click((1, 0))
+    assert plan_bounds(window.document.plan) == (-6, -1, 0, 9)
+    confirm_with(user, angle="90")
+    user.menu("Edit/Scale and origin/Turn the plan…")
+    assert plan_bounds(window.document.plan) == (-9, -6, 1, 0)
+
+
+def test_a_dropped_list_adds_anchors(window, user, qtbot, tmp_path):
+    def replace_others(dialog):
+        assert dialog.fields["Unit of the list"].value() == "mm"
+        user.press(dialog.fields[""])
+        dialog.accept()
+
+    user.on_dialog(replace_others)
+    window.files.open(written(tmp_path, "a.csv", "id;x;y\nA1;2000;3000\n0x674c;8000;500"))
+    qtbot.waitUntil(lambda: len(window.document.plan.anchors) == 2)
+    assert [node.position for node in window.document.plan.anchors] == [(2, 3), (8, 0.5)]
+
+
+def test_anchors_go_out_and_come_back_and_a_dxf_is_written(window, user, qtbot, tmp_path):
+    before = window.document.plan
+    user.choose_file(tmp_path / "a.xlsx")
+    confirm_with(user)
+    user.menu("File/Export/Anchor list…")
+    window.document.apply(replace(before, anchors=()), "Clear")
+    confirm_with(user)
+    user.menu("File/Import/Anchor list…")
+    qtbot.waitUntil(lambda: window.document.plan == before)
+    user.choose_file(tmp_path / "a.dxf")
+    user.menu("File/Export/DXF…")
+    points = ezdxf.readfile(tmp_path / "a.dxf").modelspace().query("POINT")
+    assert np.array([point.dxf.location.xyz[:2] for point in points]).tolist() == [
+        [1, 1],
+        [9, 1],
+        [5, 5],
+    ]
+
+
+def test_the_window_gets_the_keys_back_after_a_question(window, user, open_dialog, qtbot, tmp_path):
+    user.drag((1, 1), (2, 2))
+    dialog = open_dialog(user, saved(room_dxf(), tmp_path))
+    user.answer("Discard")
+    user.press(dialog.import_button)
+    assert size_of(window.document.plan) == (10, 8)
+    qtbot.waitUntil(window.isActiveWindow)
