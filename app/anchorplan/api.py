@@ -9,8 +9,9 @@ from anchorplan.bound import explanation, point
 from anchorplan.bound.explanation import Explanation
 from anchorplan.bound.point import PathKey, PointBound
 from anchorplan.errors import InputError
+from anchorplan.plan import file
 from anchorplan.plan.document import Plan
-from anchorplan.plan.file import load, save
+from anchorplan.plan.file import load
 from anchorplan.plan.items import Antenna, Node, Wall, Zone
 from anchorplan.plan.presets import new_plan
 from anchorplan.plan.settings import Diffuse, Grid, Heights, Material, Radio, Requirement, Scenario
@@ -41,6 +42,11 @@ def layer(accuracy: AccuracyMap, key: str) -> np.ndarray:
     from anchorplan.presentation.layers import layer_of
 
     return layer_of(key, accuracy).values
+
+
+def save(plan: Plan, path: PathLike) -> None:
+    """Write a plan file. If that fails, the old file stays whole and `InputError` says why."""
+    file.save(plan, path, keep_previous=False)
 
 
 def with_sinr_table(plan: Plan, path: PathLike) -> Plan:

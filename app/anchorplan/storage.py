@@ -2,7 +2,9 @@
 
 import codecs
 import contextlib
+import hashlib
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -18,6 +20,8 @@ _SHIPPED = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parents[1
 RESOURCES = _SHIPPED / "resources"
 MANUAL = _SHIPPED / "docs"
 
+_PAGES = (".pdf", ".png", ".svg", ".html")
+_OWN_MARK = re.compile(rb"Anchorplan|Matplotlib")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,8 +60,11 @@ def decode_unicode(content: bytes) -> str | None:
 
 
 @contextlib.contextmanager
-def atomic_path(path: PathLike) -> Iterator[Path]:
-    """A scratch path to write to, which replaces `path` only once the block succeeds."""
+def atomic_path(path: PathLike, keep_previous: bool = True) -> Iterator[Path]:
+    """A scratch path to write to, which replaces `path` only once the block succeeds.
+
+    What it replaces is kept as `previous_version(path)`.
+    """
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
@@ -68,9 +75,45 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
             os.fsync(stream.fileno())
         if target.is_file():
             shutil.copymode(target, scratch)
+            if keep_previous and _is_worth_keeping(target, scratch):
+                _keep(target)
         scratch.replace(target)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+def previous_version(path: PathLike, ending: str = "bak") -> Path:
+    file = Path(os.path.realpath(path))
+    return file.with_name(f"{os.fsdecode(os.fsencode(file.name)[-240:])}.{ending}")
+
+
+def _is_worth_keeping(old: Path, new: Path) -> bool:
+    """Not if nothing changes, nor a picture or report that can be made again."""
+    if not old.stat().st_size or fingerprint(old) == fingerprint(new):
+        return False
+    return old.suffix.lower() not in _PAGES or not _OWN_MARK.search(old.read_bytes())
+
+
+def _keep(file: Path) -> None:
+    """The last two versions stay, and so does the first, which may be a customer's own."""
+    last, second, first = (previous_version(file, ending) for ending in ("bak", "bak2", "orig"))
+    if second.is_file() and not first.exists():
+        second.replace(first)
+    if last.is_file():
+        last.replace(second)
+    try:
+        last.hardlink_to(file)
+    except OSError:  # not every file system has links
+        shutil.copyfile(file, last)
+
+
+def fingerprint(path: PathLike) -> bytes | None:
+    """Differs whenever the file's content does. None if the file is gone or cannot be read."""
+    try:
+        with Path(path).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").digest()
+    except OSError:
+        return None

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from anchorplan.cli import commands
+from anchorplan.cli.overwriting import guarding_files
 from anchorplan.errors import InputError, did_you_mean
 
 
@@ -59,7 +60,8 @@ def _run(arguments: list[str]) -> int:
     first = arguments[0]
     if first in subparsers.choices or first.startswith("-"):
         options = parser.parse_args(arguments)
-        return options.run(options) or 0
+        with guarding_files(options, subparsers.choices.get(first, parser)):
+            return options.run(options) or 0
     if len(arguments) > 1 or not Path(first).exists():
         hint = "" if Path(first).suffix else did_you_mean(first, subparsers.choices)
         what = "command" if len(arguments) > 1 else "file or command"

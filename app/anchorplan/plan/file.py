@@ -34,10 +34,10 @@ def load(path: PathLike) -> Plan:
         raise InputError(f"{Path(path).name}: {error}") from None
 
 
-def save(plan: Plan, path: PathLike) -> None:
-    """Write a plan file. If that fails, the old file stays whole and `InputError` says why."""
+def save(plan: Plan, path: PathLike, *, keep_previous: bool = True) -> None:
+    """If writing fails, the old file stays whole and `InputError` says why."""
     text = to_text(validate(plan))
-    with atomic_path(path) as scratch:
+    with atomic_path(path, keep_previous) as scratch:
         # A name taken from a file's name may hold stray bytes; they become JSON escapes.
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 

@@ -99,8 +99,6 @@ def _run(options: argparse.Namespace) -> None:
         return
     if options.output is None:
         raise InputError("Say where to write the plan with -o PLAN, or use --list.")
-    if options.output.resolve() in {p.resolve() for p in (options.drawing, options.anchors) if p}:
-        raise InputError(f"{options.output.name} is an input and would be overwritten.")
     with terminal_job() as job:
         plan, account = import_steps.imported(options, job)
     save(plan, options.output)
