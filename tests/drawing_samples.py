@@ -5,6 +5,7 @@ import io
 
 import ezdxf
 import numpy as np
+import openpyxl
 import shapely
 from PIL import Image, ImageDraw
 
@@ -32,6 +33,19 @@ def saved(document, folder, name="drawing.dxf", **options):
 def written(folder, name, content):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return folder / name
+
+
+def workbook(folder, sheets, dress=lambda sheet: None):
+    """An XLSX file with these rows on each named sheet."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        dress(sheet)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
 
 
 def floor_picture():

@@ -26,7 +26,7 @@ def test_a_profile_reads_the_same_in_any_layout(text):
         ("0\t-70\n5\t-80", "negative"),
         ("0\t1\n0\t2", "twice"),
         ("0\t1\n5\tx", "must be a number"),
-        ("Zeit\tPegel [dB]\n0\t1\n5\t2", "name the columns"),
+        ("Zeit\tPegel [dB]\n0\t1\n5\t2", "no column .delay. and .power."),
         ("1\t0\t1\n2\t5\t2", "two numbers"),
     ],
 )

@@ -1,13 +1,20 @@
+import datetime
+
 import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from anchorplan.errors import InputError
-from anchorplan.formats import table_files
 from anchorplan.formats.tables import Column, read_table, write_table
+from anchorplan.formats.tables.sheets import RowLimit
+from drawing_samples import workbook
 
-COLUMNS = [Column("anchor", ("name",)), Column("sinr", ("snr",)), Column("note", required=False)]
+COLUMNS = [
+    Column("anchor", ("name",), text=True),
+    Column("sinr", ("snr",)),
+    Column("note", required=False),
+]
 CLEAN = "anchor,sinr_db\nTür,-1.5\n0x674c,12.25\n"
 
 
@@ -86,10 +93,9 @@ def test_one_stray_byte_does_not_spoil_the_other_names(tmp_path):
     assert values(tmp_path / "t.csv")[0] == ("Süd-Tür Öl", 1)
 
 
-def test_too_many_rows_are_refused(saved, monkeypatch):
-    monkeypatch.setattr(table_files, "MAX_ROWS", 5)
+def test_too_many_rows_are_refused(saved):
     with pytest.raises(InputError, match="limit of 5 rows"):
-        values(saved("anchor,sinr\n" + "A,1\n" * 9))
+        values(saved("anchor,sinr\n" + "A,1\n" * 9), limit=RowLimit(5))
 
 
 def test_a_table_may_have_no_header(saved):
@@ -106,6 +112,25 @@ def test_the_sheet_with_the_columns_is_found(tmp_path):
     book.save(tmp_path / "t.xlsx")
     assert values(tmp_path / "t.xlsx") == [("21", 3.5), ("B", 4.5)]
     assert read_table(tmp_path / "t.xlsx", COLUMNS).unit("sinr") == "dB"
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("=1+2", "formula that was saved without"), (datetime.date(2025, 5, 2), 'it is "2025-05-02')],
+)
+def test_a_cell_that_only_looks_like_a_number(tmp_path, cell, message):
+    with pytest.raises(InputError, match=f"row 2: .*{message}"):
+        values(workbook(tmp_path, {"A": [["anchor", "sinr"], ["A1", cell]]}))
+
+
+def test_a_large_sheet_without_the_columns_does_not_count(tmp_path):
+    sheets = {"Log": [[n] for n in range(200)], "Table": [["anchor", "sinr"], ["A", 1]]}
+    assert values(workbook(tmp_path, sheets), limit=RowLimit(5)) == [("A", 1)]
+
+
+def test_a_second_table_below_with_other_columns_is_refused(saved):
+    with pytest.raises(InputError, match="row 3: a second header"):
+        values(saved("anchor,sinr\nA,1\nsinr,anchor\n2,3\n"))
 
 
 def test_text_is_never_written_as_a_formula(tmp_path):

@@ -76,6 +76,21 @@ def test_a_wide_table_has_a_column_for_each_pulse(read, header):
     assert reading.applied_to(ROOM).sinr_table.rows == expected
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("SINR [-],INR (unitless)", "100,10"),
+        ("SINR [dB],Interference-to-noise ratio [dB]", "20,10"),
+        ("Signal-to-interference-plus-noise ratio,Interference-to-noise ratio", "20,10"),
+        ("SINR (model),SINR (measured) [dB],SINR std,INR", "7,20,1,10"),
+        ("sinr_predicted,sinr_lin,INR ratio", "7,100,10"),
+    ],
+)
+def test_the_measured_column_is_read_in_its_own_unit(read, header, cells):
+    reading = read(f"anchor,path,{header}\nA1,LOS,{cells}\n")
+    assert reading.applied_to(ROOM).sinr_table.rows == (SinrRow("A1", (), 20, None, 10),)
+
+
 def test_a_long_table_may_give_pulse_interference_and_linear_ratios(read):
     reading = read("anchor,path,Tp [ps],SINR (linear),INR [dB]\nA1,W2,500,100,15\nA1,W2,,10,\n")
     expected = SinrRow("A1", ("W2",), 20, 0.5, 15), SinrRow("A1", ("W2",), 10)
@@ -93,6 +108,8 @@ def test_a_long_table_may_give_pulse_interference_and_linear_ratios(read):
         (PLAIN + "A2,LOS,high\n", "row 5: .* must be a number"),
         (PLAIN + "A2,LOS,4000\n", "row 5: .* limit of ±300 dB"),
         ("anchor,path,sinr_db\nA1,LOS,\n", "no SINR filled in"),
+        ("anchor,path,SINR\nA1,LOS,95.5\n", "hardly in dB.*linear"),
+        ("anchor,path,SINR [%]\nA1,LOS,9\n", "unit .* is not known"),
         ("anchor,path,rssi\nA1,LOS,3\n", 'no column "sinr_db"'),
         ("anchor,path,SINR 1,SINR 2\nA1,LOS,3,4\n", 'no column "sinr_db"'),
         ("anchor,path,1 ns,1.0 ns\nA1,LOS,3,4\n", "two columns for a pulse of 1 ns"),

@@ -5,7 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
-from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_anchor_list
+from anchorplan.formats.anchor_lists import (
+    account_of,
+    likely_unit,
+    read_anchor_list,
+    with_anchor_list,
+)
 from anchorplan.formats.drawings.reading import read_drawing
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.build import Account, build_plan
@@ -51,6 +56,8 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
     if not plan.walls:
         account.notes.append("Draw the walls over the picture in the window, or try --trace.")
     if anchors:
+        if anchors.account and anchors.account.floors and sketch.page_kind != "page":
+            anchors = read_anchor_list(options.anchors, sketch.page)
         frame = customer_frame(plan)
         unit = options.anchor_units or likely_unit(anchors, plan, frame)
         if unit != "m" and not options.anchor_units:
@@ -58,6 +65,7 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
                 f"{anchors.name} states no unit and was read in {unit}, as metres do not fit "
                 "the building. --anchor-units sets it."
             )
+        account.notes += [table.summary()] if (table := account_of(anchors, unit)) else []
         plan, warnings = with_anchor_list(plan, anchors, frame, unit)
         account.warnings += warnings
     return plan, account

@@ -25,6 +25,7 @@ def load_plan(options: argparse.Namespace) -> "Plan":
 
     reading = read_sinr_file(options.sinr_table, plan)
     plan = reading.applied_to(plan)
-    for note in reading.notes:
+    account = reading.account
+    for note in [] if account is None or account.is_plain else [account.summary(), *reading.notes]:
         print(f"anchorplan: {note}", file=sys.stderr)
     return plan

@@ -11,20 +11,26 @@ import numpy as np
 from anchorplan.errors import InputError
 from anchorplan.formats import earth
 from anchorplan.formats.anchor_tables import Listed, read_anchor_table
-from anchorplan.formats.tables import write_table
+from anchorplan.formats.tables import TableAccount, write_table
+from anchorplan.formats.tables.account import on_floor, quoted
+from anchorplan.formats.tables.lengths import fitting_unit
 from anchorplan.formats.yaml_files import MAX_YAML_MB, parse_yaml, yaml_number
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT, Frame, as_point, unit_name
 from anchorplan.plan.items import Node
 from anchorplan.plan.names import fresh_names
+from anchorplan.plan.settings import Heights
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.storage import PathLike, atomic_path, read_bytes
 
 _YAML = (".yaml", ".yml")
-# Lower than this is a height in metres among coordinates in millimetres.
-_LOWEST_M = 0.01
+# If no anchor is higher, the heights have the wrong unit.
+_LOWEST_M = 0.1
+# Self-surveyed anchors on the floor come out a little below it.
+_ON_THE_FLOOR_M = 0.05
+_HUDDLED_M = 1.5
 _HIGHEST_M = 60.0
 _WIDEST_SITE_M = 500.0
 _CEILING_CLEARANCE_M = 0.1
@@ -35,23 +41,25 @@ class AnchorList:
     name: str
     entries: tuple[Listed, ...]
     notes: tuple[str, ...] = ()
+    account: TableAccount | None = None
 
 
-def read_anchor_list(path: PathLike) -> AnchorList:
-    name = Path(path).name
-    notes: list[str] = []
+def read_anchor_list(path: PathLike, floor: str | None = None) -> AnchorList:
+    """Of a list that covers several floors, the one that is named, or else the ground floor."""
+    name, account = Path(path).name, None
     if Path(path).suffix.lower() in _YAML:
-        entries = _read_bitcraze(path)
+        entries, notes = _read_bitcraze(path)
     else:
-        entries, notes = read_anchor_table(path)
+        entries, account = read_anchor_table(on_floor(path, floor))
+        notes = account.warnings
     if not entries:
         raise InputError(f"{name} lists no anchors.")
     if len(entries) > MAX_ANCHORS:
         raise InputError(f"{name} lists more than the limit of {MAX_ANCHORS:,} anchors.")
-    return AnchorList(name, tuple(entries), tuple(notes))
+    return AnchorList(name, tuple(entries), notes, account)
 
 
-def _read_bitcraze(path: PathLike) -> list[Listed]:
+def _read_bitcraze(path: PathLike) -> tuple[list[Listed], tuple[str, ...]]:
     name = Path(path).name
     content = parse_yaml(read_bytes(path, MAX_YAML_MB), name)
     if not isinstance(content, dict) or not all(isinstance(v, dict) for v in content.values()):
@@ -64,8 +72,11 @@ def _read_bitcraze(path: PathLike) -> list[Listed]:
             z = yaml_number(given["z"], "z") if "z" in given else None
         except InputError as error:
             raise InputError(f"{name}, anchor {anchor}: {error}") from None
-        entries.append(Listed(anchor, x, y, z, in_metres=True))
-    return entries
+        entries.append(Listed(anchor, x, y, z))
+    unused = sorted(
+        {key for place in content.values() for key in place if key.lower() not in (*"xyz",)}
+    )
+    return entries, (f"{name}: not used: {quoted(unused)}.",) if unused else ()
 
 
 def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame) -> str:
@@ -74,7 +85,7 @@ def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame) -> str:
     if not bare:
         return "m"
     places = np.array([(entry.x, entry.y) for entry in bare])
-    highest = max(entry.z or 0 for entry in bare)
+    highest = max(0 if entry.z_in_metres else entry.z or 0 for entry in bare)
 
     def misfit(unit: str) -> tuple[bool, bool]:
         metres = frame.to_plan(places * METRES_PER_UNIT[unit])
@@ -86,7 +97,7 @@ def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame) -> str:
 
     # A unit that is too small huddles the anchors around zero, which may well be indoors.
     def huddled(unit: str) -> bool:
-        return len(bare) > 1 and np.ptp(places, axis=0).max() * METRES_PER_UNIT[unit] < 1.5
+        return len(bare) > 1 and np.ptp(places, axis=0).max() * METRES_PER_UNIT[unit] < _HUDDLED_M
 
     others = (unit_name(frame.metres_per_unit) or "mm", "mm", "cm")
     return min(["m", *(unit for unit in others if not huddled(unit))], key=misfit)
@@ -98,25 +109,74 @@ def _outside(places: np.ndarray, plan: Plan, margin_share: float) -> np.ndarray:
     return ((places < low - margin) | (places > high + margin)).any(axis=1)
 
 
+def _height_unit(anchors: AnchorList, unit: str) -> tuple[str, str]:
+    """For heights that state no unit: that of x and y, and the one that they are read in."""
+    uses = anchors.account.uses if anchors.account else ()
+    stated = next((use.unit for use in uses if use.key == "x"), "")
+    usual = stated or ("m" if all(entry.in_metres for entry in anchors.entries) else unit)
+    bare = [entry.z for entry in anchors.entries if entry.z and not entry.z_in_metres]
+    if not bare or min(bare) < 0 or _LOWEST_M <= max(bare) * METRES_PER_UNIT[usual] <= _HIGHEST_M:
+        return usual, usual
+    # Numbers such as 412.65 are metres above the sea, not centimetres.
+    smaller = ("cm", "mm") if all(value % 1 == 0 for value in bare) else ()
+    return usual, fitting_unit(bare, (usual, "m", *smaller), 0.5, 12)
+
+
+def _heights_m(anchors: AnchorList, plan: Plan, unit: str) -> tuple[list[float | None], list[str]]:
+    """Heights above the floor, and warnings. All are kept or none, so their order stays true."""
+    usual, taken = _height_unit(anchors, unit)
+    heights_m = [
+        entry.z and entry.z * (1.0 if entry.z_in_metres else METRES_PER_UNIT[taken])
+        for entry in anchors.entries
+    ]
+    given = [height_m for height_m in heights_m if height_m is not None]
+    lowest_m, highest_m = min(given, default=0), max(given, default=0)
+    if not given or (lowest_m >= -_ON_THE_FLOOR_M and _LOWEST_M <= highest_m <= _HIGHEST_M):
+        warnings = [f"The heights were read in {taken}, as {usual} does not fit."] * (
+            taken != usual
+        )
+        if 0 in given and highest_m < 1:
+            warnings.append(
+                "The heights are close to 0. They were taken as heights above the floor."
+            )
+        return [height_m and max(height_m, 0.0) for height_m in heights_m], warnings
+    has_datum = lowest_m > _HIGHEST_M or (lowest_m < 0 and (0 in given or highest_m < 1))
+    if not (has_datum and 0 < highest_m - lowest_m < _HIGHEST_M / 4):
+        cause = "they are all 0" if not any(given) else "some are not heights above a floor"
+        return [None] * len(heights_m), [f"All heights were left out, as {cause}."]
+    top_m = max((plan.heights or Heights()).anchor_m, highest_m - lowest_m)
+    warning = (
+        f"The heights do not count from the floor. Their differences were kept, with the highest "
+        f"anchor at {top_m:g} m. Check that height."
+    )
+    return [None if m is None else m - highest_m + top_m for m in heights_m], [warning]
+
+
+def account_of(anchors: AnchorList, unit: str) -> TableAccount | None:
+    """With the units that are assumed, where `unit` is that of places without one."""
+    assumed = {} if all(entry.in_metres for entry in anchors.entries) else {"x": unit, "y": unit}
+    if any(entry.z is not None and not entry.z_in_metres for entry in anchors.entries):
+        assumed["z"] = _height_unit(anchors, unit)[1]
+    return anchors.account and anchors.account.assuming(assumed)
+
+
 def with_anchor_list(
     plan: Plan, anchors: AnchorList, frame: Frame, unit: str
 ) -> tuple[Plan, list[str]]:
     """The plan with the listed anchors, and warnings. An anchor of the same name is moved."""
     nodes = {node.name: node for node in plan.anchors}
     unnamed = fresh_names("A", {*nodes, *(entry.name for entry in anchors.entries)})
-    places, sunken = [], 0
-    for entry in anchors.entries:
+    heights_m, doubts = _heights_m(anchors, plan, unit)
+    places, warnings = [], [*anchors.notes, *doubts]
+    for entry, height_m in zip(anchors.entries, heights_m, strict=True):
         unit_m = 1.0 if entry.in_metres else METRES_PER_UNIT[unit]
         places.append(as_point(frame.to_plan((entry.x * unit_m, entry.y * unit_m))))
         name = entry.name or next(unnamed)
         node = replace(nodes.get(name, Node(name, (0, 0))), position=places[-1])
-        height_m = None if entry.z is None else round(entry.z * unit_m, 6)
-        usable = height_m is not None and (height_m == 0 or _LOWEST_M <= height_m <= _HIGHEST_M)
-        sunken += height_m is not None and not usable
-        nodes[name] = replace(node, height_m=height_m) if usable else node
-    warnings = list(anchors.notes)
-    if sunken:
-        warnings.append(f"Heights left out, as they are not heights above a floor: {sunken}.")
+        node = node if height_m is None else replace(node, height_m=round(height_m, 6))
+        nodes[name] = node if entry.enabled is None else replace(node, enabled=entry.enabled)
+    if len(places) > 2 and (span_m := np.ptp(places, axis=0).max()) < _HUDDLED_M:
+        warnings.append(f"All anchors lie within {span_m:.2g} m. Check their unit.")
     if astray := _outside(np.array(places), plan, margin_share=0.02).sum():
         warnings.append(
             f"Anchors that lie outside the walls: {astray}. Check their unit and origin."
@@ -171,6 +231,6 @@ def _bitcraze_text(
         key = (
             f"{node.name}:" if node.name in own_ids else f"{next(free)}:  # {json.dumps(node.name)}"
         )
-        values = zip("xyz", (*place, height_m or 0.0), strict=True)
-        blocks += [key, *(f"  {axis}: {_rounded(metres)}" for axis, metres in values)]
+        values = zip("xyz", (*place, height_m), strict=True)
+        blocks += [key, *(f"  {axis}: {_rounded(m)}" for axis, m in values if m is not None)]
     return "\n".join(blocks) + "\n"

@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from anchorplan.errors import InputError
-from anchorplan.formats.tables import Column, Row, Table, read_table
+from anchorplan.formats.tables import Column, Row, Table, TableAccount, read_table
+from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.formats.text import numeral_of
 from anchorplan.storage import PathLike
 
@@ -13,32 +13,42 @@ Samples = tuple[tuple[float, float], ...]
 MAX_SAMPLES = 10_000
 
 _COLUMNS = (
-    Column("delay", ("excess delay", "time", "tau", "t")),
-    Column("power", ("power per ns", "pdp", "profile", "s", "p")),
+    Column(
+        "delay", ("excess delay", "time", "tau", "t"), like="delay", units=("ns", "ps", "µs", "s")
+    ),
+    Column(
+        "power", ("power per ns", "pdp", "profile", "s", "p"), like="power", units=("linear", "dB")
+    ),
 )
+_ROWS = RowLimit(MAX_SAMPLES, f"{MAX_SAMPLES:,} samples")
 _NS_PER_UNIT = {"": 1.0, "ns": 1.0, "ps": 1e-3, "us": 1e3, "µs": 1e3, "μs": 1e3, "s": 1e9}
 
 
 def read_profile(path: PathLike) -> Samples:
-    """Without known headers the two columns are delay and power. Power in dB is converted."""
-    table = read_table(path, _COLUMNS, header_optional=True)
+    return read_profile_table(path)[0]
+
+
+def read_profile_table(path: PathLike) -> tuple[Samples, TableAccount]:
+    """Without a header the two columns are delay and power. Power in dB is converted."""
+    table = read_table(path, _COLUMNS, header_optional=True, limit=_ROWS)
     rows = table.rows
-    if not table.columns:
-        # The unit in a header that is not understood might change the meaning.
+    if not table.headers and len(table.columns) < 2:
+        table = table.with_columns({"delay": 0, "power": 1})
+        # The unit in a title that is not understood might change the meaning.
         if any(isinstance(cell, str) and cell and not numeral_of(cell) for cell in rows[0].cells):
             raise table.error(rows[0], 'name the columns "delay" and "power", or give no header.')
         if odd := next((row for row in rows if any(cell != "" for cell in row.cells[2:])), None):
             raise table.error(odd, "there must be two numbers, the delay and the power.")
-    if len(rows) > MAX_SAMPLES:
-        raise InputError(f"{table.name} has more than the limit of {MAX_SAMPLES:,} samples.")
     samples: dict[float, float] = {}
     for row in rows:
         delay_ns, power = _sample(table, row)
         if samples.setdefault(delay_ns, power) != power:
             raise table.error(row, f"the delay {delay_ns:g} ns is given twice.")
     if len(samples) < 2:
-        raise InputError(f"{table.name} needs two or more samples.")
-    return tuple(sorted(samples.items()))
+        raise table.refusal(f"{table.name} needs two or more samples.")
+    in_db = all(table.quantity(row, "power")[1] for row in rows)
+    account = table.account().assuming({"delay": "ns", "power": "dB" if in_db else "linear"})
+    return tuple(sorted(samples.items())), account
 
 
 def samples_from_text(text: str) -> Samples:
@@ -52,17 +62,16 @@ def samples_from_text(text: str) -> Samples:
 
 
 def _sample(table: Table, row: Row) -> tuple[float, float]:
-    delay_at, power_at = table.columns.get("delay", 0), table.columns.get("power", 1)
-    delay_unit, power_unit = table.unit(delay_at).lower(), table.unit(power_at).lower()
+    delay_unit, power_unit = table.unit("delay").lower(), table.unit("power").lower()
     if delay_unit not in _NS_PER_UNIT:
-        raise InputError(f'{table.name} gives delays in "{delay_unit}". Use ns.')
+        raise table.refusal(f'{table.name} gives delays in "{delay_unit}". Use ns.')
     if power_unit.startswith("dbm"):
-        raise InputError(
+        raise table.refusal(
             f"{table.name} gives power in dBm. Give it as a path gain, plain or in dB."
         )
-    delay_ns = table.number(row, delay_at) * _NS_PER_UNIT[delay_unit]
-    power = table.number(row, power_at)
-    if power_unit.startswith("db") or table.quantity(row, power_at)[1].lower() == "db":
+    delay_ns = table.number(row, "delay") * _NS_PER_UNIT[delay_unit]
+    power = table.number(row, "power")
+    if power_unit.startswith("db") or table.quantity(row, "power")[1].lower() == "db":
         power = 10 ** (min(power, 300) / 10)
     if delay_ns < 0 or power < 0:
         raise table.error(row, 'delay and power cannot be negative. For dB, write "power [dB]".')

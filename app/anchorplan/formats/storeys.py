@@ -14,6 +14,7 @@ _BELOW = re.compile(
     r"|kelder|piwnica|kallare|lower|lg|b|foundations?|footings?|fundament\w*|fondations?"
     r"|fundering|underground|подвал)\b"
 )
+_STOREY = re.compile(r"\b(floor|level|store?y|og|\w*gescho\w+|etage|stock|niveau|planta|piano)\b")
 _NUMBER = re.compile(r"(?:(?<![^\W\d_])-)?\d+(?:\.\d+)?")
 
 
@@ -33,3 +34,18 @@ def ground_floor(names: Sequence[str]) -> str:
     unnumbered = (name for name, number in numbers.items() if number is None)
     highest = max(names, key=lambda name: numbers[name] or 0, default="")
     return min(above, key=above.__getitem__, default=next(unnumbered, highest))
+
+
+def names_a_storey(name: str) -> bool:
+    words = " ".join(words_of(name))
+    return any(
+        len(found[0]) > 1 for known in (_STOREY, _GROUND, _BELOW) for found in known.finditer(words)
+    )
+
+
+def same_storey(names: Sequence[str], wanted: str) -> str | None:
+    """The name as it is spelt among `names`, where "EG" may stand for "0"."""
+    number = storey_number(wanted)
+    spelt = (name for name in names if name.casefold() == wanted.casefold())
+    numbered = (name for name in names if number is not None and storey_number(name) == number)
+    return next(spelt, next(numbered, None))

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from anchorplan.errors import InputError, did_you_mean
-from anchorplan.formats.tables import Table, read_table, write_table
+from anchorplan.formats.tables import Table, TableAccount, read_table, write_table
+from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.measured.sinr_columns import COLUMNS, ValueColumns
 from anchorplan.measured.sinr_names import Names, walls_in
 from anchorplan.plan.document import Plan
@@ -17,6 +18,9 @@ MAX_VALUES = 20_000
 DIRECT = path_name(())
 
 _NAMES_IN_A_MESSAGE = 5
+_IDENTITY = ("anchor", "path", "pulse")
+# Most rows of a template stay empty.
+_ROWS = RowLimit(50_000, f"{MAX_VALUES:,} SINRs, in 50,000 rows")
 
 
 class UnknownName(NamedTuple):
@@ -38,6 +42,7 @@ class SinrReading:
     rows: tuple[tuple[int, SinrRow], ...]
     known: Mapping[str, tuple[str, ...]]
     notes: tuple[str, ...] = ()
+    account: TableAccount | None = None
 
     @cached_property
     def unknown_names(self) -> dict[UnknownName, list[int]]:
@@ -93,11 +98,16 @@ class SinrReading:
 def read_sinr_file(path: PathLike, plan: Plan) -> SinrReading:
     """A long or wide table in CSV, TSV or XLSX. Rows without a value are skipped."""
     known = _known_names(plan)
-    table = read_table(path, COLUMNS, expected_words=[*known["anchor"], *known["wall"]])
-    rows = _rows_of(table, Names(known["anchor"]), Names(known["wall"]))
+    names = [*known["anchor"], *known["wall"]]
+    table = read_table(path, COLUMNS, expected_words=names, identity=_IDENTITY, limit=_ROWS)
+    columns = ValueColumns(table)
+    rows = _rows_of(table, columns, Names(known["anchor"]), Names(known["wall"]))
     if not rows:
-        raise InputError(f"{table.name} has no SINR filled in.")
-    return SinrReading(table.name, tuple(rows), known, table.notes + _order_notes(rows, plan))
+        raise table.refusal(f"{table.name} has no SINR filled in.")
+    filled = sum(any(columns.measurements(row)) for row in table.rows)
+    account = columns.account(len(table.rows) - filled)
+    account = replace(account, warnings=account.warnings + _order_notes(rows, plan))
+    return SinrReading(table.name, tuple(rows), known, account.warnings, account)
 
 
 def with_sinr_table(plan: Plan, path: PathLike) -> Plan:
@@ -132,8 +142,10 @@ def _known_names(plan: Plan) -> dict[str, tuple[str, ...]]:
     }
 
 
-def _rows_of(table: Table, anchors: Names, walls: Names) -> list[tuple[int, SinrRow]]:
-    columns, anchor = ValueColumns(table), ""
+def _rows_of(
+    table: Table, columns: ValueColumns, anchors: Names, walls: Names
+) -> list[tuple[int, SinrRow]]:
+    anchor = ""
     rows: list[tuple[int, SinrRow]] = []
     for row in table.rows:
         # Merged cells leave an anchor's name in its first row only.

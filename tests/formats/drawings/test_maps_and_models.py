@@ -119,6 +119,19 @@ def test_a_table_of_walls(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("sizes", "cells"),
+    [("Thickness [mm],Height", "240,1.2"), ("Wandstärke,Höhe", "24,120"), ("t,h", "240,1200 mm")],
+)
+def test_a_table_gives_kinds_sizes_and_floors(tmp_path, sizes, cells):
+    rows = [f"0,0,10,0,brick,wall,0,{cells}", "2,0,3,0,,Door,0,,", "0,0,0,8,,,1,,"]
+    text = "\n".join([f"x1 [m],y1,x2,y2,material,type,floor,{sizes}", *rows])
+    sketch = read_drawing(written(tmp_path, "walls.csv", text))
+    traits = [traits for layer in sketch.layers for traits in layer.parts]
+    assert traits == [Traits("wall", "brick", 0.24, 1.2), Traits("door")]
+    assert read_drawing(tmp_path / "walls.csv", "1").bounds() == (0, 0, 0, 8)
+
+
+@pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
         ("a.dxf", "", "is empty"),

@@ -56,11 +56,15 @@ def _placement(settings: dict[str, Any]) -> tuple[float, float, float, float]:
     if not 1e-4 <= resolution_m <= 10 or not isinstance(origin, list) or len(origin) not in (2, 3):
         raise InputError('"resolution" must be 0.0001 to 10, and "origin" must be [x, y, yaw].')
     # map_saver writes a yaw of nan for an orientation that was never set.
-    unset = len(origin) == 2 or re.fullmatch(r"(?i)[+-]?\.?nan(\(\w*\))?", str(origin[2]))
+    unset = len(origin) == 2 or re.fullmatch(r"[+-]?\.?nan(\(\w*\))?", _word(origin[2]))
     x, y, yaw = (yaml_number(part, "origin") for part in [*origin[:2], "0" if unset else origin[2]])
     if max(abs(x), abs(y)) > 1e8:
         raise InputError('"origin" lies too far from zero.')
     return resolution_m, x, y, yaw
+
+
+def _word(value: Any) -> str:
+    return value.lower() if isinstance(value, str) else ""
 
 
 def _picture_file(path: Path, settings: dict[str, Any]) -> Path:
@@ -79,10 +83,10 @@ def _cells(
     grey: np.ndarray, opacity: np.ndarray, settings: dict[str, Any]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Free and occupied cells. Transparent ones are neither."""
-    mode, levels = str(settings.get("mode") or "trinary").lower(), np.arange(256)
+    mode, levels = _word(settings.get("mode")) or "trinary", np.arange(256)
     if mode not in ("trinary", "scale", "raw"):
         raise InputError(f'"mode" must be trinary, scale or raw; it is "{mode[:40]}".')
-    negated = str(settings.get("negate")).lower() in ("1", "true", "yes")
+    negated = _word(settings.get("negate")) in ("1", "true", "yes")
     occupancy = levels / 255 if negated else 1 - levels / 255
     if mode == "raw":  # per cent, and anything above is unknown
         occupancy = np.where(levels <= 100, levels / 100, np.nan)

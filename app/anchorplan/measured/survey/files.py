@@ -37,12 +37,14 @@ def read_survey(
     """`sample_rate_hz` replaces the file's. The `anchors`' names help to guess a code page."""
     name, content = Path(path).name, read_bytes(path, MAX_FILE_MB)
     notes: tuple[str, ...] = ()
+    account = None
     if is_npz(content) or is_mat(content):
         records = records_in(name, read_arrays(name, content, is_survey_array))
     elif Path(path).suffix.lower() in (".npz", ".mat", ".npy"):
         raise InputError(f"{name} is neither an NPZ archive nor a MAT file of version 5 to 7.")
     else:
-        records, notes = read_table_records(path, anchors, job or Job())
+        records, account = read_table_records(path, anchors, job or Job())
+        notes = (account.summary(),) * bool(account.unused) + account.warnings
     if sample_rate_hz is None and all(record.sample_rate_hz is None for record in records):
         sample_rate_hz = _chip_rate_hz(name, records[0])
         notes += (
@@ -52,7 +54,7 @@ def read_survey(
     if sample_rate_hz is not None:
         records = [replace(record, sample_rate_hz=sample_rate_hz) for record in records]
     check_records(name, records)
-    return Survey(name, tuple(records), notes)
+    return Survey(name, tuple(records), notes, account)
 
 
 def write_survey(survey: Survey, path: PathLike) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.errors import InputError
+from anchorplan.formats.tables import TableAccount
 from anchorplan.plan.values import Point
 
 MAX_FILE_MB = 200
@@ -60,6 +61,7 @@ class Survey:
     name: str
     records: tuple[Record, ...]
     notes: tuple[str, ...] = ()
+    account: TableAccount | None = None
 
 
 def record_error(name: str, number: int, problem: str) -> InputError:

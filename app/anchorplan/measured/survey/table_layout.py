@@ -3,46 +3,68 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from anchorplan.errors import InputError
-from anchorplan.formats.table_lengths import length_m
-from anchorplan.formats.tables import Column, Row, Table, read_table
+from anchorplan.formats.tables import Column, Row, Table, TableAccount, read_table
+from anchorplan.formats.tables.lengths import (
+    LENGTH_UNITS,
+    length,
+    length_m,
+    stated_unit,
+    with_grouped_thousands,
+)
+from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.formats.text import folded
 from anchorplan.jobs import Job
 from anchorplan.measured.survey.array_layout import arrays_of
-from anchorplan.measured.survey.recordings import FIELDS, Record, check_size
+from anchorplan.measured.survey.recordings import FIELDS, MAX_RECORDS, Record, check_size
 from anchorplan.plan.values import Point
 from anchorplan.storage import PathLike
 
+_PLACES = ("x", "y", "anchor_x", "anchor_y")
 _COLUMNS = [
-    Column("x", ("tag_x",)),
-    Column("y", ("tag_y",)),
-    *(Column(key, required=False) for key in ("anchor_x", "anchor_y")),
-    *(Column(key, names, required=False) for key, names in FIELDS.items()),
+    *(Column(key, (f"tag_{key}",), required=len(key) == 1, units=LENGTH_UNITS) for key in _PLACES),
+    *(
+        Column(
+            key,
+            names,
+            required=False,
+            units=("Hz", "MHz", "GHz") * ("hz" in key),
+            text=key in ("anchor", "label"),
+        )
+        for key, names in FIELDS.items()
+    ),
 ]
+_ROWS = RowLimit(MAX_RECORDS, f"{MAX_RECORDS:,} records")
 _SAMPLE_HEADER = re.compile(r"(?:(i|re|real)|q|im|imag)(\d{1,6})")
 _HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 def read_table_records(
     path: PathLike, anchors: Iterable[str], job: Job
-) -> tuple[list[Record], tuple[str, ...]]:
-    """The records, and the reader's notes."""
-    table = read_table(path, _COLUMNS, expected_words=anchors)
+) -> tuple[list[Record], TableAccount]:
+    table = read_table(path, _COLUMNS, expected_words=anchors, identity=("anchor",), limit=_ROWS)
     columns = _sample_columns(table)
+    table = with_grouped_thousands(replace(table, also_used=frozenset(columns)), _PLACES, ())
+    unit = stated_unit(table, *_PLACES) or "m"
     check_size(table.name, len(table.rows), len(columns) // 2)
     records = []
     for number, row in enumerate(table.rows, 1):
         job.report(number / len(table.rows), "Reading")
         try:
-            records.append(_record(table, row, number, columns))
+            records.append(_record(table, row, number, columns, unit))
         except InputError as error:
             where = f"{table.name}, "
-            raise InputError(str(error).replace(where, f"{where}record {number}, ", 1)) from error
-    return records, table.notes
+            raise table.refusal(
+                str(error).replace(where, f"{where}record {number}, ", 1)
+            ) from error
+    return records, table.account().assuming(
+        {**dict.fromkeys(_PLACES, unit), "sample_rate_hz": "Hz"}
+    )
 
 
 def table_of(records: Sequence[Record]) -> tuple[list[str], list[list[Any]]]:
@@ -63,16 +85,16 @@ def _sample_columns(table: Table) -> list[int]:
     for index, header in enumerate(table.headers):
         match = _SAMPLE_HEADER.fullmatch(folded(header.text))
         if match and found.setdefault((int(match[2]), "i" if match[1] else "q"), index) != index:
-            raise InputError(f'{table.name} has two columns for "{header.text}".')
+            raise table.refusal(f'{table.name} has two columns for "{header.text}".')
     if not found:
-        raise InputError(f"{table.name} has no columns of samples. Call them i0, q0, i1, q1, …")
+        raise table.refusal(f"{table.name} has no columns of samples. Call them i0, q0, i1, q1, …")
     wanted = [(n, part) for n in range(min(found)[0], max(found)[0] + 1) for part in "iq"]
     if missing := next((key for key in wanted if key not in found), None):
-        raise InputError(f'{table.name} has no column "{missing[1]}{missing[0]}".')
+        raise table.refusal(f'{table.name} has no column "{missing[1]}{missing[0]}".')
     return [found[key] for key in wanted]
 
 
-def _record(table: Table, row: Row, number: int, columns: list[int]) -> Record:
+def _record(table: Table, row: Row, number: int, columns: list[int], unit: str) -> Record:
     if any(row.cells[len(table.headers) :]):
         raise table.error(row, "it has more samples than the header has columns.")
     size = len(columns)
@@ -82,10 +104,10 @@ def _record(table: Table, row: Row, number: int, columns: list[int]) -> Record:
     return Record(
         number,
         np.array(values, float).view(complex),
-        _point(table, row, "x", "y"),
+        _point(table, row, "x", "y", unit),
         sample_rate_hz=_rate_hz(table, row),
         anchor=table.text(row, "anchor"),
-        anchor_xy=_point(table, row, "anchor_x", "anchor_y"),
+        anchor_xy=_point(table, row, "anchor_x", "anchor_y", unit),
         start_ns=table.optional_number(row, "start_ns"),
         first_path_index=table.optional_number(row, "first_path_index"),
         preamble_count=table.optional_number(row, "preamble_count"),
@@ -93,10 +115,10 @@ def _record(table: Table, row: Row, number: int, columns: list[int]) -> Record:
     )
 
 
-def _point(table: Table, row: Row, x: str, y: str) -> Point:
-    if table.quantity(row, x)[0] is None or table.quantity(row, y)[0] is None:
+def _point(table: Table, row: Row, x: str, y: str, unit: str) -> Point:
+    if length(table, row, x)[0] is None or length(table, row, y)[0] is None:
         return math.nan, math.nan
-    return length_m(table, row, x, 1.0), length_m(table, row, y, 1.0)
+    return length_m(table, row, x, unit), length_m(table, row, y, unit)
 
 
 def _rate_hz(table: Table, row: Row) -> float | None:
