@@ -170,6 +170,7 @@ TWO = [("A", 1.5, 2, 2.5), ("B", 9, 5, 2)]
         ("name,x,y,Ceiling height,Mounting ht. (m AFF)\nA,1.5,2,6,2.5\nB,9,5,6,2", ""),
         ("Name;X;Y;Montagehöhe über OKFF\nA;1,5;2;2,5\nB;9;5;2", ""),
         (",Position (cm),,\nname,X,Y,Z\nA,150,200,250\nB,900,500,200", ""),
+        ("name,x,y,z,note\n-,cm,cm,m,free text\nA,150,200,2.5,\nB,900,500,2,", ""),
         ("name,Position,,\n,X,Y,Z\nA,1.5,2,2.5\nB,9,5,2", ""),
         ("x, y in m; heights in cm\nname\tx\ty\tz\nA\t1.5\t2\t250\nB\t9\t5\t200", ""),
         ('name,x,y,z,note\nA,1.5,2,2.5,"\nB,9,5,2,"', "quotation"),

@@ -1,6 +1,7 @@
 """Anchors in a table, under any usual headers or none."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from anchorplan.formats.tables import FLOOR, Column, Row, Table, TableAccount, read_table
@@ -136,7 +137,8 @@ def _listed(table: Table, row: Row, enabled: bool | None) -> Listed:
         for axis, value, unit in zip("xy", values, own, strict=False)
     )
     z = None if values[2] is None else values[2] * METRES_PER_UNIT[own[2] or "m"]
-    return Listed(table.text(row, "name"), x, y, z, bool(shared), bool(own[2]), enabled)
+    name = unicodedata.normalize("NFC", table.text(row, "name")).replace("\u00a0", " ")
+    return Listed(name, x, y, z, bool(shared), bool(own[2]), enabled)
 
 
 def _without_other_devices(table: Table) -> Table:

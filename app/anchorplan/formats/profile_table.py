@@ -21,7 +21,7 @@ _COLUMNS = (
     ),
 )
 _ROWS = RowLimit(MAX_SAMPLES, f"{MAX_SAMPLES:,} samples")
-_NS_PER_UNIT = {"": 1.0, "ns": 1.0, "ps": 1e-3, "us": 1e3, "µs": 1e3, "μs": 1e3, "s": 1e9}
+_NS_PER_UNIT = {"": 1.0, "-": 1.0, "ns": 1.0, "ps": 1e-3, "us": 1e3, "µs": 1e3, "μs": 1e3, "s": 1e9}
 
 
 def read_profile(path: PathLike) -> Samples:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from anchorplan.formats.tables.sheets import Cell, Row, cell_text
-from anchorplan.formats.text import folded, words_of
+from anchorplan.formats.text import folded, numeral_of, words_of
 
 _LENGTHS = r"mm|cm|m|in|inch(?:es)?|ft|feet|(?:milli|[cz]enti)?m[eè]t(?:er|re)[sn]?"
 _UNITS = rf"{_LENGTHS}|dB[mi]?|linear|[npµu]s|[GM]Hz|deg"
@@ -121,8 +121,10 @@ def units_below(row: Row, header: Row) -> list[str] | None:
     """The units of a row such as ", [mm], [mm]" under the header."""
     pairs = itertools.zip_longest(row.cells, header.cells, fillvalue="")
     units = ["" if cell == above else cell_text(cell).strip("[]() ") for cell, above in pairs]
-    known = all(re.fullmatch(rf"{_UNITS}|-|", unit, re.IGNORECASE) for unit in units)
-    return units if known else None
+    known = [unit if re.fullmatch(rf"{_UNITS}|-", unit, re.IGNORECASE) else "" for unit in units]
+    # A remark may stand among the units, but no number.
+    mostly = sum(unit.isalpha() for unit in known) > 1 and not any(map(numeral_of, units))
+    return known if known == units or mostly else None
 
 
 def full_headers(header: Row, above: Sequence[Row], below: Sequence[str]) -> tuple[Header, ...]:
@@ -132,7 +134,7 @@ def full_headers(header: Row, above: Sequence[Row], below: Sequence[str]) -> tup
     headers = []
     for index, (cell, over, under) in enumerate(cells):
         own = header_of(over if cell == "" else cell)
-        unit = str(under) or own.unit or _unit_in_titles(own, index, above)
+        unit = str(under).strip("-") or own.unit or str(under) or _unit_in_titles(own, index, above)
         headers.append(replace(own, unit=unit) if unit != own.unit else own)
     return tuple(headers)
 
