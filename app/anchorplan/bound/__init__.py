@@ -1,1 +1,1 @@
-"""The Fisher information of each scenario at one point."""
+"""The Fisher information of each scenario at one point. Equation numbers are the paper's."""

@@ -1,4 +1,4 @@
-"""The error ellipse of a covariance."""
+"""The error ellipse of a covariance. Its squared half axes add up to the PEB² of eq. (17)."""
 
 import math
 from dataclasses import dataclass

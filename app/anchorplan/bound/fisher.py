@@ -14,7 +14,7 @@ from anchorplan.radio.link import Link, link_between
 def link_information(
     link: Link, unknowns: Unknowns, source: int | None, receiver: int | None
 ) -> np.ndarray:
-    """GᵀΛG over all unknowns.
+    """GᵀΛG over all unknowns: one link's term of eq. (28), with clocks (32), with agents (40).
 
     `source` and `receiver` number resting agents. None is an anchor as the source, and the tag
     as the receiver.
@@ -42,7 +42,7 @@ def link_information(
 
 
 def resting_information(plan: Plan) -> np.ndarray:
-    """What the resting agents learn without the tag: from echoes, anchors and one another."""
+    """Eq. (43) for the resting agents without the tag: their echoes, anchors and one another."""
     unknowns, agents = Unknowns.of(plan), plan.active_agents
     information = np.zeros((unknowns.count, unknowns.count))
     for number, agent in enumerate(agents):
@@ -68,7 +68,8 @@ def strongest(plan: Plan, links: list[Link]) -> list[Link]:
 def keep_only(information: np.ndarray, kept: list[int]) -> np.ndarray:
     """The information left on `kept` once all else is estimated too: the Schur complement.
 
-    An unknown that nothing determines costs nothing, so it cannot spoil the rest.
+    For one clock offset this is eq. (33), and for one in each link (34). An unknown that nothing
+    determines costs nothing, so it cannot spoil the rest.
     """
     matrix, least = information.copy(), ROUNDING_SHARE * information.diagonal()
     for index in reversed(range(len(matrix))):
@@ -79,11 +80,12 @@ def keep_only(information: np.ndarray, kept: list[int]) -> np.ndarray:
 
 
 def covariance_of(information: np.ndarray, kept: list[int]) -> np.ndarray | None:
-    """The bound on the covariance of the unknowns `kept`, or None for no fix."""
+    """Eq. (3): the bound on the covariance of the unknowns `kept`, or None for no fix."""
     left = keep_only(information, kept)
     least = max(ROUNDING_SHARE * information.diagonal()[kept].sum(), LARGEST_BOUND_M**-2)
     return np.linalg.inv(left) if np.linalg.eigvalsh(left)[0] > least else None
 
 
 def error_bound(covariance: np.ndarray | None) -> float:
+    """The PEB of eq. (17), and of (44) for an agent."""
     return math.inf if covariance is None else math.sqrt(covariance.trace())

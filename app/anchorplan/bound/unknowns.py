@@ -12,7 +12,8 @@ X, Y, Z = 0, 1, 2
 class Unknowns:
     """The tag's x and y, its height if unknown, its clock offset if any, then each resting agent's.
 
-    An offset that belongs to one link alone is not listed: it is removed within that link.
+    They are P and ε in the Jacobian of eq. (25). An offset that belongs to one link alone is not
+    listed: it is removed within that link, as in eq. (34).
     """
 
     height: bool
@@ -64,5 +65,5 @@ def tag_sources(plan: Plan) -> tuple[tuple[Node, ...], bool, tuple[Node, ...]]:
 
 
 def offset_signs(plan: Plan) -> tuple[float, ...]:
-    """One for each measurement between two agents; on the way back their clocks swap roles."""
+    """One for each measurement between two agents, whose clocks swap roles: the 2 of eq. (43)."""
     return (1.0, -1.0) if plan.scenario.repeated else (1.0,)

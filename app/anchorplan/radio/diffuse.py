@@ -9,7 +9,7 @@ from anchorplan.radio.pulse import noise_density
 
 
 def power_delay_profile(diffuse: Diffuse, excess_ns: np.ndarray) -> np.ndarray:
-    """S(Δ) per ns, in the units of the path gain |α|²."""
+    """S(Δ) of eq. (2), per ns, in the units of the path gain |α|²."""
     if diffuse.samples:
         delays_ns, powers = np.transpose(diffuse.samples)
         return np.interp(excess_ns, delays_ns, powers, left=0.0, right=0.0)
@@ -32,6 +32,6 @@ class Channel:
     gain: float = 1.0
 
     def inr(self, excess_ns: np.ndarray) -> np.ndarray:
-        """The interference-to-noise ratio Tp S(Δ) / N0."""
+        """The interference-to-noise ratio Tp S(Δ) / N0, so that eq. (14) is SNR / (1 + INR)."""
         scale = self.gain * self.radio.pulse_ns / noise_density(self.radio)
         return scale * power_delay_profile(self.diffuse, excess_ns)

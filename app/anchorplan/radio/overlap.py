@@ -1,4 +1,7 @@
-"""What is left of each path's delay information when the paths overlap."""
+"""What is left of each path's delay information when the paths overlap.
+
+This is Λ_A − Λ_B Λ_C⁻¹ Λ_Bᵀ of eq. (28) and (41), from the blocks (9) to (12), less the amplitudes.
+"""
 
 import numpy as np
 

@@ -19,12 +19,12 @@ def power_spectrum(radio: Radio, frequency_ghz: np.ndarray) -> np.ndarray:
 
 
 def mean_square_bandwidth(radio: Radio) -> float:
-    """β² in GHz²."""
+    """β² of eq. (13), in GHz²."""
     return (1 / 12 + radio.roll_off**2 * (math.pi**2 - 8) / (4 * math.pi**2)) / radio.pulse_ns**2
 
 
 def bandwidth_extension(radio: Radio, inr: np.ndarray) -> np.ndarray:
-    """γ at each interference-to-noise ratio Tp S / N0."""
+    """γ = βk² / β², with βk² of eq. (15), at each interference-to-noise ratio Tp S / N0."""
     flat_ghz = (1 - radio.roll_off) / (2 * radio.pulse_ns)
     width_ghz = radio.roll_off / radio.pulse_ns
     # Nodes crowd towards the band's edge, where strong interference leaves a sharp step.
@@ -38,7 +38,7 @@ def bandwidth_extension(radio: Radio, inr: np.ndarray) -> np.ndarray:
 
 
 def range_information(radio: Radio, sinr: np.ndarray, inr: np.ndarray) -> np.ndarray:
-    """Λkk / c² in 1/m² of a path taken as separate: 8π² β² · SINR · γ / c²."""
+    """Λkk / c² in 1/m² of a path taken as separate, eq. (13): 8π² β² · SINR · γ / c²."""
     scale = 8 * math.pi**2 * mean_square_bandwidth(radio) / LIGHT_M_PER_NS**2
     return scale * sinr * bandwidth_extension(radio, inr)
 

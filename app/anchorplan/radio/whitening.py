@@ -1,4 +1,4 @@
-"""The sampled signal model, in a basis where the noise is uncorrelated.
+"""The sampled signal model of eq. (7), in a basis where the noise is uncorrelated.
 
 The samples of one period are taken to Fourier coefficients, then to the eigenvectors of the
 diffuse covariance. Both steps are orthogonal, so this is the sampled model itself; and a link
@@ -91,7 +91,7 @@ def _odd_and_smooth(least: int) -> int:
 
 
 def _diffuse_covariance(channel: Channel, period: int, amplitudes: np.ndarray) -> np.ndarray:
-    """∫ S(u) s(u) s(u)ᵀ du / N0, cosine coefficients first."""
+    """The diffuse part of C in eq. (45), ∫ S(u) s(u) s(u)ᵀ du / N0, cosine coefficients first."""
     steps = _PROFILE_STEPS_A_PULSE
     pulses = (np.arange((period - MARGIN_PULSES) * steps) + 0.5) / steps
     count = len(amplitudes)
