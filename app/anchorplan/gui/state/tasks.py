@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.jobs import Job, ProgressCallback
@@ -26,6 +26,7 @@ class Task:
     on_end: Callable[[], object] | None
     key: str | None
     quiet: bool
+    pause_ms: int
     job: Job = field(init=False)
     fraction: float = 0.0
     stage: str = ""
@@ -57,6 +58,7 @@ class Tasks(QObject):
         key: str | None = None,
         quiet: bool = False,
         finish_running: bool = False,
+        pause_ms: int = 0,
         on_progress: ProgressCallback | None = None,
         on_error: Callable[[InputError], object] | None = None,
         on_end: Callable[[], object] | None = None,
@@ -64,9 +66,10 @@ class Tasks(QObject):
         """Call `work(job)` on a thread, and the callbacks on the GUI thread.
 
         Tasks with the same key run one at a time, and the newest replaces the others; with
-        `finish_running` the one that has begun still delivers.
+        `finish_running` the one that has begun still delivers. `pause_ms` between them lets the
+        window paint a result before the next one competes for the interpreter.
         """
-        task = Task(label, work, on_done, on_progress, on_error, on_end, key, quiet)
+        task = Task(label, work, on_done, on_progress, on_error, on_end, key, quiet, pause_ms)
         task.job = Job(functools.partial(self._report, task))
         ahead = next((other for other in self.running if key and other.key == key), None)
         if ahead is None:
@@ -169,9 +172,10 @@ class Tasks(QObject):
             task.on_progress(fraction, stage)
 
     def _finish(self, task: Task, result: Any, fault: Exception | None) -> None:
-        self.running.remove(task)
-        if following := self._waiting.pop(task.key, None):
-            self._start(following)
+        if task.pause_ms and not self.synchronous:
+            QTimer.singleShot(task.pause_ms, self, lambda: self._start_following(task))
+        else:
+            self._start_following(task)
         try:
             if not task.job.cancelled and not isinstance(fault, Cancelled):
                 _deliver(task, result, fault)
@@ -179,6 +183,11 @@ class Tasks(QObject):
             if task.on_end:
                 task.on_end()
             self.changed.emit()
+
+    def _start_following(self, task: Task) -> None:
+        self.running.remove(task)
+        if following := self._waiting.pop(task.key, None):
+            self._start(following)
 
 
 def _deliver(task: Task, result: Any, fault: Exception | None) -> None:

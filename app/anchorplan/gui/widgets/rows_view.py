@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTableView
 
 from anchorplan.gui.widgets.labels import plain_tip
@@ -176,6 +176,10 @@ class RowsView(QTableView):
         titles = [heading.title.replace("\n", " ") for heading in self.headings]
         rows = ([_rounded(cell) for cell in line.cells] for line in self.lines)
         QGuiApplication.clipboard().setText(table_text(titles, rows))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Takes the interpreter once. Else each cell would wait for it while a worker runs."""
+        super().paintEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

@@ -108,6 +108,7 @@ class Inspection(QObject):
             key=_TASK_KEY,
             quiet=True,
             finish_running=True,
+            pause_ms=10,
             on_error=self._fail,
         )
 
