@@ -1,22 +1,26 @@
 """DXF drawings. Each block is read once and then copied as arrays."""
 
+import itertools
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from ezdxf.document import Drawing
+from ezdxf.entities.dxfentity import DXFTagStorage
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.xclip import XClip
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import MAX_NESTING, refuse_too_deep, refuse_too_many
-from anchorplan.formats.drawings.dxf_entities import DRAWERS
+from anchorplan.formats.drawings.dxf_entities import DRAWN_KINDS, TEXT_KINDS, draw_entity, proxy_lines, text_of
+from anchorplan.formats.drawings.dxf_pens import Style, Styles
 from anchorplan.formats.drawings.dxf_loading import load_document
-from anchorplan.formats.drawings.sketch import Layer, Sketch
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Text, Traits, counted
 from anchorplan.formats.drawings.strokes import Pen, Strokes, enclosed_area
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
@@ -24,24 +28,32 @@ from anchorplan.plan.drawing import turned
 # By the code of $INSUNITS.
 METRES_PER_DXF_UNIT = {
     **{1: 0.0254, 2: 0.3048, 3: 1609.344, 4: 0.001, 5: 0.01, 6: 1.0, 7: 1000.0},
-    **{10: 0.9144, 13: 1e-6, 14: 0.1, 21: 1200 / 3937},
+    **{10: 0.9144, 13: 1e-6, 14: 0.1, 15: 10.0, 16: 100.0},
+    **{21: 1200 / 3937, 22: 100 / 3937, 23: 3600 / 3937, 24: 6_336_000 / 3937},
 }
 _MOST_BLOCKS_AS_LAYERS = 12
+# A block with more lines is a part of the building, not a symbol.
+_MOST_LINES_IN_SYMBOL = 400
+_MOST_TEXTS = 50_000
+_SOLID_KINDS = ("3DSOLID", "REGION", "BODY", "MESH")
 
 
 @dataclass
 class _Content:
-    """What a block draws, by layer; `parts` holds the same by the block that it comes from."""
+    """What a block draws, by style; `sources` holds the same by the block that it comes from."""
 
-    layers: dict[str, Strokes] = field(default_factory=dict)
-    parts: dict[str, list[Strokes]] = field(default_factory=lambda: defaultdict(list))
+    lines: dict[Style, Strokes] = field(default_factory=dict)
+    sources: dict[str, list[tuple[Style, Strokes]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    texts: list[Text] = field(default_factory=list)
 
 
 class _Insertion(NamedTuple):
     """`clip` is the area of the block that shows, in the block's own coordinates."""
 
     block: str
-    layer: str
+    style: Style
     clip: shapely.Geometry | None
 
 
@@ -55,15 +67,18 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     refuse_too_many(reader.measure(space, ())[0])
     drawn = reader.draw(space)
     layers = [
-        Layer(_unescaped(name), strokes, hidden=name in reader.hidden)
-        for name, strokes in drawn.layers.items()
-        if len(strokes)
+        Layer.of(_unescaped(name), parts, hidden=name in reader.hidden)
+        for name, parts in reader.by_layer(drawn.lines.items()).items()
     ]
-    if len(layers) == 1 and 1 < len(drawn.parts) <= _MOST_BLOCKS_AS_LAYERS:
-        layers = _split_by_block(layers[0], drawn)
+    if len(layers) == 1 and 1 < len(drawn.sources) <= _MOST_BLOCKS_AS_LAYERS:
+        name, hidden = layers[0].name, layers[0].hidden
+        layers = [
+            Layer.of(f"{name} / {block}", parts, group=name, hidden=hidden)
+            for block, lines in drawn.sources.items()
+            for parts in reader.by_layer(lines).values()
+        ]
         notes.append(
-            "Everything is on one layer, so its blocks are offered as layers. "
-            "Leave out any that hold paving or furniture."
+            "Everything is on one layer, so its blocks are offered as layers."
         )
     if reader.skipped:
         listed = ", ".join(f"{count:,} {kind}" for kind, count in reader.skipped.most_common())
@@ -76,6 +91,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
         METRES_PER_DXF_UNIT.get(document.header.get("$INSUNITS", 0)) if stated else None,
         notes=tuple(notes),
         warnings=(*warnings, *reader.warnings()),
+        texts=tuple(replace(text, words=_unescaped(text.words)) for text in drawn.texts),
     )
 
 
@@ -92,21 +108,15 @@ def _drawn_space(document: Drawing) -> tuple[Any, list[str]]:
     return fullest, [note] if len(fullest) else []
 
 
-def _split_by_block(layer: Layer, drawn: _Content) -> list[Layer]:
-    return [
-        Layer(f"{layer.name} / {block}", Strokes.joined(parts), layer.name, layer.hidden)
-        for block, parts in drawn.parts.items()
-    ]
-
-
 class _Reader:
     def __init__(self, document: Drawing, job: Job) -> None:
         self._blocks, self._job = document.blocks, job
         table = {layer.dxf.name: layer for layer in document.layers}
-        self._spellings = {name.casefold(): name for name in table}
+        self._styles = Styles(document)
         self._frozen = {name for name, layer in table.items() if layer.is_frozen()}
         self.hidden = self._frozen | {name for name, layer in table.items() if layer.is_off()}
         self.skipped: Counter[str] = Counter()
+        self._unread: Counter[str] = Counter()
         self._broken = self._inverted_clips = 0
         self._missing: set[str] = set()
         self._sizes: dict[str, tuple[int, int]] = {}
@@ -115,6 +125,11 @@ class _Reader:
     def warnings(self) -> Iterable[str]:
         if self._broken:
             yield f"Damaged entities that were skipped: {self._broken:,}."
+        for what, count in self._unread.items():
+            yield (
+                f"{counted(count, what)} could not be read. Any walls among them are missing: "
+                "explode them in the CAD program and save again."
+            )
         if count := self._inverted_clips:
             yield f"Blocks with an inverted clip, read whole: {count:,}. Delete what is extra."
         if self._missing:
@@ -149,54 +164,99 @@ class _Reader:
             self._missing.add(name)
         return block
 
+    def by_layer(self, lines: Iterable[tuple[Style, Strokes]]) -> dict[str, dict[Traits, Strokes]]:
+        found: dict[str, dict[Traits, list[Strokes]]] = defaultdict(lambda: defaultdict(list))
+        for style, strokes in lines:
+            found[style.layer][self._styles.traits(style)].append(strokes)
+        return {
+            layer: {traits: Strokes.joined(each) for traits, each in parts.items()}
+            for layer, parts in found.items()
+        }
+
     def draw(self, block: Any) -> _Content:
-        pens, placements = self._collect(block)
         content = _Content()
-        found = [(layer, "loose lines", pen.strokes()) for layer, pen in pens.items()]
+        pens, placements = self._collect(block, content.texts)
+        found = [(style, "loose lines", pen.strokes()) for style, pen in pens.items()]
         self._broken += sum(map(len, pens.values())) - sum(len(each[2]) for each in found)
         points = 0
-        for (name, on_layer, clip), matrices in placements.items():
-            if name not in self._contents:
-                self._contents[name] = self.draw(self._blocks.get(name))
-            for layer, strokes in self._contents[name].layers.items():
-                points += len(strokes.points) * len(matrices)
-                refuse_too_many(0, points)
-                # Layer 0 takes the layer of its insert, and a frozen insert hides all it holds.
-                inherits = layer == "0" or on_layer in self._frozen
-                shown = strokes if clip is None else strokes.clipped(clip)
-                copies = shown.copied(np.array(matrices))
-                found.append((on_layer if inherits else layer, name, copies))
-        by_layer = defaultdict(list)
-        for layer, source, strokes in found:
+        for insertion, matrices in placements.items():
+            self._job.check()
+            if insertion.block not in self._contents:
+                self._contents[insertion.block] = self.draw(self._blocks.get(insertion.block))
+            inner = self._contents[insertion.block]
+            points += sum(len(strokes.points) for strokes in inner.lines.values()) * len(matrices)
+            refuse_too_many(0, points)
+            copies = self._copies(inner, insertion, np.array(matrices))
+            found += [(style, insertion.block, strokes) for style, strokes in copies]
+            if insertion.style.layer not in self.hidden:
+                placed = (_placed(text, matrix) for text in inner.texts for matrix in matrices)
+                content.texts += itertools.islice(placed, max(_MOST_TEXTS - len(content.texts), 0))
+        by_style = defaultdict(list)
+        for style, source, strokes in found:
             if len(strokes):
-                by_layer[layer].append(strokes)
-                content.parts[source].append(strokes)
-        content.layers = {layer: Strokes.joined(parts) for layer, parts in by_layer.items()}
+                by_style[style].append(strokes)
+                content.sources[source].append((style, strokes))
+        content.lines = {style: Strokes.joined(parts) for style, parts in by_style.items()}
         return content
 
-    def _collect(self, block: Any) -> tuple[dict[str, Pen], _Placements]:
-        """A block's own lines by layer, and its inserts' matrices."""
-        pens: dict[str, Pen] = defaultdict(Pen)
+    def _copies(
+        self, inner: _Content, insertion: _Insertion, matrices: np.ndarray
+    ) -> Iterator[tuple[Style, Strokes]]:
+        name, insert, clip = insertion
+        is_symbol = sum(map(len, inner.lines.values())) <= _MOST_LINES_IN_SYMBOL
+        scales = np.sqrt(np.abs(np.linalg.det(matrices[:, :2]))).round(9)
+        for own, strokes in inner.lines.items():
+            style = own.within(insert)
+            if is_symbol and not name.startswith("*"):
+                style = style._replace(block=_unescaped(name))
+            if insert.layer in self._frozen:  # a frozen insert hides all it holds
+                style = style._replace(layer=insert.layer)
+            shown = strokes if clip is None else strokes.clipped(clip)
+            widths = scales * own.width
+            for width in np.unique(widths).tolist():
+                yield style._replace(width=width), shown.copied(matrices[widths == width])
+
+    def _collect(self, block: Any, texts: list[Text]) -> tuple[dict[Style, Pen], _Placements]:
+        """A block's own lines by style, and its inserts' matrices. Adds to `texts`."""
+        pens: dict[Style, Pen] = defaultdict(Pen)
         placements: _Placements = defaultdict(list)
         for count, entity in enumerate(block):
             if not count % 512:
                 self._job.report(count / len(block))
-            kind = entity.dxftype()
-            if kind != "INSERT" and kind not in DRAWERS:
-                self.skipped[kind] += 1
-                continue
-            if entity.dxf.get("invisible"):
-                continue
-            layer = self._spellings.setdefault(entity.dxf.layer.casefold(), entity.dxf.layer)
             try:
-                if kind != "INSERT":
-                    DRAWERS[kind](entity, pens[layer])
-                elif (inner := self._block_of(entity)) is not None:
-                    matrices = _matrices(entity)
-                    placements[_Insertion(inner.name, layer, self._clip(entity))].extend(matrices)
+                self._take(entity, pens, placements, texts)
             except Exception:  # one damaged entity must not cost the drawing
                 self._broken += 1
         return pens, placements
+
+    def _take(
+        self, entity: Any, pens: dict[Style, Pen], placements: _Placements, texts: list[Text]
+    ) -> None:
+        def pen_for(width: float) -> Pen:
+            return pens[style._replace(width=width) if width else style]
+
+        kind = entity.dxftype()
+        if kind == "ACAD_PROXY_ENTITY" or isinstance(entity, DXFTagStorage):
+            layer = _proxy_layer(entity)
+            parts = proxy_lines(entity)
+            self._unread.update(["proxy object"] * (not parts and layer not in self.hidden))
+            for part in parts:
+                style = self._styles.of(part)._replace(layer=layer)
+                draw_entity(part, pen_for)
+            return
+        if entity.dxf.get("invisible"):
+            return
+        style = self._styles.of(entity)
+        shown = style.layer not in self.hidden
+        if kind in DRAWN_KINDS:
+            draw_entity(entity, pen_for)
+        elif kind != "INSERT":
+            self.skipped[kind] += 1
+            self._unread.update(["3D solid"] * (shown and kind in _SOLID_KINDS))
+            texts += [text_of(entity)] if shown and kind in TEXT_KINDS else []
+        elif (inner := self._block_of(entity)) is not None:
+            placements[_Insertion(inner.name, style, self._clip(entity))].extend(_matrices(entity))
+            texts += [text_of(each) for each in entity.attribs if shown and not each.is_invisible]
 
     def _clip(self, insert: Any) -> shapely.Geometry | None:
         clip = XClip(insert)
@@ -207,6 +267,17 @@ class _Reader:
             return None
         corners = [(corner.x, corner.y) for corner in clip.get_block_clipping_path().vertices]
         return enclosed_area([corners])
+
+
+def _proxy_layer(entity: Any) -> str:
+    if isinstance(entity, DXFTagStorage):
+        return str(entity.graphic_properties().get("layer", "0"))
+    return str(entity.dxf.layer)
+
+
+def _placed(text: Text, matrix: np.ndarray) -> Text:
+    x, y = (np.array([*text.position, 1]) @ matrix).tolist()
+    return Text(text.words, (x, y), text.height * math.hypot(*matrix[1]))
 
 
 def _matrices(insert: Any) -> np.ndarray:

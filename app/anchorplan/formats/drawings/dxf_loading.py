@@ -1,6 +1,7 @@
 """A DXF document out of bytes: quickly if the file is sound, through recovery if it is not."""
 
 import io
+import itertools
 import logging
 import re
 import tempfile
@@ -14,8 +15,8 @@ from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 
 from anchorplan.errors import Cancelled, InputError
-from anchorplan.formats.drawings.drawing_limits import refuse_too_many
-from anchorplan.formats.drawings.dxf_entities import DRAWERS
+from anchorplan.formats.drawings.drawing_limits import MAX_ENTITIES, refuse_too_many
+from anchorplan.formats.drawings.dxf_entities import DRAWN_KINDS
 from anchorplan.jobs import Job
 from anchorplan.plan.lengths import counted
 from anchorplan.storage import decode_unicode
@@ -25,19 +26,21 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _BINARY_START = b"AutoCAD Binary DXF"
 _PADDING = b" \t\n\0\x1a"
+_SMALLEST_ENTITY_BYTES = 7
 _CUT_OFF = "The file is cut off before the end of its entities. Get a complete copy."
 
 
 def load_document(content: bytes, job: Job) -> tuple[Drawing, list[str]]:
     """The document, and a warning if it had to be repaired."""
     if content.startswith(_BINARY_START):
+        _refuse_too_many_entities(content)
         return _load_binary(content, job), []
     if content.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
         content = (decode_unicode(content) or "").encode()
+    _refuse_too_many_entities(content)
     content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip(_PADDING) + b"\n"
-    if b"\nSECTION " in content:  # written in fixed columns
-        content = b"\n".join(line.rstrip() for line in content.split(b"\n"))
-    refuse_too_many(sum(content.count(b"0\n%s\n" % kind.encode()) for kind in (*DRAWERS, "INSERT")))
+    if re.search(rb"\nSECTION[ \t]|\n *\t[ \t]*0\s", content):  # in fixed columns, or with tabs
+        content = b"\n".join(line.strip() for line in content.split(b"\n"))
     if not re.search(rb"\n *0\nEOF\b", content[-200:]):
         content = _up_to_last_entity(content)
         cut_off = ["The end of the file is missing, but its entities are complete."]
@@ -50,6 +53,17 @@ def load_document(content: bytes, job: Job) -> tuple[Drawing, list[str]]:
         raise
     except Exception:  # a damaged file can raise anything
         return _recover(content, job)
+
+
+def _refuse_too_many_entities(content: bytes) -> None:
+    """Counted in the bytes: parsing that many would take minutes."""
+    if len(content) < MAX_ENTITIES * _SMALLEST_ENTITY_BYTES:
+        return
+    kinds = "|".join((*DRAWN_KINDS, "INSERT")).encode()
+    line_end = b"\n" if b"\n" in content[:100] else b"\r"
+    start = b"\0" if content.startswith(_BINARY_START) else line_end
+    found = re.finditer(rb"%s(?:%s)[\s\0]" % (start, kinds), content)
+    refuse_too_many(sum(1 for _ in itertools.islice(found, MAX_ENTITIES + 1)))
 
 
 def _up_to_last_entity(content: bytes) -> bytes:

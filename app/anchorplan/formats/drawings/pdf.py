@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -17,16 +16,17 @@ import shapely
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
 from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
-from anchorplan.formats.drawings.sketch import Picture, Sketch, choose_page
+from anchorplan.formats.drawings.sketch import Picture, Sketch, Text, choose_page
+from anchorplan.formats.drawings.pdf_layers import OFF, STATE_KEY, with_layer_states
 from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area
-from anchorplan.formats.drawings.styles import Style, layers_by_style
+from anchorplan.formats.drawings.styles import Style, layers_by_style, style_of
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
 
 _MM_PER_POINT = 25.4 / 72
 _CURVE_TOLERANCE_MM = 0.02
 _SCAN_PIXELS_PER_MM = 200 / 25.4
-_STATED_SCALE = re.compile(r"(?<![\d:.])1\s?:\s?([1-5]0{1,3}|25|75|125|150|250)(?![\d:])")
+_MOST_TEXTS = 20_000
 # PDFium must never run on two threads at once.
 _LOCK = threading.Lock()
 
@@ -39,41 +39,50 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
         with _LOCK, pdfium.PdfDocument(content) as document:
             pages = tuple(str(number + 1) for number in range(len(document)))
             chosen = choose_page(pages, page, "1", "page")
-            sheet = document[int(chosen) - 1]
-            drawn, pictured_mm2 = _trace_objects(sheet, job)
+        content, index, unit = with_layer_states(content, int(chosen) - 1)
+        with _LOCK, pdfium.PdfDocument(content) as document:
+            sheet = document[index]
+            drawn, pictured_mm2 = _trace_objects(sheet, unit, job)
             layers = layers_by_style(drawn)
-            page_mm2 = np.prod(sheet.get_size()) * _MM_PER_POINT**2
+            page_mm2 = np.prod(sheet.get_size()) * (_MM_PER_POINT * unit) ** 2
             scanned = pictured_mm2 > (page_mm2 / 4 if layers else 0)
-            picture = _render(sheet) if scanned else None
-            scales = set(_STATED_SCALE.findall(sheet.get_textpage().get_text_bounded()))
+            picture = _render(sheet, unit) if scanned else None
+            texts = tuple(_texts(sheet, unit))
     except pdfium.PdfiumError as error:
         locked = "password" in str(error).lower()
         cause = "protected by a password" if locked else "damaged, cut off or not a PDF at all"
         raise InputError(f"The PDF is {cause}.") from error
-    scale = int(scales.pop()) if len(scales) == 1 else None
     return Sketch(
         path.name,
         layers,
-        scale and scale / 1000,
         printed=True,
         paper_m_per_unit=0.001,
         picture=picture,
         pages=pages,
         page=chosen,
-        notes=(f"The page says 1:{scale}, which holds unless it was resized.",) if scale else (),
+        texts=texts,
     )
 
 
-def _render(sheet: Any) -> Picture:
-    longest_mm = max(sheet.get_size()) * _MM_PER_POINT
+def _texts(sheet: Any, unit: float) -> Iterator[Text]:
+    page, matrix = sheet.get_textpage(), _page_matrix(sheet, unit)
+    for index in range(min(page.count_rects(), _MOST_TEXTS)):
+        box = page.get_rect(index)
+        corners = np.reshape(box, (2, 2)) @ matrix[:2, :2] + matrix[2, :2]
+        x, y = corners.mean(axis=0).tolist()
+        yield Text(page.get_text_bounded(*box), (x, y), float(np.ptp(corners, axis=0).min()))
+
+
+def _render(sheet: Any, unit: float) -> Picture:
+    longest_mm = max(sheet.get_size()) * _MM_PER_POINT * unit
     pixels_per_mm = min(_SCAN_PIXELS_PER_MM, MAX_UNDERLAY_SIDE / longest_mm)
-    image = sheet.render(scale=pixels_per_mm * _MM_PER_POINT).to_pil().convert("RGB")
+    image = sheet.render(scale=pixels_per_mm * _MM_PER_POINT * unit).to_pil().convert("RGB")
     return Picture(image, longest_mm / max(image.size))
 
 
-def _page_matrix(sheet: Any) -> np.ndarray:
+def _page_matrix(sheet: Any, unit: float) -> np.ndarray:
     """(3, 3) for row vectors: to millimetres from the lower left of the page as it is shown."""
-    linear = turned(np.eye(2) * _MM_PER_POINT, -sheet.get_rotation())
+    linear = turned(np.eye(2) * _MM_PER_POINT * unit, -sheet.get_rotation())
     corners = np.reshape(sheet.get_bbox(), (2, 2)) @ linear
     return np.column_stack([np.vstack([linear, -corners.min(axis=0)]), (0, 0, 1)])
 
@@ -105,34 +114,55 @@ class _Clips:
 
 
 def _objects(
-    parent: Any, outer: np.ndarray, area: shapely.Geometry, clips: _Clips, depth: int = 0
-) -> Iterator[tuple[Any, np.ndarray, shapely.Geometry]]:
-    """Every object that is not a form, with its matrix to the page and the area that shows it."""
+    parent: Any, outer: np.ndarray, area: shapely.Geometry, clips: _Clips, layer: str = "", depth: int = 0
+) -> Iterator[tuple[Any, np.ndarray, shapely.Geometry, str]]:
+    """Every shown object but forms, with its matrix to the page, its clip area and its layer."""
     refuse_too_deep(depth, "Forms")
     count = raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects
     child = raw.FPDFFormObj_GetObject if depth else raw.FPDFPage_GetObject
     own = raw.FS_MATRIX()
     for index in range(count(parent)):
         item = child(parent, index)
-        if not raw.FPDFPageObj_GetMatrix(item, own):
+        name = _layer_of(item, layer)
+        if name is None or not raw.FPDFPageObj_GetMatrix(item, own):
             continue
         matrix = np.array([(own.a, own.b, 0), (own.c, own.d, 0), (own.e, own.f, 1)]) @ outer
         shown = clips.narrowed(area, item, outer)
         if raw.FPDFPageObj_GetType(item) == raw.FPDF_PAGEOBJ_FORM:
-            yield from _objects(item, matrix, shown, clips, depth + 1)
+            yield from _objects(item, matrix, shown, clips, name, depth + 1)
         else:
-            yield item, matrix, shown
+            yield item, matrix, shown, name
 
 
-def _trace_objects(sheet: Any, job: Job) -> tuple[dict[Style, Strokes], float]:
+def _layer_of(item: Any, outer: str) -> str | None:
+    """None if the object is on a layer that is switched off."""
+    for index in range(raw.FPDFPageObj_CountMarks(item)):
+        mark = raw.FPDFPageObj_GetMark(item, index)
+        if (state := _mark_entry(mark, STATE_KEY)) == OFF:
+            return None
+        outer = _mark_entry(mark, "Name") if state else outer
+    return outer
+
+
+def _mark_entry(mark: Any, key: str) -> str:
+    buffer, size = ctypes.create_string_buffer(1024), ctypes.c_ulong()
+    if not raw.FPDFPageObjMark_GetParamBlobValue(
+        mark, key.encode(), ctypes.cast(buffer, ctypes.POINTER(ctypes.c_ubyte)), len(buffer), size
+    ):
+        return ""
+    value = buffer.raw[: size.value]
+    return value.decode("utf-16" if value[:2] in (b"\xfe\xff", b"\xff\xfe") else "latin-1", "replace")
+
+
+def _trace_objects(sheet: Any, unit: float, job: Job) -> tuple[dict[Style, Strokes], float]:
     """The lines that the page shows, and the area that pictures cover."""
     pens: dict[tuple[Style, int], Pen] = defaultdict(Pen)
     areas, pictured_mm2, points = {}, 0.0, 0
     expected = raw.FPDFPage_CountObjects(sheet)
     refuse_too_many(expected)
-    paper = shapely.box(0, 0, *np.multiply(sheet.get_size(), _MM_PER_POINT))
-    objects = _objects(sheet, _page_matrix(sheet), paper, _Clips())
-    for count, (item, matrix, area) in enumerate(objects):
+    paper = shapely.box(0, 0, *np.multiply(sheet.get_size(), _MM_PER_POINT * unit))
+    objects = _objects(sheet, _page_matrix(sheet, unit), paper, _Clips())
+    for count, (item, matrix, area, layer) in enumerate(objects):
         if not count % 256:
             job.report(min(count / expected, 1), "Reading")
             refuse_too_many(count, points)
@@ -140,7 +170,7 @@ def _trace_objects(sheet: Any, job: Job) -> tuple[dict[Style, Strokes], float]:
         area_scale = abs(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
             pictured_mm2 += area_scale
-        elif kind == raw.FPDF_PAGEOBJ_PATH and (style := _style(item, area_scale**0.5)):
+        elif kind == raw.FPDF_PAGEOBJ_PATH and (style := _style(item, area_scale**0.5, layer)):
             areas[id(area)] = area
             indices = range(raw.FPDFPath_CountSegments(item))
             for line in _subpaths((raw.FPDFPath_GetPathSegment(item, n) for n in indices), matrix):
@@ -153,19 +183,20 @@ def _trace_objects(sheet: Any, job: Job) -> tuple[dict[Style, Strokes], float]:
     return {style: Strokes.joined(each) for style, each in parts.items()}, pictured_mm2
 
 
-def _style(item: Any, mm_per_unit: float) -> Style | None:
+def _style(item: Any, mm_per_unit: float, layer: str) -> Style | None:
     filled, stroked, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
     raw.FPDFPath_GetDrawMode(item, filled, stroked)
-    red, green, blue, alpha = channels = [ctypes.c_uint() for _ in range(4)]
-    get_colour = raw.FPDFPageObj_GetStrokeColor if stroked.value else raw.FPDFPageObj_GetFillColor
-    if not (filled.value or stroked.value) or (get_colour(item, *channels) and not alpha.value):
-        return None
-    colour = (red.value, green.value, blue.value)
-    if not stroked.value:
-        return None if colour == (255, 255, 255) else Style(colour, None)
+    fill = _colour(raw.FPDFPageObj_GetFillColor, item) if filled.value else None
+    line = _colour(raw.FPDFPageObj_GetStrokeColor, item) if stroked.value else None
     raw.FPDFPageObj_GetStrokeWidth(item, width)
     dashed = raw.FPDFPageObj_GetDashCount(item) > 0
-    return Style(colour, round(width.value * mm_per_unit, 2), dashed=dashed)
+    return style_of(line, fill, width.value * mm_per_unit, layer, dashed)
+
+
+def _colour(get: Any, item: Any) -> tuple[int, int, int] | None:
+    red, green, blue, alpha = channels = [ctypes.c_uint() for _ in range(4)]
+    clear = get(item, *channels) and not alpha.value
+    return None if clear else (red.value, green.value, blue.value)
 
 
 def _subpaths(pieces: Iterable[Any], matrix: np.ndarray) -> list[list[list[float]]]:
