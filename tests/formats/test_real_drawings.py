@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -44,7 +46,8 @@ def test_the_pavilion_agrees_across_formats(tmp_path, name, flags):
     def from_corner(file, *flags):
         plan, _ = imported(real_file(file), *flags, into=tmp_path)
         # The model's glass is cut between its frames; the drawings show the frames from above.
-        lines = lines_of(plan, "plasterboard")
+        solid = tuple(wall for wall in plan.walls if wall.kind == "wall")
+        lines = lines_of(replace(plan, walls=solid))
         return shapely.transform(lines, lambda points: points - plan_bounds(plan)[:2])
 
     dxf = from_corner("dxf/pavilion_r12.dxf", "--layers", "*001")

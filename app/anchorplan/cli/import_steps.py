@@ -13,7 +13,8 @@ from anchorplan.formats.anchor_lists import (
 )
 from anchorplan.formats.drawings.reading import read_drawing
 from anchorplan.formats.drawings.sketch import Sketch
-from anchorplan.formats.importing.build import Account, build_plan
+from anchorplan.formats.importing.account import Account
+from anchorplan.formats.importing.build import build_plan
 from anchorplan.formats.importing.choices import (
     DEFAULT_TOLERANCE_M,
     TOLERANCE_RANGE_M,
@@ -24,10 +25,10 @@ from anchorplan.formats.importing.choices import (
 from anchorplan.formats.importing.layer_names import (
     find_layers,
     suggest_material,
-    suggest_wall_layers,
 )
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
+from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
 from anchorplan.plan.edits.reframing import customer_frame, scale_between
@@ -38,7 +39,7 @@ _SMALLEST_CROP_M = 1.5
 def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
     anchors = options.anchors and read_anchor_list(options.anchors)
     start, sketch, choices = _prepare(options, job.part(0, 0.7))
-    if not (choices.materials or sketch.picture):
+    if not (choices.wall_layers(sketch) or sketch.picture):
         names = ", ".join(layer.name for layer in sketch.layers[:30])
         raise InputError(f"No shown layer looks like walls. Choose with --layers from: {names}.")
     given, choices = choices, _with_likely_crop(sketch, choices)
@@ -48,7 +49,8 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         question = f"{sketch.name}: {found.unit.message} Settle it with {flags}."
         raise InputError(" ".join([question, *_crop_hint(found)]))
     plan, account = build_plan(sketch, choices, start, job.part(0.7, 1), found)
-    account.warnings += _crop_hint(found)
+    if any("view" in warning or "groups" in warning for warning in account.places):
+        account.warnings.append(f"Choose a view with --crop: {_boxes(account.views)}")
     if choices.crop != given.crop:
         account.warnings.append(
             "--crop was read in metres, as the box is too small for a room in the drawing's units."
@@ -73,11 +75,15 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
 
 def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list[str]]:
     """What there is to choose from, as JSON content and as lines of text."""
-    _, sketch, choices = _prepare(options, job)
-    found = survey(sketch, choices) if choices.materials or sketch.picture else None
+    start, sketch, choices = _prepare(options, job)
+    walls, usual = choices.wall_layers(sketch), presets.default_wall_material(start)
+    found = survey(sketch, choices) if walls or sketch.picture else None
     layers, lines = [], ["    lines  use as         layer"] if sketch.layers else []
     for layer in sketch.layers:
-        material, count = choices.materials.get(layer.name), len(layer.strokes)
+        likely = choices.materials.get(layer.name) or suggest_material(
+            layer, start.materials, usual
+        )
+        material, count = likely if layer in walls else None, len(layer.strokes)
         layers.append(
             {"name": layer.name, "lines": count, "material": material, "hidden": layer.hidden}
         )
@@ -114,11 +120,14 @@ def _with_likely_crop(sketch: Sketch, choices: Choices) -> Choices:
 def _crop_hint(found: Survey) -> list[str]:
     if len(found.views) < 2:
         return []
-    boxes = "  ".join(",".join(f"{side:.8g}" for side in view) for view in found.views[:6])
     return [
         f"The walls form {len(found.views)} separate groups. If some are elevations or other "
-        f"storeys, keep one with --crop: {boxes}"
+        f"storeys, keep one with --crop: {_boxes(found.views)}"
     ]
+
+
+def _boxes(views: list[Bounds]) -> str:
+    return "  ".join(",".join(f"{side:.10g}" for side in view) for view in views[:6])
 
 
 def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choices]:
@@ -142,31 +151,27 @@ def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choic
         tolerance_m,
         options.centre_lines,
         backdrop=not options.no_backdrop,
+        automatic=options.layers is None,
     )
     return start, sketch, choices
 
 
 def _materials(sketch: Sketch, wanted: str | None, start: Plan) -> dict[str, str]:
-    usual = presets.default_wall_material(start)
     if wanted is None:
-        chosen = [(layer, "") for layer in suggest_wall_layers(sketch.layers)]
-    else:
-        whole = any(layer.name == wanted for layer in sketch.layers)
-        entries = [(wanted, "", "")] if whole else [e.partition("=") for e in wanted.split(",")]
-        chosen = [
-            (layer, material.strip().lower())
-            for name, _, material in entries
-            if name.strip()
-            for layer in find_layers(sketch.layers, name.strip())
-        ]
+        return {}
+    whole = any(layer.name == wanted for layer in sketch.layers)
+    entries = [(wanted, "", "")] if whole else [e.partition("=") for e in wanted.split(",")]
+    chosen = [
+        (layer, material.strip().lower())
+        for name, _, material in entries
+        if name.strip()
+        for layer in find_layers(sketch.layers, name.strip())
+    ]
     for _, material in chosen:
         if material and material not in start.materials:
             hint, known = did_you_mean(material, start.materials), ", ".join(start.materials)
             raise InputError(f'There is no material "{material}".{hint} Known: {known}.')
-    return {
-        layer.name: material or suggest_material(layer, start.materials, usual)
-        for layer, material in chosen
-    }
+    return {layer.name: material for layer, material in chosen}
 
 
 def _metres_per_unit(sketch: Sketch, options: argparse.Namespace) -> float | None:

@@ -26,6 +26,11 @@ _SAME_PLACE_M = 2e-7
 # Angles are cut here, where no drawn wall is likely to point.
 _ANGLE_CUT = 0.123456789
 
+# A curve mirrors as it would if it were cut at the import's usual tolerance.
+_FLAT_WITHIN_M = 0.02
+_SHARPEST_CURVE_TURN = math.radians(15)
+_FEWEST_CURVE_PIECES = 5
+
 _Piece = tuple[float, float, int]
 
 
@@ -47,7 +52,34 @@ def faces_of(
                 (*at[start], *at[end], -uy, ux, offset, heights_m[wall], length, wall, mirrors)
                 for start, end, wall in run
             ]
-    return np.array(rows, FACE)
+    faces = np.array(rows, FACE)
+    if not faces["mirrors"].all():
+        faces["mirrors"] |= _flat_length_on_curves(faces) >= min_mirror_m
+    return faces
+
+
+def _flat_length_on_curves(faces: np.ndarray) -> np.ndarray:
+    """For each piece of a smooth curve, how far the curve stays flat around it; else 0."""
+    ends = np.stack([faces["x0"] + 1j * faces["y0"], faces["x1"] + 1j * faces["y1"]], axis=1)
+    _, spot, uses = np.unique(ends.ravel().round(5), return_inverse=True, return_counts=True)
+    paired = np.flatnonzero(uses[spot] == 2)
+    one, other = paired[np.argsort(spot[paired], kind="stable")].reshape(-1, 2).T
+    outward = (ends - ends[:, ::-1]).ravel()
+    turn = np.abs(np.angle(-outward[one] / outward[other]))
+    smooth = (turn > _SAME_ANGLE) & (turn < _SHARPEST_CURVE_TURN)
+    first, second, count = one[smooth] // 2, other[smooth] // 2, len(faces)
+    if len(first) < _FEWEST_CURVE_PIECES - 1:
+        return np.zeros(count)
+    # Slow to import, and most plans have no curves.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    curve = connected_components(links, directed=False)[1]
+    length_m = np.bincount(curve, np.abs(outward[::2]))
+    radius_m = length_m / np.maximum(np.bincount(curve[first], turn[smooth], len(length_m)), 1e-9)
+    flat_m = np.minimum(length_m, np.sqrt(8 * _FLAT_WITHIN_M * radius_m))
+    return np.where(np.bincount(curve) >= _FEWEST_CURVE_PIECES, flat_m, 0)[curve]
 
 
 def _lines(ends: np.ndarray) -> Iterator[tuple[list[int], tuple[float, float], float]]:

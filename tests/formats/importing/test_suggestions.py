@@ -33,13 +33,18 @@ def test_without_wall_names_rooms_serve_and_then_whatever_may_be_built():
     assert suggested("0,Layer1,Text,Furniture") == ["0", "Layer1"]
 
 
-def test_a_grid_of_tiles_is_suggested_only_if_its_name_says_wall_or_it_is_alone():
-    lines = np.array([[(n, 0), (n, 20)] for n in range(21)], float)
-    tiles = Strokes.of_segments(np.concatenate([lines, lines[..., ::-1]]))
-    paving, named, other = Layer("1", tiles), Layer("Walls", tiles), Layer("2", Strokes())
-    assert suggest_wall_layers([paving, other]) == [other]
-    assert suggest_wall_layers([named, other]) == [named]
-    assert suggest_wall_layers([paving]) == [paving]
+@pytest.mark.parametrize("layer", ["1", "2"])
+def test_floor_tiles_are_no_walls(tmp_path, layer):
+    document = ezdxf.new(units=6)
+    space = document.modelspace()
+    space.add_lwpolyline(
+        [(0, 0), (12, 0), (12, 12), (0, 12)], close=True, dxfattribs={"layer": "1"}
+    )
+    for at in np.arange(0.6, 11.9, 0.6):
+        space.add_line((at, 0), (at, 12), {"layer": layer})
+        space.add_line((0, at), (12, at), {"layer": layer})
+    plan, said = imported(saved(document, tmp_path))
+    assert (len(plan.walls), size_of(plan), "tiles" in said) == (4, (12, 12), True)
 
 
 @pytest.mark.parametrize(

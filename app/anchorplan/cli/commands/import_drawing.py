@@ -10,7 +10,7 @@ from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_
 from anchorplan.errors import InputError
 
 if TYPE_CHECKING:
-    from anchorplan.formats.importing.build import Account
+    from anchorplan.formats.importing.account import Account
     from anchorplan.plan.document import Plan
 
 UNITS = ("mm", "cm", "m", "in", "ft")
@@ -115,7 +115,12 @@ def _summary(plan: "Plan", account: "Account", path: Path) -> tuple[dict[str, An
     counts = {"walls": len(plan.walls), "anchors": len(plan.anchors), "zones": len(plan.zones)}
     listed = ", ".join(f"{kind}: {count:,}" for kind, count in counts.items())
     size = f" {size_m[0]:.2f} × {size_m[1]:.2f} m;" if plan.walls else ""
-    content = {"plan": str(path), **counts, "size_m": size_m, **vars(account)}
+    content = {
+        "plan": str(path),
+        **counts,
+        "size_m": size_m,
+    }
+    content |= {"notes": account.notes, "warnings": account.warnings}
     return content, [*account.notes, f"Wrote {path}:{size} {listed}."]
 
 

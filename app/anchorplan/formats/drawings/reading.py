@@ -10,6 +10,7 @@ from pathlib import Path
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.kinds import KINDS, SUFFIXES, Kind
+from anchorplan.formats.drawings.printed_scale import with_printed_scale
 from anchorplan.formats.drawings.sketch import Sketch, choose_page
 from anchorplan.jobs import Job
 from anchorplan.storage import PathLike, read_bytes
@@ -36,7 +37,7 @@ def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None
         where = f" on {sketch.page_kind} {sketch.page}" if len(sketch.pages) > 1 else ""
         causes = (*sketch.warnings, *sketch.notes)
         raise InputError(" ".join((f"{file.name} has no lines{where}.", *causes)))
-    return sketch
+    return with_printed_scale(sketch)
 
 
 @contextlib.contextmanager

@@ -64,9 +64,8 @@ class Room:
 class Layer:
     """`group` is a second name, shared by layers that can be chosen together.
 
-    `is_wall` is set where the format itself tells, `looks_like_wall` where only the line's style
-    does, and `hidden` if the layer is frozen or off. `parts` holds the same strokes by their
-    traits, where the file gives any.
+    `is_wall` is set where the format itself tells, and `hidden` if the layer is frozen or off.
+    `parts` holds the same strokes by their traits, where the file gives any.
     """
 
     name: str
@@ -74,7 +73,6 @@ class Layer:
     group: str = ""
     hidden: bool = False
     is_wall: bool | None = None
-    looks_like_wall: bool = False
     parts: Mapping[Traits, Strokes] = field(default_factory=dict)
 
     @classmethod

@@ -70,13 +70,13 @@ class Strokes:
     def placed(self, scale: float, rotation_deg: float, shift: ArrayLike) -> "Strokes":
         return self.copied(np.vstack([turned(np.eye(2) * scale, rotation_deg), shift])[None])
 
-    def flattened(self, tolerance: float) -> "Strokes":
+    def flattened(self, tolerance: float, widest_step: float = _WIDEST_STEP) -> "Strokes":
         """Polylines alone: each arc as equal chords that stay within `tolerance` of it."""
         radii = np.maximum(np.linalg.norm(self.axes[:, 1:], axis=2).max(axis=1), 1e-300)
         steps = 2 * np.arccos(np.clip(1 - tolerance / radii, 0, 1))
         spans = self.angles[:, 1] - self.angles[:, 0]
         # Whole chords to a quarter turn keep a circle's width.
-        per_quarter = np.ceil(math.pi / 2 / np.clip(steps, _FINEST_STEP, _WIDEST_STEP))
+        per_quarter = np.ceil(math.pi / 2 / np.clip(steps, _FINEST_STEP, widest_step))
         chords = np.ceil(np.abs(spans) / (math.pi / 2) * per_quarter - 1e-9).clip(1).astype(int)
         refuse_too_many(0, chords.sum())
         arc = np.repeat(np.arange(len(chords)), chords + 1)

@@ -58,7 +58,11 @@ def layers_by_style(found: Mapping[Style, Strokes]) -> tuple[Layer, ...]:
     layers = [
         Layer.of(
             style.name,
-            {Traits(pen_mm=style.width_mm, dashed=style.dashed, filled=style.is_fill): drawn[style]},
+            {
+                Traits(pen_mm=style.width_mm, dashed=style.dashed, filled=style.is_fill): drawn[
+                    style
+                ]
+            },
             group=style.group,
             is_wall=False if style in tints and len(tints) < len(drawn) else None,
         )

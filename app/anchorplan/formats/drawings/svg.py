@@ -1,5 +1,6 @@
 """SVG drawings. The drawing unit is the file's own user unit; links are never followed."""
 
+import contextlib
 import functools
 import io
 import math
@@ -17,9 +18,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
-from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.drawings.sketch import Sketch, Text
 from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area
-from anchorplan.formats.drawings.styles import Style, layers_by_style
+from anchorplan.formats.drawings.styles import Style, layers_by_style, style_of
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import METRES_PER_UNIT
 
@@ -71,6 +72,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
         paper_m_per_unit if full_size else None,
         printed=True,
         paper_m_per_unit=paper_m_per_unit or _PIXEL_M,
+        texts=tuple(_texts(picture, height)),
     )
 
 
@@ -247,19 +249,26 @@ def _shapes(
 
 
 def _style(shape: Any, group: str, mm_per_unit: float) -> Style | None:
-    def shows(paint: Any) -> bool:
-        return paint is not None and paint.value is not None and paint.alpha > 0
+    def colour(paint: Any) -> tuple[int, int, int] | None:
+        shows = paint is not None and paint.value is not None and paint.alpha > 0
+        return (paint.red, paint.green, paint.blue) if shows else None
 
     if shape.values.get("visibility") in ("hidden", "collapse"):
         return None
-    paint = shape.stroke if shows(shape.stroke) else shape.fill
-    if not shows(paint):
-        return None
-    colour = (paint.red, paint.green, paint.blue)
-    if not shows(shape.stroke):
-        return None if colour == (255, 255, 255) else Style(colour, None, group)
     dashed = shape.values.get("stroke-dasharray", "none") != "none"
-    return Style(colour, round(shape.implicit_stroke_width * mm_per_unit, 2), group, dashed)
+    width_mm = (shape.implicit_stroke_width or 0) * mm_per_unit
+    return style_of(colour(shape.stroke), colour(shape.fill), width_mm, group, dashed)
+
+
+def _texts(picture: Any, height: float) -> Iterator[Text]:
+    for text in picture.elements(lambda element: isinstance(element, svgelements.Text)):
+        if words := (text.text or "").strip():
+            with contextlib.suppress(TypeError, ValueError):  # a size or place in per cent
+                size = float(text.font_size)
+                shift = {"start": 0.27, "end": -0.27}.get(text.anchor, 0) * size * len(words)
+                middle = text.transform.point_in_matrix_space((text.x + shift, text.y - size / 3))
+                scale = abs(text.transform.determinant) ** 0.5
+                yield Text(words, (middle.x, height - middle.y), 0.7 * size * scale)
 
 
 def _lines(shape: Any, matrix: Any, height: float, tolerance: float) -> list[list[list[float]]]:

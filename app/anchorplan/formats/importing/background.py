@@ -4,9 +4,8 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.sketch import Picture, Sketch
+from anchorplan.formats.drawings.sketch import Picture
 from anchorplan.formats.drawings.strokes import Strokes
-from anchorplan.formats.importing.choices import Choices
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.drawing import Backdrop, Underlay, as_point, box_around, turned
 
@@ -14,13 +13,14 @@ MAX_BACKDROP_POINTS = 600_000
 _TOLERANCE_M = 0.01
 
 
-def backdrop_of(sketch: Sketch, choices: Choices, unit_m: float, around: Bounds) -> Backdrop | None:
-    """The shown layers that are not walls, near the box `around`; the smallest lines go first."""
-    others = (x.strokes for x in sketch.layers if not x.hidden and x.name not in choices.materials)
-    lines = Strokes.joined(others).flattened(_TOLERANCE_M / unit_m).lines()
+def backdrop_of(
+    others: Strokes, crop: Bounds | None, unit_m: float, around: Bounds
+) -> Backdrop | None:
+    """The lines that are not walls, near the box `around`; the smallest lines go first."""
+    lines = others.flattened(_TOLERANCE_M / unit_m).lines()
     left, bottom, right, top = around
     margin = max(right - left, top - bottom)
-    box = choices.crop or (left - margin, bottom - margin, right + margin, top + margin)
+    box = crop or (left - margin, bottom - margin, right + margin, top + margin)
     lines = shapely.simplify(lines, _TOLERANCE_M / unit_m / 2, preserve_topology=False)
     lines = shapely.get_parts(shapely.clip_by_rect(lines[shapely.length(lines) > 0], *box))
     by_size = np.argsort(-shapely.length(lines), kind="stable")

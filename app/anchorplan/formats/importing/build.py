@@ -1,50 +1,37 @@
 """Makes a plan of a sketch, and gives an account of what was read, repaired and skipped."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.importing.account import Account, tell_of
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
-from anchorplan.formats.importing.choices import (
-    MAX_WALL_LINES,
-    Choices,
-    Survey,
-    refuse_past,
-    survey,
-)
-from anchorplan.formats.importing.cleanup import Lines, clean
-from anchorplan.formats.importing.known_floor import correcting_zones, enclosed_by
-from anchorplan.formats.importing.layer_names import (
-    is_door_layer,
-    is_obstacle_layer,
-    is_walkable_layer,
-    is_window_layer,
-)
+from anchorplan.formats.importing.choices import Choices, Survey, survey
+from anchorplan.formats.importing.cleanup import Lines
+from anchorplan.formats.importing.known_floor import correcting_zones, room_zones
+from anchorplan.formats.importing.recognition.building import Building, recognise
+from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
 from anchorplan.formats.importing.units import scale_name, spoken
+from anchorplan.geometry.shapes import valid_area
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Drawing, Frame, as_point, box_around
 from anchorplan.plan.edits.reframing import reframed
-from anchorplan.plan.items import Wall
+from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.lengths import counted
 from anchorplan.plan.validation import validate
-from anchorplan.plan.values import MAX_EXTENT_M, MAX_WALLS
+from anchorplan.plan.values import MAX_EXTENT_M
 
+_KINDS: dict[Role, Literal["door", "window"]] = {Role.DOOR: "door", Role.WINDOW: "window"}
 _SMALLEST_BUILDING_M = 2.0
-
-
-@dataclass
-class Account:
-    """Plain sentences. A warning is something that the user should check."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def build_plan(
@@ -58,16 +45,17 @@ def build_plan(
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
         choices = replace(choices, tolerance_m=min(choices.tolerance_m, size_m / 2000))
-    walls = _walls(sketch, choices, unit_m, account, job.part(0, 0.6))
-    plan = replace(start, name=Path(sketch.name).stem, walls=walls)
-    job.report(0.6, "Finding the floor")
-    plan = _with_known_floor(plan, sketch, choices, unit_m)
-    if plan.zones:
-        zones = counted(len(plan.zones), "zone")
-        account.notes.append(f"Added {zones} where the drawing says what is floor and what is not.")
-    job.report(0.75, "Keeping the backdrop")
-    plan = replace(plan, drawing=_drawing(plan, sketch, choices, unit_m))
-    job.report(0.9, "Checking the plan")
+    plan, building = replace(start, name=Path(sketch.name).stem), None
+    if choices.wall_layers(sketch):
+        building = recognise(sketch, choices, unit_m, start, job.part(0, 0.7))
+        if not len(building.lines):
+            raise InputError("No walls were found. Check the unit, or choose the wall layers.")
+        tell_of(building, unit_m, account)
+        plan = replace(plan, walls=_walls(building, choices, account, job.part(0.7, 0.75)))
+        job.report(0.75, "Marking the floor")
+        plan = replace(plan, zones=_zones(plan, building, account))
+    job.report(0.9, "Keeping the backdrop")
+    plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
     if choices.origin == (0, 0) and not choices.rotation_deg:
         return validate(plan), account
     origin = as_point(np.multiply(choices.origin, unit_m))
@@ -106,44 +94,21 @@ def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Acco
     return unit_m
 
 
-def _walls(
-    sketch: Sketch, choices: Choices, unit_m: float, account: Account, job: Job
-) -> tuple[Wall, ...]:
-    layers = choices.wall_layers(sketch)
-    if not layers:
-        return ()
-    kinds = [
-        (choices.materials[layer.name], is_door_layer(layer) and not is_window_layer(layer))
-        for layer in layers
-    ]
-    # Where lines coincide the first stays, and a door or a pane says more than its wall.
-    order = sorted(set(kinds), key=lambda kind: (not kind[1], kind[0] != "glass", kind[0]))
-    pieces = [choices.cropped(x.strokes.flattened(choices.tolerance_m / unit_m)) for x in layers]
-    labels = np.repeat([order.index(kind) for kind in kinds], list(map(len, pieces)))
-    refuse_past(len(labels), MAX_WALL_LINES, "lines")
-    ends = np.concatenate(pieces) * unit_m
-    middle = np.round(ends.mean(axis=(0, 1))) if len(ends) else np.zeros(2)
-    lines, repairs = clean(Lines(ends - middle, labels), choices.tolerance_m, job.part(0, 0.7))
-    if not len(lines):
-        raise InputError("The lines on the wall layers have no length. Check the unit.")
-    refuse_past(len(lines), MAX_WALLS, "walls")
-    names = ", ".join(f"{x.name} ({choices.materials[x.name]})" for x in layers[:8])
-    more = f" and {len(layers) - 8} more" if len(layers) > 8 else ""
-    account.notes.append(f"Wall layers: {names}{more}.")
-    if repairs:
-        account.notes.append(f"Repaired: {'; '.join(f'{k}: {n:,}' for k, n in repairs.items())}.")
-    walls = _with_thickness(lines, choices, account, job)
-    rows = zip((walls.lines.ends + middle), walls.lines.labels, walls.thickness_m, strict=True)
+def _walls(building: Building, choices: Choices, account: Account, job: Job) -> tuple[Wall, ...]:
+    walls = _with_thickness(building.lines, choices, account, job)
+    ends, builds = walls.lines.ends + building.linework.origin_m, building.builds
+    rows = zip(ends, (builds[n] for n in walls.lines.labels), walls.thickness_m, strict=True)
     return tuple(
         Wall(
             f"W{number}",
             as_point(start),
             as_point(end),
-            material=order[label][0],
-            kind="door" if order[label][1] else "wall",
-            thickness_m=float(thickness_m) or None,
+            material=build.material,
+            kind=_KINDS.get(build.role, "wall"),
+            thickness_m=float(thickness_m) or build.thickness_m,
+            height_m=build.height_m,
         )
-        for number, ((start, end), label, thickness_m) in enumerate(rows, 1)
+        for number, ((start, end), build, thickness_m) in enumerate(rows, 1)
     )
 
 
@@ -161,23 +126,30 @@ def _with_thickness(lines: Lines, choices: Choices, account: Account, job: Job) 
     return ThickWalls(lines, np.zeros(len(lines)))
 
 
-def _with_known_floor(plan: Plan, sketch: Sketch, choices: Choices, unit_m: float) -> Plan:
-    layers, tolerance = choices.wall_layers(sketch), choices.tolerance_m / unit_m
-    floor = sketch.floor or enclosed_by(list(filter(is_walkable_layer, layers)), tolerance)
-    obstacles = enclosed_by(list(filter(is_obstacle_layer, layers)), tolerance)
-    if not plan.walls or (floor is None and obstacles is None):
-        return plan
-    if choices.crop and floor:
-        floor &= shapely.box(*choices.crop)
-    in_metres = shapely.transform(np.array([floor, obstacles]), lambda points: points * unit_m)
-    floor, obstacles = shapely.make_valid(in_metres)
-    return replace(plan, zones=correcting_zones(plan, floor, sketch.floor_is_partial, obstacles))
+def _zones(plan: Plan, building: Building, account: Account) -> tuple[Zone, ...]:
+    def placed(area: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(area, lambda points: points + building.linework.origin_m)
+
+    zones: tuple[Zone, ...] = ()
+    if not building.floor.is_empty:
+        floor = valid_area(placed(building.floor))
+        zones = correcting_zones(plan, floor, building.floor_is_drawn)
+    if zones:
+        added = counted(len(zones), "zone")
+        account.notes.append(f"Added {added} where the walls alone do not tell what is floor.")
+    rooms = [(x.name, placed(x.area)) for x in building.spaces if x.name and not x.reason]
+    return (*zones, *room_zones(rooms, {zone.name for zone in zones}))
 
 
-def _drawing(plan: Plan, sketch: Sketch, choices: Choices, unit_m: float) -> Drawing:
+def _drawing(
+    plan: Plan, sketch: Sketch, building: Building | None, choices: Choices, unit_m: float
+) -> Drawing:
     around = box_around(wall_ends(plan.walls) / unit_m) if plan.walls else sketch.bounds()
+    others = Strokes.joined(x.strokes for x in sketch.layers if not (x.hidden or building))
+    if building:
+        others = building.linework.left_out().placed(1 / unit_m, 0, (0, 0))
     return Drawing(
         None if sketch.printed else Frame(metres_per_unit=unit_m, lon_lat=sketch.lon_lat),
-        backdrop_of(sketch, choices, unit_m, around) if choices.backdrop else None,
+        backdrop_of(others, choices.crop, unit_m, around) if choices.backdrop else None,
         underlay_of(sketch.picture, choices.crop, unit_m) if sketch.picture else None,
     )

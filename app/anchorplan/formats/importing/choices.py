@@ -8,6 +8,7 @@ import numpy as np
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.importing.layer_names import suggest_wall_layers
 from anchorplan.formats.importing.segments import clipped
 from anchorplan.formats.importing.units import Cues, UnitCheck, check_unit, measure_cues
 from anchorplan.formats.importing.views import separate_views
@@ -21,9 +22,13 @@ TOLERANCE_RANGE_M = (0.001, 0.5)
 
 @dataclass(frozen=True)
 class Choices:
-    """`materials` names the wall layers, each with its material.
+    """Unless `automatic`, the layers in `materials` are the walls, and no others.
 
-    `crop` and `origin` are in drawing units. Without `metres_per_unit`, the file's own unit is
+    Otherwise walls are recognised, but `layers` may take a layer whole or leave it out, and
+    `picks` may make a stroke a wall, door, window or rack, or "none". An empty material is found
+    out. `rooms` holds points in rooms, each with whether that room is floor.
+
+    Boxes and points are in drawing units. Without `metres_per_unit`, the file's own unit is
     used if it passes the check.
     """
 
@@ -35,9 +40,21 @@ class Choices:
     tolerance_m: float = DEFAULT_TOLERANCE_M
     centre_lines: bool = False
     backdrop: bool = True
+    automatic: bool = False
+    layers: Mapping[str, bool] = field(default_factory=dict)
+    picks: Mapping[int, str] = field(default_factory=dict)
+    rooms: tuple[tuple[Point, bool], ...] = ()
+
+    def takes(self, layer: Layer) -> bool | None:
+        """Whether the layer is taken whole or left out; None if its lines are to tell."""
+        if not self.automatic:
+            return layer.name in self.materials
+        return self.layers.get(layer.name, False if layer.hidden else layer.is_wall)
 
     def wall_layers(self, sketch: Sketch) -> list[Layer]:
-        return [layer for layer in sketch.layers if layer.name in self.materials]
+        """The layers by which the size and the unit are judged."""
+        likely = suggest_wall_layers([x for x in sketch.layers if self.takes(x) is not False])
+        return [x for x in sketch.layers if self.takes(x) or x in likely]
 
     def rough_walls(self, sketch: Sketch) -> Strokes:
         return Strokes.joined(layer.strokes.rough for layer in self.wall_layers(sketch))
@@ -64,12 +81,16 @@ def refuse_past(count: int, limit: int, what: str) -> None:
         )
 
 
+def _shown(sketch: Sketch) -> np.ndarray:
+    return Strokes.joined(x.strokes.rough for x in sketch.layers if not x.hidden).segments()
+
+
 def survey(sketch: Sketch, choices: Choices) -> Survey:
     chosen = choices.rough_walls(sketch)
     walls = choices.cropped(chosen)
     refuse_past(len(walls), MAX_WALL_LINES, "lines")
     if len(walls):
-        cues, views = measure_cues(walls, sketch.layers), separate_views(sketch, walls)
+        cues, views = measure_cues(walls, sketch.layers), separate_views(walls, _shown(sketch))
     elif len(chosen):
         (left, bottom), (right, top) = chosen.points.min(axis=0), chosen.points.max(axis=0)
         raise InputError(

@@ -1,15 +1,21 @@
 """Turns drawn lines into few, clean walls. Lengths are in metres, near the origin."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from anchorplan.formats.drawings.strokes import Strokes
-from anchorplan.formats.importing.segments import cross, directions, lengths, near_pairs, seen_from
+from anchorplan.formats.importing.segments import (
+    cross,
+    directions,
+    lengths,
+    linked_groups,
+    near_pairs,
+    seen_from,
+)
 from anchorplan.jobs import Job
 
 SAME_POINT_M = 2e-4
@@ -30,6 +36,10 @@ class Lines:
 
     def __getitem__(self, which: np.ndarray) -> "Lines":
         return Lines(self.ends[which], self.labels[which])
+
+    @classmethod
+    def joined(cls, parts: Iterable["Lines"]) -> "Lines":
+        return cls(*map(np.concatenate, zip(*((x.ends, x.labels) for x in parts), strict=True)))
 
     def with_length(self) -> "Lines":
         return self[lengths(self.ends) > SAME_POINT_M]
@@ -55,13 +65,6 @@ def clean(lines: Lines, tolerance_m: float, job: Job) -> tuple[Lines, Counter[st
     return Lines(ends, lines.labels).with_length(), +repairs
 
 
-def _groups(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """For each item, the lowest index that it is linked with."""
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    group = connected_components(links, directed=False)[1]
-    return np.unique(group, return_index=True)[1][group]
-
-
 def _welded(lines: Lines) -> Lines:
     """Ends that all but coincide become one point."""
     from scipy.spatial import KDTree
@@ -71,7 +74,7 @@ def _welded(lines: Lines) -> Lines:
         np.round(points / SAME_POINT_M * 4), axis=0, return_index=True, return_inverse=True
     )
     pairs = KDTree(points[first]).query_pairs(SAME_POINT_M, output_type="ndarray")
-    welded = points[first[_groups(len(first), *pairs.T)]][which]
+    welded = points[first[linked_groups(len(first), *pairs.T)]][which]
     return Lines(welded.reshape(-1, 2, 2), lines.labels).with_length()
 
 
@@ -90,7 +93,7 @@ def merge_collinear(lines: Lines, gap_m: float, job: Job) -> Lines:
     in_line = (np.abs(aside).max(axis=1) <= _SAME_LINE_M) & (
         np.ptp(aside, axis=1) < size[short] / 9
     )
-    group = _groups(len(lines), long[in_line], short[in_line])
+    group = linked_groups(len(lines), long[in_line], short[in_line])
     ends, kept = lines.ends.copy(), np.ones(len(lines), bool)
     order = np.argsort(group, kind="stable")
     for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
@@ -117,7 +120,7 @@ def _simplified(lines: Lines, tolerance_m: float) -> Lines:
     outward = (directions(lines.ends)[:, None] * np.array([[-1], [1]])).reshape(-1, 2)
     gentle = -(outward[one] * outward[other]).sum(axis=1) > _CORNER_COSINE
     gentle &= lines.labels[one // 2] == lines.labels[other // 2]
-    run = _groups(len(lines), one[gentle] // 2, other[gentle] // 2)
+    run = linked_groups(len(lines), one[gentle] // 2, other[gentle] // 2)
     order = np.argsort(run, kind="stable")
     firsts, number = np.unique(run[order], return_inverse=True)
     runs = shapely.multilinestrings(shapely.linestrings(lines.ends[order]), indices=number)

@@ -1,23 +1,37 @@
-"""Zones that correct the floor where the drawing knows it better than its walls tell."""
+"""Zones that name rooms, and that correct the floor where the plan's walls alone would mislead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
 
-from anchorplan.formats.drawings.sketch import Layer
+from anchorplan.formats.drawings.sketch import Layer, Sketch
+from anchorplan.formats.importing.choices import Choices
+from anchorplan.formats.importing.layer_names import is_obstacle_layer, is_walkable_layer
 from anchorplan.geometry.floor import floor_of
 from anchorplan.geometry.shapes import grown, polygons_in
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import as_point
 from anchorplan.plan.items import Zone, ZoneKind
+from anchorplan.plan.names import unique_name
 
-# Narrower differences are only the slack between a drawn edge and its cleaned wall.
-_SLACK_M = 0.06
-_SMALLEST_ZONE_M2 = 0.2
+# Half the width, in m, and the area, in m², below which a difference is only the slack between a
+# drawn edge and its cleaned wall, or the depth of a doorway.
+_DRAWN, _RECOGNISED = (0.06, 0.2), (0.2, 0.8)
 
 
-def enclosed_by(layers: Sequence[Layer], tolerance: float) -> shapely.Geometry | None:
+def drawn_floor(
+    sketch: Sketch, choices: Choices, unit_m: float
+) -> tuple[shapely.Geometry | None, shapely.Geometry | None]:
+    """What the drawing says is walkable, and what it says are obstacles, in its own units."""
+    layers, tolerance = choices.wall_layers(sketch), choices.tolerance_m / unit_m
+    floor = sketch.floor or _enclosed_by(list(filter(is_walkable_layer, layers)), tolerance)
+    if choices.crop and floor:
+        floor &= shapely.box(*choices.crop)
+    return floor, _enclosed_by(list(filter(is_obstacle_layer, layers)), tolerance)
+
+
+def _enclosed_by(layers: Sequence[Layer], tolerance: float) -> shapely.Geometry | None:
     """The area inside the layers' closed lines; None without such layers."""
     if not layers:
         return None
@@ -26,21 +40,26 @@ def enclosed_by(layers: Sequence[Layer], tolerance: float) -> shapely.Geometry |
     return shapely.union_all(shapely.get_parts(shapely.polygonize(noded)))
 
 
-def correcting_zones(
-    plan: Plan, floor: shapely.Geometry | None, partial: bool, obstacles: shapely.Geometry | None
-) -> tuple[Zone, ...]:
+def correcting_zones(plan: Plan, floor: shapely.Geometry, is_drawn: bool) -> tuple[Zone, ...]:
     """No zone is added where the floor found from the walls is right already."""
-    found = floor_of(plan).area
-    right = found if floor is None or floor.is_empty else floor | found if partial else floor
-    right = right if obstacles is None else right - obstacles
-    return (*_zones(right - found, "floor", "Floor"), *_zones(found - right, "exclude", "Solid"))
+    found, (slack_m, least_m2) = floor_of(plan).area, _DRAWN if is_drawn else _RECOGNISED
+
+    def notable(area: shapely.Geometry) -> list[shapely.Polygon]:
+        wide = polygons_in(grown(grown(area, -slack_m), slack_m) & area)
+        return [part for part in wide if part.area >= least_m2]
+
+    missing = [_zone(x, f"Floor {n}", "floor") for n, x in enumerate(notable(floor - found), 1)]
+    extra = [_zone(x, f"No floor {n}", "exclude") for n, x in enumerate(notable(found - floor), 1)]
+    return (*missing, *extra)
 
 
-def _zones(area: shapely.Geometry, kind: ZoneKind, label: str) -> list[Zone]:
-    wide = polygons_in(grown(grown(area, -_SLACK_M), _SLACK_M) & area)
-    parts = [part.simplify(0.005) for part in wide if part.area >= _SMALLEST_ZONE_M2]
-    rings = ([tuple(map(as_point, r.coords[:-1])) for r in shapely.get_rings(p)] for p in parts)
-    return [
-        Zone(f"{label} {number}", outline, kind, tuple(holes))
-        for number, (outline, *holes) in enumerate(rings, 1)
-    ]
+def room_zones(rooms: Iterable[tuple[str, shapely.Polygon]], taken: set[str]) -> Iterator[Zone]:
+    for name, area in rooms:
+        taken.add(name := unique_name(name, taken))
+        yield _zone(shapely.Polygon(area.exterior).simplify(0.05), name, "area")
+
+
+def _zone(area: shapely.Polygon, name: str, kind: ZoneKind) -> Zone:
+    rings = shapely.get_rings(area.simplify(0.005))
+    outline, *holes = (tuple(map(as_point, ring.coords[:-1])) for ring in rings)
+    return Zone(name, outline, kind, tuple(holes))

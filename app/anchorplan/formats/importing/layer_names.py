@@ -1,13 +1,15 @@
-"""Which layers are walls, and of what, judged by their names."""
+"""What layers, blocks, rooms and views are, and what walls are made of, judged by their names."""
 
 import fnmatch
+import functools
 import re
+import tomllib
 import unicodedata
 from collections.abc import Collection, Sequence
 
 from anchorplan.errors import InputError, did_you_mean
-from anchorplan.formats.drawings.sketch import Layer
-from anchorplan.formats.importing.paving import is_paving
+from anchorplan.formats.drawings.sketch import Layer, Traits
+from anchorplan.storage import RESOURCES
 
 
 def _plain(text: str) -> str:
@@ -15,49 +17,14 @@ def _plain(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _vocabulary(words: str) -> re.Pattern[str]:
-    """Whole words; a * stands for the rest of a compound."""
-    return re.compile("|".join(_plain(word).replace("*", ".*") for word in words.split()))
-
-
-_WALL = _vocabulary(
-    "*wall *walls walling *partition* *wand *wände *waende *wanden mauer* *muur *muren mur murs "
-    "cloison* voile* muro muros muri pared* tabique* parete pareti tramezz* muratur* alvenaria* "
-    "*vägg* *væg *vægge *vegg *vegger *seinä* *ścian* stěn* zeď zdi zdivo zid zidovi fal falak "
-    "pereți duvar* стен* стін* перегород* τοίχ* *墙* *牆* *壁* *벽* קיר* جدار جدران "
-    "walkable* obstacle* hindernis*"
-)
-_PILLAR = _vocabulary(
-    "col cols column* pillar* *stütze* *stuetze* säule* pfeiler poteau* pilier* pilar pilares "
-    "pilastr* colonn* coluna* kolom* pelare słup* колонн* *柱* 기둥"
-)
-_ROOM = _vocabulary("room* raum räume raeume space spaces pièce* locaux ruimte* помещен* outline*")
-_DOOR = _vocabulary(
-    "door* tür türen *ntür *ntüren *tuer *tueren porte portes puerta* porta portas deur* dörr* "
-    "drzwi двер* *门* *門* *扉* ドア*"
-)
-# These rule a layer out even if its name also says "wall".
-_NOT_A_WALL = _vocabulary(
-    "stem found foundation* fndn footer* footing* fundament* text* txt* dim dims dimension* anno* "
-    "iden note* tag tags label* name names bemaß* vermaß* cota* cote* patt pattern* schraff* "
-    "hachur* demo demoli* abbruch elev elevation* section sections ansicht* schnitt* roof* dach* "
-    "ceil* clng head header* sill ovhd below above tile* fini finish* lights lighting lamp* furn* "
-    "möbel moebel cabinet* grid* axis axes achse* cntr centerline* centreline* размер* *标注*"
-)
-_NOT_BUILT = _vocabulary("defpoints title* frame* border* hatch* mobil* viewport* equip* tree*")
-_MATERIALS = {
-    "glass": "glas glass glaz* *glaswand crystal cristal* vitr* verre vidrio* vidro* vetr* "
-    "curtain* cwmg стекл* витраж* *玻璃* *幕墙* ガラス*",
-    "concrete": "concrete conc *beton* hormigón concreto calcestruzzo бетон* *混凝土* rc",
-    "brick": "brick* masonry *ziegel* mauerwerk brique* ladrillo* matton* tijolo* кирпич* *砖*",
-    "plasterboard": "plasterboard drywall* gypsum gips* trockenbau* placo* pladur cartongesso",
-    "wood": "wood* timber holz* bois madera legno hout*",
-    "metal": "metal* steel stahl acier acero acciaio rack* regal*",
+_LISTS = tomllib.loads((RESOURCES / "presets" / "drawing_words.toml").read_text(encoding="utf-8"))
+_MATERIALS = _LISTS.pop("materials")
+_WORDS = {
+    name: re.compile("|".join(_plain(word).replace("*", ".*") for word in words.split()))
+    for name, words in (_LISTS | _MATERIALS).items()
 }
-_MATERIAL_WORDS = {name: _vocabulary(words) for name, words in _MATERIALS.items()}
-_WINDOW = _vocabulary("*window* *fenster fenêtre* ventana* finestr* janela* окн* *窗* *窓*")
-_OBSTACLE = _vocabulary("obstacle* hindernis*")
-_WALKABLE = _vocabulary("walkable*")
+# AutoCAD's own patterns. ANSI31, plain slanting lines, is used for anything.
+_PATTERNS = {"concrete": r"AR-CONC|AR-B8[18]", "brick": r"AR-BR|BRSTONE|AR-HBONE"}
 # Swiss eBKP-H and Uniclass 2015 name walls by a code.
 _WALL_CODE = re.compile(r"(?i)(?<![a-z\d])(c0?2[._]?0?[12]|(ef|ss)_25_10)(?!\d)")
 
@@ -67,50 +34,96 @@ def own_name(name: str) -> str:
     return re.split(r"\$\d+\$|\|", name)[-1]
 
 
-def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
+@functools.lru_cache(maxsize=20_000)
+def _says(name: str, topic: str) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", own_name(name))
-    return any(vocabulary.fullmatch(word) for word in re.findall(r"[^\W\d_]+", _plain(spaced)))
+    return any(_WORDS[topic].fullmatch(word) for word in re.findall(r"[^\W\d_]+", _plain(spaced)))
 
 
 def is_door_layer(layer: Layer) -> bool:
-    return _says(layer.name, _DOOR)
+    return _says(layer.name, "door")
 
 
 def is_window_layer(layer: Layer) -> bool:
-    return _says(layer.name, _WINDOW)
+    return _says(layer.name, "window")
 
 
 def is_obstacle_layer(layer: Layer) -> bool:
-    return _says(layer.name, _OBSTACLE)
+    return _says(layer.name, "obstacle")
 
 
 def is_walkable_layer(layer: Layer) -> bool:
-    return _says(layer.name, _WALKABLE)
+    return _says(layer.name, "walkable")
+
+
+def holds_any_opening(layer: Layer) -> bool:
+    return is_door_layer(layer) or "opening" in layer.name.lower()
+
+
+def bounds_floor(layer: Layer) -> bool:
+    return is_walkable_layer(layer) or is_obstacle_layer(layer)
+
+
+def names_no_floor(room: str) -> bool:
+    return _says(room, "no_floor") and len(room.split()) <= 2 and not _says(room, "room")
+
+
+def titles_other_view(title: str) -> bool:
+    return _says(title, "other_view") and len(title.split()) <= 6
+
+
+def kind_of(layer: Layer, traits: Traits) -> str | None:
+    """A kind of element, "room" for outlines, "other" for what is not built, or None."""
+    name, block = layer.name, traits.block
+    is_wall = _says(name, "wall") or _WALL_CODE.search(name)
+    if traits.filled and _says(name, "fill"):
+        return None
+    if _says(name, "not_a_wall") or _says(block, "not_a_wall") or _says(block, "not_built"):
+        return "other"
+    for own in (block, name):
+        if _says(own, "window") and not (own == name and is_wall):
+            return "window"
+        for kind in ("door", "rack", "column"):
+            if _says(own, kind):
+                return kind
+    if is_wall:
+        return "wall"
+    if _says(name, "not_built"):
+        return "other"
+    material = material_in(name, _MATERIALS)
+    if material in ("concrete", "brick", "plasterboard") and len(name.split()) <= 6:
+        return "wall"
+    return "window" if material == "glass" else "room" if _says(name, "room") else None
 
 
 def suggest_wall_layers(layers: Sequence[Layer]) -> list[Layer]:
-    """The best evidence decides: the format's word, wall names, heavy lines, room names."""
+    """The best evidence decides: the format's word, wall names, any that may be built."""
     shown = [layer for layer in layers if not layer.hidden and layer.is_wall is not False]
-    built = [x for x in shown if not (_says(x.name, _NOT_A_WALL) or is_door_layer(x))]
-    named = [x for x in built if _says(x.name, _WALL) or _WALL_CODE.search(x.name)]
-    known = [layer for layer in shown if layer.is_wall]
+    kinds = {layer: kind_of(layer, Traits()) for layer in shown}
+    if walls := [x for x in shown if x.is_wall] or [x for x in shown if kinds[x] == "wall"]:
+        return [x for x in shown if x in walls or kinds[x] == "column" or _says(x.name, "glass")]
+    rooms, unknown = ([x for x in shown if kinds[x] == kind] for kind in ("room", None))
+    return rooms or unknown or shown
 
-    rooms = [layer for layer in built if _says(layer.name, _ROOM)]
-    walls = known or named or [layer for layer in shown if layer.looks_like_wall] or rooms
-    if not walls:
-        left = [layer for layer in built if not _says(layer.name, _NOT_BUILT)] or shown
-        return [layer for layer in left if len(left) == 1 or not is_paving(layer)] or left
-    glass = _MATERIAL_WORDS["glass"]
-    extra = [x for x in built if _says(x.name, _PILLAR) or _says(x.name, glass)]
-    return [layer for layer in layers if layer in walls or layer in extra]
+
+def material_in(name: str, known: Collection[str]) -> str:
+    """The material that a name speaks of, or an empty text."""
+    spelt_out = [material for material in known if _plain(name).endswith(_plain(material))]
+    hinted = [material for material in _MATERIALS if _says(name, material)]
+    hinted.sort(key=lambda material: not (material == "brick" and "poren" in name.lower()))
+    return next((each for each in [*spelt_out, *hinted] if each in known and each != "rack"), "")
+
+
+def material_of_pattern(pattern: str, known: Collection[str]) -> str:
+    named = [name for name, start in _PATTERNS.items() if re.match(start, pattern.upper())]
+    return next((name for name in named if name in known), material_in(pattern, known))
 
 
 def suggest_material(layer: Layer, materials: Collection[str], usual: str) -> str:
-    spelt_out = [name for name in materials if _plain(layer.name).endswith(_plain(name))]
-    hinted = [name for name, words in _MATERIAL_WORDS.items() if _says(layer.name, words)]
-    hinted += ["glass"] * is_window_layer(layer) + ["wood"] * is_door_layer(layer)
-    hinted += ["concrete"] * _says(layer.name, _PILLAR)
-    return next((name for name in [*spelt_out, *hinted] if name in materials), usual)
+    usual = {"window": "glass", "door": "wood", "column": "concrete"}.get(
+        kind_of(layer, Traits()) or "", usual
+    )
+    return material_in(layer.name, materials) or usual
 
 
 def find_layers(layers: Sequence[Layer], wanted: str) -> list[Layer]:

@@ -2,6 +2,8 @@
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
@@ -9,6 +11,10 @@ from anchorplan.plan.cells import Bounds
 
 _MOST_PAIRS = 5_000_000
 _CHUNK = 200
+
+
+class TooDenseError(InputError):
+    """Lettering and shading hold so many close lines that comparing them would take minutes."""
 
 
 def lengths(segments: np.ndarray) -> np.ndarray:
@@ -31,19 +37,44 @@ def seen_from(bases: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.nda
 
 def near_pairs(shapes: np.ndarray, segments: np.ndarray, reach: float, job: Job) -> np.ndarray:
     """(2, pair): indices of shapely `shapes` and of the segments within reach of them."""
-    tree = shapely.STRtree(shapely.linestrings(segments))
+    return pairs_within(shapes, shapely.linestrings(segments), reach, job)
+
+
+def pairs_within(
+    shapes: np.ndarray, others: np.ndarray, reach: float | None, job: Job
+) -> np.ndarray:
+    """(2, pair), ordered by `shapes`. Without a reach, it is enough that their boxes meet."""
+    tree = shapely.STRtree(others)
+    test = () if reach is None else ("dwithin", reach) if reach else ("intersects",)
     found, count = [np.empty((2, 0), int)], 0
     for start in range(0, len(shapes), _CHUNK):
         job.check()
-        pairs = tree.query(shapes[start : start + _CHUNK], "dwithin", reach)
+        pairs = tree.query(shapes[start : start + _CHUNK], *test)
         found.append(pairs + np.array([[start], [0]]))
         count += pairs.shape[1]
         if count > _MOST_PAIRS:
-            raise InputError(
-                "The lines on the wall layers lie too densely to be walls. Check the unit, "
+            raise TooDenseError(
+                "The lines lie too densely to be walls. Check the unit, "
                 "and leave out layers with hatching or furniture."
             )
     return np.hstack(found)
+
+
+def linked_groups(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """For each item, the lowest index that it is linked with."""
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    group = connected_components(links, directed=False)[1]
+    return np.unique(group, return_index=True)[1][group]
+
+
+def points_along(
+    segments: np.ndarray, step: float, most: int = 1000
+) -> tuple[np.ndarray, np.ndarray]:
+    """The middles of equal stretches no longer than `step`, and the segment of each."""
+    counts = np.minimum(lengths(segments) / step + 1, most).astype(int)
+    which = np.repeat(np.arange(len(segments)), counts)
+    shares = (np.arange(len(which)) - (np.cumsum(counts) - counts)[which] + 0.5) / counts[which]
+    return segments[which, 0] + shares[:, None] * (segments[which, 1] - segments[which, 0]), which
 
 
 def clipped(segments: np.ndarray, box: Bounds) -> tuple[np.ndarray, np.ndarray]:

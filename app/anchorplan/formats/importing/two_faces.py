@@ -78,10 +78,7 @@ def centre_lines(lines: Lines, pairs: ThickWalls, job: Job) -> ThickWalls:
         return ThickWalls(lines, np.zeros(len(lines)))
     joined = _joined(pairs, job)
     single = _outside(lines, joined)
-    both = Lines(
-        np.concatenate([joined.lines.ends, single.ends]),
-        np.concatenate([joined.lines.labels, single.labels]),
-    )
+    both = Lines.joined([joined.lines, single])
     return _joined(ThickWalls(both, np.pad(joined.thickness_m, (0, len(single)))), job)
 
 

@@ -8,8 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from anchorplan.formats.drawings.sketch import Layer, Sketch
-from anchorplan.formats.importing.layer_names import is_door_layer, is_window_layer
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Traits
+from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.importing.layer_names import is_door_layer, is_window_layer, kind_of
+from anchorplan.formats.importing.recognition.curves import find_swings
 from anchorplan.formats.importing.segments import cross, directions, lengths
 from anchorplan.plan.drawing import METRES_PER_UNIT, unit_name
 
@@ -115,11 +117,13 @@ def _thickness(sample: np.ndarray, walls: np.ndarray) -> float | None:
 
 def _door_width(layers: Sequence[Layer]) -> float | None:
     """The radius of door swings, or else the length of the lines on door layers."""
-    doors = [layer for layer in layers if is_door_layer(layer) and not layer.hidden]
-    openings = [layer for layer in layers if "opening" in layer.name.lower()]
-    radii = np.concatenate([[], *(_swing_radii(layer) for layer in doors + openings)])
-    if len(radii):
-        return float(np.median(radii))
+    shown = [layer for layer in layers if not layer.hidden]
+    doors = [layer for layer in shown if is_door_layer(layer)]
+    openings = [layer for layer in shown if "opening" in layer.name.lower()]
+    unnamed = [layer for layer in shown if kind_of(layer, Traits()) in (None, "wall")]
+    for some, are_named in ((doors + openings, True), (unnamed, False)):
+        if len(radii := _swing_radii(some, are_named)) > (0 if are_named else 1):
+            return float(np.median(radii))
     doors = [layer for layer in doors if not is_window_layer(layer)]
     sizes = np.sort(np.concatenate([[], *(lengths(x.strokes.segments()) for x in doors)]))
     if len(sizes) < 3 or not sizes[-1]:
@@ -127,10 +131,12 @@ def _door_width(layers: Sequence[Layer]) -> float | None:
     return float(sizes[np.searchsorted(np.cumsum(sizes), sizes.sum() / 2)])
 
 
-def _swing_radii(layer: Layer) -> np.ndarray:
-    quarter = np.abs(np.ptp(layer.strokes.angles, axis=1) - math.pi / 2) < 0.2
-    radii = np.hypot(*layer.strokes.axes[quarter, 1].T)
-    return radii[radii > radii.max(initial=0) / 4]  # handles and hinges are arcs too
+def _swing_radii(layers: Sequence[Layer], are_named: bool) -> np.ndarray:
+    ends = Strokes.joined(x.strokes for x in layers).flattened(math.inf, math.pi / 8).segments()
+    arcs, has_leaf = find_swings(ends[lengths(ends) > 0])
+    radii = arcs.radius[(np.abs(arcs.sweep_deg - 90) < 14) & (has_leaf.any(axis=1) | are_named)]
+    # Handles and hinges are arcs too.
+    return radii[radii > np.percentile(radii, 95) / 4] if len(radii) else radii
 
 
 def scale_name(sketch: Sketch, metres_per_unit: float) -> str:

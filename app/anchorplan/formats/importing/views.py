@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from anchorplan.formats.drawings.sketch import Sketch
-from anchorplan.formats.importing.segments import clipped, lengths
+from anchorplan.formats.importing.segments import clipped, lengths, points_along
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.drawing import box_around
 
@@ -12,31 +11,22 @@ _CELLS = 160
 _MOST_LINES = 30_000
 
 
-def separate_views(sketch: Sketch, walls: np.ndarray) -> list[Bounds]:
-    """Boxes around the groups of walls that no line joins, the largest first."""
+def separate_views(walls: np.ndarray, others: np.ndarray) -> list[Bounds]:
+    """Boxes around the groups of walls that none of the `others` joins, the largest first."""
     box = box_around(walls)
     cell = max(box[2] - box[0], box[3] - box[1]) / _CELLS
     if not cell:
         return [box]
-    shown = [layer.strokes.rough.segments() for layer in sketch.layers if not layer.hidden]
-    others = clipped(np.concatenate([walls[:0], *shown]), box)[0]
-    lines = np.concatenate([walls, others])
+    lines = np.concatenate([walls, clipped(others, box)[0]])
     longest = lines[np.argsort(-lengths(lines))[:_MOST_LINES]]
     inked = np.zeros((_CELLS + 1, _CELLS + 1), bool)
 
     def cells_of(points: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(((points - box[:2]) / cell).astype(int).clip(0, _CELLS).T)
 
-    inked[cells_of(np.vstack([_points_along(longest, cell), walls[:, 0]]))] = True
+    inked[cells_of(np.vstack([points_along(longest, cell)[0], walls[:, 0]]))] = True
     groups = ndimage.label(ndimage.maximum_filter(inked, 3))[0][cells_of(walls[:, 0])]
     return _united([box_around(walls[groups == group]) for group in np.unique(groups)], cell)
-
-
-def _points_along(segments: np.ndarray, step: float) -> np.ndarray:
-    counts = (lengths(segments) / step).astype(int) + 2
-    which = np.repeat(np.arange(len(segments)), counts)
-    shares = (np.arange(len(which)) - (np.cumsum(counts) - counts)[which]) / (counts[which] - 1)
-    return segments[which, 0] + shares[:, None] * (segments[which, 1] - segments[which, 0])
 
 
 def _united(boxes: list[Bounds], margin: float) -> list[Bounds]:

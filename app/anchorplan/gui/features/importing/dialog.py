@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from anchorplan.errors import InputError
-from anchorplan.formats.importing.build import Account, build_plan
+from anchorplan.formats.importing.account import Account
+from anchorplan.formats.importing.build import build_plan
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.importing.form import MODES, ImportForm

@@ -16,7 +16,7 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.formats.drawings.drawing_limits import MAX_ENTITIES, refuse_too_many
-from anchorplan.formats.drawings.dxf_entities import DRAWN_KINDS
+from anchorplan.formats.drawings.dxf.dxf_entities import DRAWN_KINDS
 from anchorplan.jobs import Job
 from anchorplan.plan.lengths import counted
 from anchorplan.storage import decode_unicode

@@ -15,9 +15,9 @@ import shapely
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import refuse_too_deep, refuse_too_many
+from anchorplan.formats.drawings.pdf.pdf_layers import OFF, STATE_KEY, with_layer_states
 from anchorplan.formats.drawings.pictures import MAX_UNDERLAY_SIDE
 from anchorplan.formats.drawings.sketch import Picture, Sketch, Text, choose_page
-from anchorplan.formats.drawings.pdf_layers import OFF, STATE_KEY, with_layer_states
 from anchorplan.formats.drawings.strokes import Pen, Strokes, bezier_points, enclosed_area
 from anchorplan.formats.drawings.styles import Style, layers_by_style, style_of
 from anchorplan.jobs import Job
@@ -114,7 +114,12 @@ class _Clips:
 
 
 def _objects(
-    parent: Any, outer: np.ndarray, area: shapely.Geometry, clips: _Clips, layer: str = "", depth: int = 0
+    parent: Any,
+    outer: np.ndarray,
+    area: shapely.Geometry,
+    clips: _Clips,
+    layer: str = "",
+    depth: int = 0,
 ) -> Iterator[tuple[Any, np.ndarray, shapely.Geometry, str]]:
     """Every shown object but forms, with its matrix to the page, its clip area and its layer."""
     refuse_too_deep(depth, "Forms")
@@ -151,7 +156,9 @@ def _mark_entry(mark: Any, key: str) -> str:
     ):
         return ""
     value = buffer.raw[: size.value]
-    return value.decode("utf-16" if value[:2] in (b"\xfe\xff", b"\xff\xfe") else "latin-1", "replace")
+    return value.decode(
+        "utf-16" if value[:2] in (b"\xfe\xff", b"\xff\xfe") else "latin-1", "replace"
+    )
 
 
 def _trace_objects(sheet: Any, unit: float, job: Job) -> tuple[dict[Style, Strokes], float]:

@@ -17,13 +17,20 @@ from ezdxf.xclip import XClip
 
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.drawing_limits import MAX_NESTING, refuse_too_deep, refuse_too_many
-from anchorplan.formats.drawings.dxf_entities import DRAWN_KINDS, TEXT_KINDS, draw_entity, proxy_lines, text_of
-from anchorplan.formats.drawings.dxf_pens import Style, Styles
-from anchorplan.formats.drawings.dxf_loading import load_document
-from anchorplan.formats.drawings.sketch import Layer, Sketch, Text, Traits, counted
+from anchorplan.formats.drawings.dxf.dxf_entities import (
+    DRAWN_KINDS,
+    TEXT_KINDS,
+    draw_entity,
+    proxy_lines,
+    text_of,
+)
+from anchorplan.formats.drawings.dxf.dxf_loading import load_document
+from anchorplan.formats.drawings.dxf.dxf_pens import Style, Styles
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Text, Traits
 from anchorplan.formats.drawings.strokes import Pen, Strokes, enclosed_area
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import turned
+from anchorplan.plan.lengths import counted
 
 # By the code of $INSUNITS.
 METRES_PER_DXF_UNIT = {
@@ -77,9 +84,7 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
             for block, lines in drawn.sources.items()
             for parts in reader.by_layer(lines).values()
         ]
-        notes.append(
-            "Everything is on one layer, so its blocks are offered as layers."
-        )
+        notes.append("Everything is on one layer, so its blocks are offered as layers.")
     if reader.skipped:
         listed = ", ".join(f"{count:,} {kind}" for kind, count in reader.skipped.most_common())
         notes.append(f"Skipped, as they are not lines: {listed}.")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 
-from anchorplan.formats.drawings.dxf_entities import FILLED_KINDS
+from anchorplan.formats.drawings.dxf.dxf_entities import FILLED_KINDS
 from anchorplan.formats.drawings.sketch import Traits
 
 _WEIGHT_BY_LAYER, _WEIGHT_BY_BLOCK = -1, -2

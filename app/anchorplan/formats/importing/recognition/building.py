@@ -1,0 +1,217 @@
+"""The building that a sketch shows, and an account of what was assumed and what is in doubt."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.importing.choices import Choices
+from anchorplan.formats.importing.cleanup import Lines
+from anchorplan.formats.importing.known_floor import drawn_floor
+from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
+from anchorplan.formats.importing.recognition.free_standing import sort_free_standing
+from anchorplan.formats.importing.recognition.gaps import WIDEST_DOORWAY_M
+from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
+from anchorplan.formats.importing.recognition.materials import Build
+from anchorplan.formats.importing.recognition.named_roles import assign_named_roles
+from anchorplan.formats.importing.recognition.openings import Swings, mark_swings
+from anchorplan.formats.importing.recognition.rooms import SKIN_M, Space, rooms_of, yards_of
+from anchorplan.formats.importing.recognition.sheet_views import View, is_another_view, views_of
+from anchorplan.formats.importing.recognition.structure import Structure, structure_of
+from anchorplan.formats.importing.segments import TooDenseError, lengths
+from anchorplan.geometry.floor import floor_of
+from anchorplan.geometry.shapes import grown, polygons_in, valid_area, without_holes
+from anchorplan.jobs import Job
+from anchorplan.plan.document import Plan
+from anchorplan.plan.drawing import as_point
+from anchorplan.plan.items import Wall
+from anchorplan.plan.presets import default_wall_material
+
+_MOST_STRAY_SHARE = 0.4
+_RACK_SHARE_OF_CEILING = 0.75
+
+
+@dataclass(eq=False)
+class Building:
+    """All lengths count from `linework.origin_m`. The labels of `lines` count through `builds`.
+
+    `assumed_m` holds the length of wall that was given each material for want of a word on it.
+    `other_views` were left out, and `views` kept.
+    """
+
+    linework: Linework
+    structure: Structure
+    has_two_faces: bool
+    doubtful_frame: bool
+    views: list[View]
+    other_views: list[View]
+    lines: Lines
+    builds: list[Build]
+    outline: shapely.Geometry
+    floor: shapely.Geometry = field(default_factory=shapely.Polygon)
+    spaces: list[Space] = field(default_factory=list)
+    is_open: bool = False
+    floor_is_drawn: bool = False
+    assumed_m: dict[str, float] = field(default_factory=dict)
+    assumed_rack_height_m: float | None = None
+
+    def stray_walls(self) -> np.ndarray:
+        """The walls that stand away from all that is enclosed."""
+        ends = self.structure.lines.ends[self.structure.having(Role.WALL, Role.WINDOW)]
+        near = grown(self.outline - self.structure.barrier, 2.0)
+        shapely.prepare(near)
+        return ends[~shapely.contains_xy(near, *ends.mean(axis=1).T)]
+
+
+def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job: Job) -> Building:
+    layers = [x for x in sketch.layers if not x.hidden or choices.takes(x)]
+    lines = linework_of(layers, sketch.texts, unit_m, choices.tolerance_m, choices.crop, job)
+    assign_named_roles(lines, choices)
+    job.report(0.05, "Finding doors")
+    swings = mark_swings(lines, job)
+    has_two_faces, doubtful_frame = _find_walls(lines, job.part(0.1, 0.4, "Finding the walls"))
+    structure, views, others = _main_view(lines, swings, choices, start, job.part(0.4, 0.85))
+    building = Building(
+        lines,
+        structure,
+        has_two_faces,
+        doubtful_frame,
+        views,
+        others,
+        structure.lines,
+        structure.builds,
+        structure.outline,
+    )
+    if len(structure.lines):
+        job.report(0.85, "Finding the floor")
+        _find_floor(building, sketch, choices, unit_m)
+        job.report(0.95, "Choosing materials")
+        _assume_materials(building, start)
+    return building
+
+
+def _find_walls(lines: Linework, job: Job) -> tuple[bool, bool]:
+    """Whether the walls have two faces or a name, and whether a frame may have been a wall."""
+    doubtful_frame = False
+    with contextlib.suppress(TooDenseError):
+        annotation.mark_dimensions(lines, job)
+    annotation.mark_axes(lines, job)
+    job.report(0.1)
+    with contextlib.suppress(TooDenseError):
+        doubtful_frame = annotation.mark_frames(lines, job)
+        annotation.mark_series(lines, job)
+    has_two_faces = unnamed_walls.find_unnamed_walls(lines, job.part(0.3, 0.8))
+    if has_two_faces:
+        unnamed_walls.add_single_lines(lines, job)
+    else:
+        unnamed_walls.take_single_lines(lines)
+    sort_free_standing(lines, has_two_faces, job)
+    return has_two_faces, doubtful_frame
+
+
+def _main_view(
+    lines: Linework, swings: Swings, choices: Choices, start: Plan, job: Job
+) -> tuple[Structure, list[View], list[View]]:
+    structure = structure_of(lines, swings, choices, start.materials, job.part(0, 0.6))
+    views = views_of(lines, structure, job) if len(structure.lines) else []
+    may_drop = choices.automatic and not any(part.layer.is_wall for part in lines.parts)
+    others = [view for view in views[1:] if may_drop and is_another_view(view, views[0])]
+    if others:
+        views = [view for view in views if view not in others]
+        boxes = shapely.union_all([shapely.box(*view.box) for view in others])
+        elsewhere = shapely.intersects_xy(boxes, *lines.ends.mean(axis=1).T) & ~lines.fixed
+        lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
+        structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))
+    return structure, views, others
+
+
+def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: float) -> None:
+    structure, origin = building.structure, building.linework.origin_m
+
+    def local(shape: shapely.Geometry) -> shapely.Geometry:
+        return valid_area(
+            shapely.make_valid(shapely.transform(shape, lambda xy: xy * unit_m - origin))
+        )
+
+    drawn, obstacles = (x if x is None else local(x) for x in drawn_floor(sketch, choices, unit_m))
+    building.floor_is_drawn = drawn is not None and not drawn.is_empty
+    is_whole = building.floor_is_drawn and not sketch.floor_is_partial
+    if building.floor_is_drawn:
+        known = without_holes(grown(drawn, SKIN_M))
+        building.outline = known if is_whole else known | building.outline
+    elif (
+        lengths(building.stray_walls()).sum()
+        > _MOST_STRAY_SHARE * lengths(structure.lines.ends).sum()
+    ):
+        building.is_open = True
+        between = grown(_floor_between(structure.lines.ends), SKIN_M)
+        building.outline = without_holes(between | building.outline)
+    doorways = structure.gaps[structure.facing | (structure.gaps.length < WIDEST_DOORWAY_M)]
+    doors = structure.lines.ends[structure.having(Role.DOOR)]
+    spaces = rooms_of(building.outline, structure.barrier, doorways, doors, building.linework.texts)
+    spaces = _with_stated_names(spaces, [(room.name, local(room.area)) for room in sketch.rooms])
+    # A gap between two free-standing walls is no floor by itself.
+    rooms = shapely.STRtree([space.area for space in spaces])
+    free = np.array(polygons_in(building.outline - structure.barrier), object)
+    free = free[np.unique(rooms.query(free, "intersects")[0])]
+    floor = drawn if is_whole else grown(shapely.MultiPolygon(list(free)), SKIN_M)
+    if building.floor_is_drawn:
+        floor, spaces = shapely.union(floor, drawn), [replace(space, reason="") for space in spaces]
+    spaces += yards_of(building.outline)
+    floor -= grown(shapely.union_all([space.area for space in spaces if space.reason]), 3 * SKIN_M)
+    floor -= structure.racks if obstacles is None else structure.racks | obstacles
+    for point, is_floor in choices.rooms:
+        spot = shapely.Point(np.multiply(point, unit_m) - origin)
+        for index, space in enumerate(spaces):
+            if space.area.intersects(spot):
+                spaces[index] = replace(space, reason="" if is_floor else "chosen")
+                area = grown(space.area, 3 * SKIN_M)
+                floor = floor | area if is_floor else floor - area
+    building.floor, building.spaces = valid_area(floor), spaces
+
+
+def _floor_between(ends: np.ndarray) -> shapely.Geometry:
+    walls = tuple(Wall("", as_point(start), as_point(end), "") for start, end in ends)
+    return floor_of(Plan(walls=walls)).area
+
+
+def _with_stated_names(
+    spaces: list[Space], rooms: Sequence[tuple[str, shapely.Geometry]]
+) -> list[Space]:
+    tree = shapely.STRtree([area.point_on_surface() for _, area in rooms])
+    inside = (tree.query(space.area, "contains") for space in spaces)
+    return [
+        replace(space, name=rooms[max(own, key=lambda n: rooms[n][1].area)][0], reason="")
+        if len(own)
+        else space
+        for space, own in zip(spaces, inside, strict=True)
+    ]
+
+
+def _assume_materials(building: Building, start: Plan) -> None:
+    structure, usual = building.structure, default_wall_material(start)
+    masonry = "brick" if usual == "plasterboard" and "brick" in start.materials else usual
+    ends, builds = structure.lines.ends, [structure.builds[n] for n in structure.lines.labels]
+    unsaid = np.flatnonzero([not build.material for build in builds])
+    barrier = structure.barrier
+    if building.floor_is_drawn:
+        barrier = barrier | (building.outline - grown(building.floor, SKIN_M))
+    thickness_m, is_outer = materials.thickness_and_place(ends[unsaid], barrier, building.outline)
+    patterns = materials.by_pattern(building.linework, ends[unsaid], start.materials)
+    rows = zip(unsaid, thickness_m, is_outer, patterns, lengths(ends[unsaid]), strict=True)
+    for index, thick_m, outer, pattern, length_m in rows:
+        is_massive = outer or (builds[index].thickness_m or thick_m) >= materials.MASONRY_FROM_M
+        material = pattern or (masonry if is_massive else usual)
+        builds[index] = replace(builds[index], material=material)
+        if not pattern:
+            building.assumed_m[material] = building.assumed_m.get(material, 0) + length_m
+    for number, build in enumerate(builds):
+        if build.role == Role.RACK and build.height_m is None and start.heights:
+            building.assumed_rack_height_m = _RACK_SHARE_OF_CEILING * start.ceiling_m
+            builds[number] = replace(build, height_m=building.assumed_rack_height_m)
+    numbers = {build: number for number, build in enumerate(dict.fromkeys(builds))}
+    building.lines = Lines(ends, np.array([numbers[build] for build in builds]))
+    building.builds = list(numbers)

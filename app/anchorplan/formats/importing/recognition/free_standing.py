@@ -1,0 +1,89 @@
+"""Sorts the small shapes that stand free in a building into columns, blocks and furniture."""
+
+import numpy as np
+import shapely
+
+from anchorplan.formats.importing.recognition.linework import Linework, Role
+from anchorplan.formats.importing.segments import lengths, pairs_within
+from anchorplan.jobs import Job
+
+_COLUMN_M = (0.15, 1.25)
+_LARGEST_FURNITURE_M = 3.3
+_SHORTEST_BLOCK_M = 4.5
+_CHAIR_REACH_M = 0.5
+_MOST_PIECES = 60_000
+
+
+def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
+    walls = lines.having(Role.WALL)
+    building = lines.hull(walls)
+    pieces = lines.undecided()
+    if building.area < 25 or not 0 < len(pieces) <= _MOST_PIECES:
+        return
+    groups = [
+        group
+        for style in np.unique(lines.style[pieces])
+        for group in lines.touching_groups(pieces[lines.style[pieces] == style], job)
+    ]
+    hulls = np.array([lines.hull(group) for group in groups], object)
+    short, long = _sides(hulls)
+    inside = shapely.contains(building, hulls)
+    is_small = inside & (long < _LARGEST_FURNITURE_M) & (short > _COLUMN_M[0])
+    one, other = pairs_within(hulls, hulls[is_small], _CHAIR_REACH_M, job)
+    apart = ~shapely.contains(hulls[one], shapely.centroid(hulls[is_small][other]))
+    apart &= ~shapely.contains(hulls[is_small][other], shapely.centroid(hulls[one]))
+    has_company = np.isin(np.arange(len(groups)), one[apart])
+    drawn_m = np.array([lines.length[group].sum() for group in groups])
+    is_outline = np.abs(drawn_m - shapely.length(hulls)) < 0.05 * drawn_m
+    first = np.array([group[0] for group in groups], int)
+    is_filled, wall_pen = lines.filled[first], np.isin(lines.style[first], lines.style[walls])
+    is_unknown = np.array([(lines.role[group] == Role.UNKNOWN).all() for group in groups], bool)
+    is_column = is_small & is_outline & (long < _COLUMN_M[1]) & (long < 2.5 * short)
+    is_column &= (shapely.area(hulls) > 0.7 * short * long) & (is_filled | ~has_company)
+    is_column &= wall_pen | _stand_in_a_grid(hulls, is_column, job)
+    is_block = inside & is_unknown & wall_pen & ~has_company & (long > _SHORTEST_BLOCK_M)
+    is_block &= (short > 0.6) & (short < 5) & (drawn_m > 0.98 * shapely.length(hulls))
+    is_furniture = is_small & ~is_column & ~is_filled & (short > 0.42) & has_company
+    if has_two_faces:
+        # A short wall with a corner also has a wide hull, but no room inside.
+        is_furniture &= drawn_m > 0.98 * shapely.length(hulls)
+        likely = np.flatnonzero(is_furniture)
+        is_furniture[likely] = [_is_hollow(lines, groups[index]) for index in likely]
+    for role, which in (
+        (Role.COLUMN, is_column),
+        (Role.WALL, is_block),
+        (Role.FURNITURE, is_furniture),
+    ):
+        for index in np.flatnonzero(which):
+            lines.role[groups[index]] = role
+
+
+def _sides(hulls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The short and the long side of the smallest box around each."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        boxes = shapely.minimum_rotated_rectangle(hulls)
+    area, half = shapely.area(boxes), shapely.length(boxes) / 2
+    spread = np.sqrt(np.maximum(half**2 - 4 * area, 0))
+    return (half - spread) / 2, (half + spread) / 2
+
+
+def _is_hollow(lines: Linework, group: np.ndarray) -> bool:
+    return bool(lengths(lines.ends[group]).min() > _COLUMN_M[0] * 2 or len(group) > 12) and (
+        shapely.build_area(shapely.union_all(shapely.linestrings(lines.ends[group]))).area
+        > 0.45 * lines.hull(group).area
+    )
+
+
+def _stand_in_a_grid(hulls: np.ndarray, likely: np.ndarray, job: Job) -> np.ndarray:
+    """Many of one size, none close to the next."""
+    found, chosen = np.zeros(len(hulls), bool), np.flatnonzero(likely)
+    size = np.round(np.sqrt(shapely.area(hulls[chosen])) / 0.02)
+    centres = shapely.centroid(hulls[chosen])
+    one, other = pairs_within(centres, centres, 3.5, job)
+    crowded = one[
+        (size[one] == size[other]) & (shapely.distance(centres[one], centres[other]) > 0.1)
+    ]
+    _, kind, counts = np.unique(size, return_inverse=True, return_counts=True)
+    close = np.bincount(kind[np.unique(crowded)], minlength=len(counts))
+    found[chosen] = ((counts >= 6) & (close < 0.25 * counts))[kind]
+    return found

@@ -1,0 +1,70 @@
+"""The bodies of walls and pillars, among the areas that lines close off."""
+
+import numpy as np
+import shapely
+
+from anchorplan.formats.importing.segments import directions
+from anchorplan.geometry.shapes import valid_area
+
+_SNAP_M = 1e-4
+_THIN_M = 0.4
+_THICK_M = 0.82
+_THICKEST_M = 1.9
+
+
+def faces_between(ends: np.ndarray) -> np.ndarray:
+    noded = shapely.union_all(shapely.linestrings(ends), grid_size=_SNAP_M)
+    return shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
+
+
+def wall_bodies(ends: np.ndarray, lived_in: np.ndarray) -> np.ndarray:
+    """`lived_in` are shapes that only a room has beside it or in it: doors and room names."""
+    faces = faces_between(ends)
+    width = 2 * shapely.area(faces) / np.maximum(shapely.length(faces), _SNAP_M)
+    solid = width < _THIN_M
+    wider = np.flatnonzero(~solid & (width < _THICKEST_M))
+    tree, marks = shapely.STRtree(faces), shapely.STRtree(lived_in)
+    for index in wider:
+        inside = faces[index].buffer(-0.1)
+        if not len(marks.query(inside, "intersects")):
+            solid[index] = _is_narrower(faces[index], _THICK_M)
+        else:
+            wider = wider[wider != index]
+    thick = [i for i in wider if not solid[i] and _is_thick_wall(int(i), tree, solid)]
+    solid[thick] = True
+    return faces[solid]
+
+
+def _is_narrower(face: shapely.Polygon, width_m: float) -> bool:
+    return bool(face.buffer(-width_m / 2).area < 0.03 * face.area)
+
+
+def _is_thick_wall(index: int, tree: shapely.STRtree, solid: np.ndarray) -> bool:
+    """A corridor as narrow has walls along it; a thick wall has only open space."""
+    face = tree.geometries[index]
+    if not _is_narrower(face, _THICKEST_M):
+        return False
+    others = np.setdiff1d(tree.query(face, "intersects"), index)
+    shared = shapely.length(
+        shapely.intersection(face.boundary, shapely.boundary(tree.geometries[others]))
+    )
+    if shared[solid[others]].sum() > 0.2 * face.length:
+        return False
+    open_air = 1 - shared.sum() / face.length
+    winds = face.area < 0.5 * face.convex_hull.area
+    stands_free = max(open_air, shared.max(initial=0) / face.length) > 0.9
+    return bool((winds and open_air > 0.3) or (stands_free and len(tree) > 1))
+
+
+def joined(bodies: np.ndarray) -> shapely.Geometry:
+    return valid_area(shapely.union_all(bodies))
+
+
+def are_buried(ends: np.ndarray, solid: shapely.Geometry) -> np.ndarray:
+    """Lines with wall on both sides all along: hatching, seams and the layers of a wall."""
+    shares = np.array([0.06, 0.27, 0.5, 0.73, 0.94])[:, None, None]
+    points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
+    across = directions(ends)[:, ::-1] * (-1, 1) * 5 * _SNAP_M
+    both = np.concatenate([points + across, points - across])
+    shapely.prepare(solid)
+    return shapely.contains_xy(solid, both[..., 0], both[..., 1]).all(axis=0)
