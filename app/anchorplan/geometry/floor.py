@@ -11,6 +11,7 @@ from shapely import Geometry, Polygon
 
 from anchorplan.geometry.enclosures import SNAP_M, cavities, enclose, islands, rooms_and_solids
 from anchorplan.geometry.open_areas import open_areas
+from anchorplan.geometry.racks import rack_area, rack_walls
 from anchorplan.geometry.shapes import grown, polygons_in, valid_area
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
@@ -64,12 +65,12 @@ class Floor:
 
 
 def floor_of(plan: Plan) -> Floor:
-    return _floor_with_zones(plan.walls, _overruling_zones(plan))
+    return _floor_with_zones(plan.walls, rack_walls(plan), _overruling_zones(plan))
 
 
 def known_floor(plan: Plan) -> Floor | None:
     """The floor if it has been found already, for callers that cannot wait."""
-    return recall(_floor_with_zones, plan.walls, _overruling_zones(plan))
+    return recall(_floor_with_zones, plan.walls, rack_walls(plan), _overruling_zones(plan))
 
 
 def zone_shape(zone: Zone) -> Geometry:
@@ -82,14 +83,21 @@ def _overruling_zones(plan: Plan) -> tuple[Zone, ...]:
 
 
 @by_identity
-def _floor_with_zones(walls: tuple[Wall, ...], zones: tuple[Zone, ...]) -> Floor:
-    found = _floor_between(walls)
+def _floor_with_zones(
+    walls: tuple[Wall, ...], racks: tuple[Wall, ...], zones: tuple[Zone, ...]
+) -> Floor:
+    # Racks close off no room, so an aisle that they wall in on all sides is still floor.
+    racking = {wall.material for wall in racks}
+    found = _floor_between(tuple(wall for wall in walls if wall.material not in racking) or walls)
     area, excluded = found.area, []
     for zone in zones:
         shape = zone_shape(zone)
         area = area | shape if zone.kind == "floor" else area - shape
         if zone.kind == "exclude":
             excluded.append(shape)
+    if racks:
+        excluded.append(rack_area(racks))
+        area -= excluded[-1]
     return Floor(valid_area(area), found.enclosures, tuple(excluded))
 
 

@@ -121,7 +121,8 @@ def _crossings(plan: Plan, scene: Scene, source: End, receiver: End) -> tuple[Co
     left0 = (faces["x0"] - x0) * (y1 - y0) > (faces["y0"] - y0) * (x1 - x0)
     left1 = (faces["x1"] - x0) * (y1 - y0) > (faces["y1"] - y0) * (x1 - x0)
     found = []
-    for face in np.flatnonzero((before * after < 0) & (left0 != left1)).tolist():
+    counted = scene.counted_faces((x0, y0), rise_m)
+    for face in np.flatnonzero((before * after < 0) & (left0 != left1) & counted).tolist():
         share = float(before[face] / (before[face] - after[face]))
         cosine = float(abs(before[face] - after[face])) / math.hypot(x1 - x0, y1 - y0, rise_m)
         if source.height_m + share * rise_m < faces["height"][face]:

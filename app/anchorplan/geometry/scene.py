@@ -13,6 +13,7 @@ import numpy as np
 
 from anchorplan.geometry.faces import faces_of
 from anchorplan.geometry.floor import Floor, floor_of
+from anchorplan.geometry.racks import rack_sides, rack_walls
 from anchorplan.geometry.thickness import two_face_thickness
 from anchorplan.geometry.tree import build_tree
 from anchorplan.plan.cells import wall_ends
@@ -38,6 +39,7 @@ class Scene:
     boxes: np.ndarray
     source_nudge: Point
     receiver_nudge: Point
+    racks: tuple[Wall, ...]
 
     def local(self, point: Point) -> Point:
         return float(point[0] - self.origin[0]), float(point[1] - self.origin[1])
@@ -49,6 +51,20 @@ class Scene:
     def thickness_m(self) -> np.ndarray:
         """For each face, the thickness of the wall that it is one side of; 0 for a single line."""
         return two_face_thickness(self.faces, self.origin, self.floor)
+
+    @cached_property
+    def _rack_sides(self) -> np.ndarray:
+        return rack_sides(self.faces, self.origin, self.walls, self.racks)
+
+    def counted_faces(self, source: Point, rise_m: float) -> np.ndarray:
+        """Which faces a direct path from the local point pays for crossing.
+
+        Of a rack's two, that is the one where the path is lower: it is below the top there if
+        anywhere.
+        """
+        faces = self.faces
+        ahead = faces["nx"] * source[0] + faces["ny"] * source[1] > faces["offset"]
+        return np.where(ahead == (rise_m <= 0), *self._rack_sides)
 
     def as_source(self, point: Point) -> Point:
         """The local point, nudged. One on a wall steps to the floor's side, or else to the left."""
@@ -90,11 +106,18 @@ class Scene:
 
 def scene_of(plan: Plan) -> Scene:
     ceiling_m = plan.heights.ceiling_m if plan.heights else 0.0
-    return _scene(floor_of(plan), plan.walls, ceiling_m, plan.scenario.min_mirror_length_m)
+    min_mirror_m = plan.scenario.min_mirror_length_m
+    return _scene(floor_of(plan), plan.walls, rack_walls(plan), ceiling_m, min_mirror_m)
 
 
 @by_identity
-def _scene(floor: Floor, walls: tuple[Wall, ...], ceiling_m: float, min_mirror_m: float) -> Scene:
+def _scene(
+    floor: Floor,
+    walls: tuple[Wall, ...],
+    racks: tuple[Wall, ...],
+    ceiling_m: float,
+    min_mirror_m: float,
+) -> Scene:
     origin = walls[0].start if walls else (0.0, 0.0)
     heights_m = np.array(
         [math.inf if wall.height_m is None else wall.height_m for wall in walls], float
@@ -105,4 +128,4 @@ def _scene(floor: Floor, walls: tuple[Wall, ...], ceiling_m: float, min_mirror_m
     heading = (complex(*walls[0].end) - complex(*origin) if walls else 0) or 1 + 0j
     source, receiver = (n * heading / abs(heading) for n in (_SOURCE_NUDGE_M, _RECEIVER_NUDGE_M))
     nudges = (source.real, source.imag), (receiver.real, receiver.imag)
-    return Scene(walls, floor, origin, faces, boxes, *nudges)
+    return Scene(walls, floor, origin, faces, boxes, *nudges, racks)

@@ -9,7 +9,16 @@ from pydantic import Field
 from anchorplan.plan.drawing import Drawing
 from anchorplan.plan.items import Node, Route, Wall, Zone
 from anchorplan.plan.placement import Layout, Placement
-from anchorplan.plan.settings import Diffuse, Grid, Heights, Material, Radio, Requirement, Scenario
+from anchorplan.plan.settings import (
+    Diffuse,
+    Grid,
+    Heights,
+    Material,
+    Radio,
+    Requirement,
+    Scenario,
+    Site,
+)
 from anchorplan.plan.sinr_table import SinrTable
 from anchorplan.plan.values import MAX_AGENTS, MAX_ANCHORS, MAX_WALLS, Value
 
@@ -35,6 +44,7 @@ class Plan(Value):
     placement: Placement = field(default_factory=Placement)
     layouts: tuple[Layout, ...] = ()
     drawing: Drawing | None = None
+    site: Site | None = None
 
     @property
     def active_anchors(self) -> tuple[Node, ...]:
@@ -45,6 +55,11 @@ class Plan(Value):
         """Resting agents take part only in the cooperative mode."""
         cooperating = self.scenario.mode == "coop"
         return tuple(agent for agent in self.agents if agent.enabled and cooperating)
+
+    @property
+    def active_site(self) -> Site | None:
+        """The site, if an error is to be expected. A multipath receiver has only the bound."""
+        return self.site if self.radio.receiver == "first-path" else None
 
     @property
     def measured_sinr(self) -> SinrTable | None:

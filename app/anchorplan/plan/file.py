@@ -18,6 +18,7 @@ _ALWAYS_WRITTEN = {
     "radio": ("carrier_ghz", "pulse_ns", "roll_off", "snr_at_1m_db"),
     "diffuse": ("power", "decay_ns", "rise_ns", "chi"),
     "scenario": ("mode", "max_order", "path_overlap"),
+    "site": ("installation", "clutter", "engine"),
 }
 _NAME_PREFIXES = {"walls": "W", "anchors": "A", "agents": "T", "zones": "Z", "routes": "R"}
 
@@ -65,8 +66,9 @@ def to_text(plan: Plan) -> str:
     content |= {"walls": [], "anchors": [], "agents": []}
     content |= plan_adapter().dump_python(plan, mode="json", exclude_defaults=True)
     for section, keys in _ALWAYS_WRITTEN.items():
-        stated = {key: getattr(getattr(plan, section), key) for key in keys}
-        content[section] = stated | content.pop(section, {})  # type: ignore[operator]
+        if settings := getattr(plan, section):
+            stated = {key: getattr(settings, key) for key in keys}
+            content[section] = stated | content.pop(section, {})  # type: ignore[operator]
     lines = (f" {_compact(key)}: {_item_a_line(value)}" for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from anchorplan.plan.settings import Diffuse, Requirement
+from anchorplan.plan.settings import Clutter, Diffuse, Requirement
 from anchorplan.plan.values import Height, LossDb, NonNegative, Number, Point, Thickness, Value
 
-ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out"]
+ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out", "aisle"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class Zone(Value):
     """An outline with a meaning.
 
     `area` only names a part of the floor. `exclude` is never floor and `floor` always is; where
-    they overlap, the later one wins. `mount` and `keep-out` say where anchors may be placed.
+    they overlap, the later one wins. `mount` and `keep-out` say where anchors may be placed. In an
+    `aisle` only the position along its longer side is wanted.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Zone(Value):
     diffuse: Diffuse | None = None
     requirement: Requirement | None = None
     weight: NonNegative = 1.0
+    clutter: Clutter | None = None
 
 
 @dataclass(frozen=True)

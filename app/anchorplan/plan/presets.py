@@ -6,12 +6,13 @@ from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.document import Plan
-from anchorplan.plan.settings import Diffuse, Heights, Material, Mode, Radio, Requirement
+from anchorplan.plan.settings import Diffuse, Heights, Material, Mode, Radio, Requirement, Site
 from anchorplan.recent import by_value
 from anchorplan.storage import RESOURCES
 
 DEFAULT_HARDWARE = "dw3000-ch5"
 DEFAULT_ENVIRONMENT = "office"
+SITE_REQUIREMENT = Requirement(0.5, 0.95)
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,19 @@ def new_plan(
     hardware: str = DEFAULT_HARDWARE, mode: Mode = "sync", environment: str = DEFAULT_ENVIRONMENT
 ) -> Plan:
     """An empty plan with realistic settings and the library's materials."""
-    plan = with_environment(with_hardware(Plan(requirement=Requirement()), hardware), environment)
-    return replace(plan, scenario=replace(plan.scenario, mode=mode))
+    plan = with_site(with_environment(with_hardware(Plan(), hardware), environment))
+    plan = replace(plan, scenario=replace(plan.scenario, mode=mode))
+    return replace(plan, requirement=usual_requirement(plan))
+
+
+def with_site(plan: Plan) -> Plan:
+    """Judged by the error to expect from now on. Its requirements keep their figures."""
+    rack = {"rack": library_materials()["rack"]} | dict(plan.materials)
+    return replace(plan, site=plan.site or Site(), materials=dict(plan.materials) | rack)
+
+
+def usual_requirement(plan: Plan) -> Requirement:
+    return SITE_REQUIREMENT if plan.active_site else Requirement()
 
 
 def default_wall_material(plan: Plan) -> str:

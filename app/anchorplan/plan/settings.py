@@ -21,6 +21,7 @@ from anchorplan.plan.values import (
 
 Mode = Literal["sync", "nsync", "nsync-async", "coop"]
 Measurement = Literal["anchors", "monostatic", "cooperative"]
+Clutter = Literal["none", "furnished", "heavy"]
 TimeConstant = Annotated[Number, Field(ge=0.01, le=10_000)]
 
 MODE_LABELS: dict[Mode, str] = {
@@ -37,7 +38,8 @@ class Material(Value):
 
     A fixed loss that is set wins over the slab's. With neither `transmission_loss_db` nor
     `permittivity`, nothing passes through. Conductivity is `conductivity_s_per_m` times the
-    frequency in GHz to the power `conductivity_exponent`.
+    frequency in GHz to the power `conductivity_exponent`. A closed outline of `racking` is one
+    rack: its inside is no floor, and a path through it pays once.
     """
 
     reflection_loss_db: LossDb | None = None
@@ -47,6 +49,7 @@ class Material(Value):
     conductivity_exponent: Annotated[Number, Field(ge=-5, le=5)] = 0.0
     thickness_m: Thickness = 0.1
     source: str = ""
+    racking: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,22 @@ class Heights(Value):
 
 
 @dataclass(frozen=True)
+class Site(Value):
+    """What the error to expect depends on, beyond the drawing.
+
+    `range_m` is the range in free space; without it the link budget at the data rate sets it.
+    `sync_sigma_m` is each anchor's synchronisation error with TDoA, as a length.
+    """
+
+    installation: Literal["calibrated", "rough"] = "calibrated"
+    clutter: Clutter = "furnished"
+    engine: Literal["robust", "least-squares"] = "robust"
+    data_rate_kbps: Literal[110, 850, 6800] = 6800
+    range_m: Annotated[Number, Field(ge=1, le=10_000)] | None = None
+    sync_sigma_m: Annotated[Number, Field(ge=0, le=1)] = 0.0
+
+
+@dataclass(frozen=True)
 class Grid(Value):
     """Without `step_m`, the step suits the plan's size."""
 
@@ -119,7 +138,10 @@ class Grid(Value):
 
 @dataclass(frozen=True)
 class Requirement(Value):
-    """PEB under `peb_m` on the share `coverage` of the area."""
+    """The share `coverage` of the fixes within `peb_m`.
+
+    Where no error is expected (see `Plan.active_site`), the PEB under it on that share of the area.
+    """
 
     peb_m: Positive = 0.3
     coverage: Fraction = 0.95

@@ -4,7 +4,13 @@ from anchorplan.plan.items import Wall
 
 ANCHOR_COLOUR, AGENT_COLOUR, ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
 WALL_COLOURS = {"obstacle": "#6b7280", "window": "#38bdf8", "door": "#f08c2e"}
-ZONE_COLOURS = {"area": "#2f6fde", "floor": "#0d9488", "mount": "#9333ea", "keep-out": "#dc2626"}
+ZONE_COLOURS = {
+    "area": "#2f6fde",
+    "floor": "#0d9488",
+    "mount": "#9333ea",
+    "keep-out": "#dc2626",
+    "aisle": "#b45309",
+}
 
 
 def wall_style(wall: Wall) -> str:

@@ -17,6 +17,7 @@ from anchorplan.plan.settings import Diffuse
 from anchorplan.plan.values import Point
 from anchorplan.radio.antenna import gain_towards, mean_gain
 from anchorplan.radio.diffuse import Channel, distance_factor
+from anchorplan.radio.link_budget import least_snr
 from anchorplan.radio.materials import COSINES, Surfaces, surfaces_of
 from anchorplan.radio.measured_rows import rows_by_walls, sinr_and_inr
 from anchorplan.radio.overlap import overlap_matrix
@@ -118,6 +119,8 @@ def link_between(
         sinr = modelled = snr / (1 + inr)
         flat_and_clear = not path.crossings and all(bounce.face >= 0 for bounce in path.bounces)
         row = rows.get(path.walls) if flat_and_clear else None
+        if snr < least_snr(plan):
+            continue
         if table and row:
             sinr, inr = sinr_and_inr(row)
         elif snr <= detection_threshold(plan) or (table and not table.model_for_unlisted):
@@ -136,7 +139,7 @@ def link_between(
 def detection_threshold(plan: Plan) -> float:
     """The SNR that a path must exceed. Without a setting, only what metal lets through fails."""
     threshold_db = plan.radio.detection_threshold_db
-    return 1e-20 if threshold_db is None else from_db(threshold_db)
+    return max(1e-20 if threshold_db is None else from_db(threshold_db), least_snr(plan))
 
 
 def diffuse_at(plan: Plan, point: Point) -> Diffuse:

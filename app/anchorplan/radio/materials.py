@@ -15,6 +15,7 @@ from anchorplan.recent import by_identity, by_value
 
 COSINES = np.linspace(0, 1, 257)
 _BAND = (np.arange(32) + 0.5) / 32 - 0.5
+_WHOLE_OBSTACLE_DB = 6.0
 _VACUUM_S_PER_M_GHZ = 2 * math.pi * 8.8541878128e-3
 
 
@@ -50,7 +51,8 @@ def slab(
 class Surfaces:
     """Tables over `COSINES`, one row for each kind of surface; `kind` gives each face's row.
 
-    One face of a two-face wall takes half of that wall's loss and range variance.
+    One face of a two-face wall takes half of what that wall does. `obstacles` is how many a
+    crossing counts as in the error to expect: a rack one, a wall in proportion to its loss.
     The last two rows are the floor's and the ceiling's.
     """
 
@@ -59,6 +61,8 @@ class Surfaces:
     transmitted: np.ndarray
     variance_m2: np.ndarray
     opaque: np.ndarray
+    delay_m: np.ndarray
+    obstacles: np.ndarray
 
     def row(self, face: int, name: str) -> int:
         return int(self.kind[face]) if face >= 0 else {FLOOR: -2, CEILING: -1}[name]
@@ -94,7 +98,8 @@ def _surfaces(
     for wall, two_face_m in zip(walls, between_m, strict=True):
         material = materials[wall.material]
         thickness_m = two_face_m or wall.thickness_m or material.thickness_m
-        kind.append(rows.setdefault((material, thickness_m, 0.5 if two_face_m else 1.0), len(rows)))
+        share = 0.5 if two_face_m and not material.racking else 1.0
+        kind.append(rows.setdefault((material, thickness_m, share), len(rows)))
     tables = [_tables(*row, band, False) for row in rows]
     for name in levels:
         material = Material(300.0) if name is None else materials[name]
@@ -105,7 +110,7 @@ def _surfaces(
 @by_value(2048)
 def _tables(
     material: Material, thickness_m: float, share: float, band: Band, level: bool
-) -> tuple[np.ndarray, np.ndarray, float, bool]:
+) -> tuple[np.ndarray, np.ndarray, float, bool, float, np.ndarray]:
     reflected = transmitted = np.zeros_like(COSINES)
     if material.permittivity:
         reflected, transmitted = slab(material, thickness_m, band, COSINES, level)
@@ -113,6 +118,8 @@ def _tables(
         reflected = np.full_like(COSINES, from_db(-material.reflection_loss_db))
     if material.transmission_loss_db is not None:
         transmitted = np.full_like(COSINES, from_db(-material.transmission_loss_db))
-    variance_m2 = ((math.sqrt(material.permittivity or 1) - 1) * thickness_m) ** 2
+    delay_m = (math.sqrt(material.permittivity or 1) - 1) * thickness_m
+    loss_db = -10 * np.log10(np.maximum(transmitted, 1e-30))
+    obstacles = np.clip(loss_db / _WHOLE_OBSTACLE_DB, float(material.racking), 1) * share
     opaque = material.permittivity is None and material.transmission_loss_db is None
-    return reflected, transmitted**share, variance_m2 * share, opaque
+    return reflected, transmitted**share, delay_m**2 * share, opaque, delay_m * share, obstacles
