@@ -18,6 +18,7 @@ _KERNEL_SOURCES = (
     "geometry/*.py",
     "radio/*.py",
     "bound/no_fix.py",
+    "expected/*.py",
     "solver/**/*.py",
 )
 # Kernels allocate nothing, so they can do without numba's reference counting.

@@ -11,6 +11,9 @@ from anchorplan.plan.document import Plan
 APART_M = 1.0
 # Ranges that differ by less put one fix in twenty or more on the wrong spot: Φ(−√χ² / 2) = 5 %.
 TELLING_CHI_SQUARE = 10.8
+# On one slope with the spot, an image has 4 times the χ² of the point halfway. It is then just a
+# large error, which sampling covers; under this ratio it lies in a hollow of its own.
+HALFWAY_RATIO = 2.0
 # With a larger dilution of precision, the anchors are all in one line with the spot.
 LARGEST_DOP = 100.0
 # Turns a tie between two best lines the same way everywhere.

@@ -6,8 +6,10 @@ import numpy as np
 
 # The residual beyond which the loss grows linearly.
 HUBER_M = {"robust": 0.1, "least-squares": math.inf}
-_MOST_ITERATIONS = 60
-_SETTLED_M = 3e-4
+_MOST_ITERATIONS = 150
+_SETTLED_M = 1e-4
+# Any step up to twice the reweighted one still lowers the loss, and gets there sooner.
+_RELAXATION = 1.7
 
 
 def position_errors(gradients: np.ndarray, range_errors: np.ndarray, huber_m: float) -> np.ndarray:
@@ -34,7 +36,7 @@ def _reweight(basis: np.ndarray, errors: np.ndarray, huber_m: float, solution: n
         weights = huber_m / np.maximum(abs(residuals), huber_m)
         normal = (products @ weights).reshape(rank, rank, -1)
         change = _solved(normal, basis.T @ (weights * residuals))
-        solution[:, moving] = estimate = estimate + change
+        solution[:, moving] = estimate = estimate + _RELAXATION * change
         unsettled = np.flatnonzero(abs(change).max(axis=0) > _SETTLED_M)
         if not len(unsettled):
             return

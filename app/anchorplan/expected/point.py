@@ -185,10 +185,17 @@ def _other_spot(plan: Plan, at: Point, links: list[Link], fix: Fix) -> Point | N
     apart_m = abs(fix.aisle[:2] @ (image - spot)) if fix.aisle else math.dist(image, spot)
     if apart_m <= ambiguity.APART_M or not floor_of(plan).contains(*image):
         return None
-    true_m, mirrored_m = (np.hypot(np.hypot(*(anchors - p).T), rises_m) for p in (spot, image))
+    true_m, *others_m = (
+        np.hypot(np.hypot(*(anchors - place).T), rises_m)
+        for place in (spot, image, (spot + image) / 2)
+    )
     common_m = math.inf if Unknowns.of(plan).offset else float(fix.errors.common_m[0])
-    told = ambiguity.chi_square(mirrored_m - true_m, fix.errors.variance_m2, common_m)
-    return (float(image[0]), float(image[1])) if told < ambiguity.TELLING_CHI_SQUARE else None
+    told, halfway = (
+        ambiguity.chi_square(other_m - true_m, fix.errors.variance_m2, common_m)
+        for other_m in others_m
+    )
+    fits = told < min(ambiguity.TELLING_CHI_SQUARE, ambiguity.HALFWAY_RATIO * halfway)
+    return (float(image[0]), float(image[1])) if fits else None
 
 
 def _aisle_at(plan: Plan, at: Point) -> Zone | None:

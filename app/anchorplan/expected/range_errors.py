@@ -17,7 +17,9 @@ OBSTACLE_MEDIAN_M = 0.21
 OBSTACLE_LOG_SIGMA = 0.85
 OBSTACLE_MEAN_M = OBSTACLE_MEDIAN_M * math.exp(OBSTACLE_LOG_SIGMA**2 / 2)
 OBSTACLE_SQUARE_M2 = OBSTACLE_MEDIAN_M**2 * math.exp(2 * OBSTACLE_LOG_SIGMA**2)
-_MOST_UNSEEN = 200
+MOST_UNSEEN = 200
+# Korobov's multiplier, chosen for its low discrepancy at 1,024, 2,048 and 16,384 points.
+_LATTICE = 7235
 
 
 class Sigmas(NamedTuple):
@@ -56,11 +58,11 @@ class RangeErrors(NamedTuple):
 
     def drawn(self, count: int) -> np.ndarray:
         """(link, draw) in metres. The draws are always the same, so a result never flickers."""
-        common = _variates(-1, count)[0]
+        common = variates(-1, count)[2]
         errors = np.empty((len(self.link_m), count), np.float32)
         for link, figures in enumerate(zip(*map(np.ndarray.tolist, self), strict=True)):
             common_m, link_m, noise_m, delay_m, obstacles, unseen = figures
-            normal, uniform, size_m = _variates(link, count)
+            size_m, uniform, normal = variates(link, count)
             errors[link] = common_m * common + math.hypot(link_m, noise_m) * normal + delay_m
             if obstacles or unseen:
                 errors[link] += (obstacles + _poisson(unseen, uniform)) * size_m
@@ -72,18 +74,22 @@ def obstacle_variance_m2(mean_count: np.ndarray, unseen: np.ndarray) -> np.ndarr
 
 
 @by_value(256)
-def _variates(link: int, count: int) -> np.ndarray:
-    """Normal, uniform and an obstacle's size; stratified, so that few draws hold each tail."""
+def variates(link: int, count: int) -> np.ndarray:
+    """(3, draw): an obstacle's delay, a uniform and a normal variate. `count` is a power of two.
+
+    Over all links the draws form a shifted lattice, which fills the space more evenly than chance.
+    """
     from scipy.special import ndtri
 
-    strata = np.tile((np.arange(count) + 0.5) / count, (3, 1))
-    first, uniform, third = np.random.default_rng(link + 1).permuted(strata, axis=1)
-    size_m = OBSTACLE_MEDIAN_M * np.exp(OBSTACLE_LOG_SIGMA * ndtri(third))
-    return np.array([ndtri(first), uniform, size_m], np.float32)
+    steps = [[pow(_LATTICE, 3 * link + axis, count)] for axis in (1, 2, 3)]
+    shifts = np.random.default_rng(link + 1).integers(count, size=(3, 1))
+    first, uniform, third = ((np.arange(count) * steps + shifts) % count + 0.5) / count
+    delay_m = OBSTACLE_MEDIAN_M * np.exp(OBSTACLE_LOG_SIGMA * ndtri(first))
+    return np.array([delay_m, uniform, ndtri(third)], np.float32)
 
 
 def _poisson(mean: float, uniform: np.ndarray) -> np.ndarray:
-    mean = min(mean, _MOST_UNSEEN)
+    mean = min(mean, MOST_UNSEEN)
     counts = np.arange(1, 8 + int(mean + 6 * math.sqrt(mean)))
     cumulative = math.exp(-mean) * np.cumsum(np.cumprod(np.r_[1, mean / counts]))
     return np.searchsorted(cumulative.astype(np.float32), uniform).astype(np.float32)

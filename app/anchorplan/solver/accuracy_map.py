@@ -9,6 +9,9 @@ import numpy as np
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
+from anchorplan.solver.expected.expected_map import ExpectedMap
+
+_CURVE_POINTS = 400
 
 
 class Distribution:
@@ -16,20 +19,26 @@ class Distribution:
 
     def __init__(self, peb_m: np.ndarray) -> None:
         self.sorted_m = np.sort(peb_m[~np.isnan(peb_m)])
+        self.count = len(self.sorted_m)
 
     def percentile(self, percent: float) -> float:
         """The least PEB that this share of the floor stays within; NaN without a floor."""
-        count = len(self.sorted_m)
-        rank = max(math.ceil(percent / 100 * count - 1e-9), 1)
-        return float(self.sorted_m[rank - 1]) if count else math.nan
+        rank = max(math.ceil(percent / 100 * self.count - 1e-9), 1)
+        return float(self.sorted_m[rank - 1]) if self.count else math.nan
 
     def share_under(self, peb_m: float) -> float:
-        count = len(self.sorted_m)
-        return float(np.searchsorted(self.sorted_m, peb_m) / count) if count else math.nan
+        return float(np.searchsorted(self.sorted_m, peb_m) / self.count) if self.count else math.nan
 
     @property
     def no_fix_share(self) -> float:
         return 1 - self.share_under(math.inf)
+
+    @property
+    def curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """PEBs, and the share of the floor within each; short of 1 by the share with no fix."""
+        with_fix = int(np.searchsorted(self.sorted_m, np.inf))
+        ranks = np.linspace(0, with_fix - 1, min(with_fix, _CURVE_POINTS)).round().astype(int)
+        return self.sorted_m[ranks], (ranks + 1) / max(self.count, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +46,8 @@ class AccuracyMap:
     """The bound at every cell centre. Arrays are (row, column), and the row follows y.
 
     Float arrays are NaN off the floor and inf where there is no fix. `covariance` is
-    (3, row, column) in m², ordered xx, xy, yy. `vertical_m` exists if the tag's height is unknown.
+    (3, row, column) in m², ordered xx, xy, yy. `vertical_m` exists if the tag's height is unknown,
+    and `expected` if the plan has an active site.
     """
 
     plan: Plan
@@ -47,6 +57,7 @@ class AccuracyMap:
     path_count: np.ndarray
     anchors_in_sight: np.ndarray
     vertical_m: np.ndarray | None = None
+    expected: ExpectedMap | None = None
 
     @property
     def x(self) -> np.ndarray:

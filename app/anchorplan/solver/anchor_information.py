@@ -18,12 +18,13 @@ class AnchorInformation(NamedTuple):
 
     `information` is (entry, cell) in 1/m²: the lower triangle xx, xy, yy, … over x, y, then the
     height if it is unknown, then the clock offset if the mode has one. `strongest_snr` ranks
-    anchors for a receiver that uses only some.
+    anchors for a receiver that uses only some. `ranges` are the range planes, if any.
     """
 
     information: np.ndarray
     in_sight: np.ndarray
     strongest_snr: np.ndarray
+    ranges: np.ndarray
 
 
 def anchor_information(
@@ -33,6 +34,10 @@ def anchor_information(
     job, tiling = job or Job(), tiling_of(plan, cells)
     link = GridLink(plan, anchor, False, False, job)
     on_floor = link.planes(tiling, job.silent())[:, tiling.floor]
+    end = link.terms.range_planes or len(on_floor)
     return AnchorInformation(
-        on_floor[INFORMATION:], on_floor[IN_SIGHT] > 0, on_floor[STRONGEST].astype(np.float32)
+        on_floor[INFORMATION:end],
+        on_floor[IN_SIGHT] > 0,
+        on_floor[STRONGEST].astype(np.float32),
+        on_floor[end:],
     )

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from anchorplan.bound.fisher import resting_information
-from anchorplan.bound.unknowns import Unknowns, offset_signs, tag_sources
+from anchorplan.bound.unknowns import Unknowns, tag_sources
+from anchorplan.expected.aisles import aisle_zones
+from anchorplan.geometry.misplaced import uncounted_anchors
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells, cells_of
@@ -14,6 +16,7 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver.accuracy_map import AccuracyMap
+from anchorplan.solver.expected.expected_map import PLANES, ExpectedMap
 from anchorplan.solver.grid_link import GridLink
 from anchorplan.solver.kernels.combine import Maps
 from anchorplan.solver.scheduling.cache import CacheBudget, GridMemory, stale_groups, stale_tiles
@@ -31,7 +34,13 @@ class _LinkKey(NamedTuple):
 
     node: Node | None
     rests: bool
+    misplaced: bool
     twins: int = 0
+
+
+def solve(plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
+    """The plan's map, on its own grid unless `step_m` is given."""
+    return Solver(kept_bytes=0).solve(plan, step_m, job)
 
 
 class Solver:
@@ -52,29 +61,38 @@ class Solver:
         self._grids: dict[Tiling, GridMemory] = {}
 
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
-        """The map's arrays are the start of the next one: do not write to them."""
+        """Cut the grid into tiles, trace each link, and add up the links on each tile.
+
+        The map's arrays are the start of the next one: do not write to them.
+        """
         job, cells = job or Job(), cells_of(plan, step_m)
         with self._lock:
             job.report(0, "Solving")
             tiling = tiling_of(plan, cells)
-            if not tiling.tiles:
-                return _as_map(plan, cells, _first_draft(None, plan, cells))
-            self._forget_other_setting(plan)
-            memory = self._memory(tiling)
+            memory = self._memory(plan, tiling)
             # Fresh memory is slow to touch, so a worker does that while links are traced.
             draft = self._pool.submit(_first_draft, memory.maps, plan, cells)
-            addends = self._addends(plan, job.part(0, _TRACING_SHARE))
-            maps = draft.result()
-            self._sum(plan, memory, addends, maps, job.part(_TRACING_SHARE, 1))
-            return _as_map(plan, cells, maps)
+            if tiling.tiles:
+                links = self._trace(plan, job.part(0, _TRACING_SHARE))
+                self._sum(plan, memory, links, draft.result(), job.part(_TRACING_SHARE, 1))
+            return _as_map(plan, cells, draft.result())
 
-    def _forget_other_setting(self, plan: Plan) -> None:
+    def _memory(self, plan: Plan, tiling: Tiling) -> GridMemory:
+        """What is kept of this grid; nothing, if more than the nodes has changed."""
         building = scene_of(plan), surfaces_of(plan), plan.heights
-        setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr
+        site = plan.active_site and (
+            plan.site,
+            [z for z in plan.zones if z.clutter],
+            aisle_zones(plan),
+        )
+        setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr, site
         if setting != self._setting:
             self._setting, self._links, self._grids = setting, {}, {}
+        memory = self._grids.pop(tiling, None) or GridMemory(tiling)
+        self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
+        return memory
 
-    def _addends(self, plan: Plan, job: Job) -> list[Addend]:
+    def _trace(self, plan: Plan, job: Job) -> list[Addend]:
         keys = _link_keys(plan)
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
         for key in [key for key in self._links if key not in keys][:-1]:
@@ -86,9 +104,8 @@ class Solver:
             lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
-        unknowns, signs = Unknowns.of(plan), offset_signs(plan)
         return [
-            addend_of(self._links[key], unknowns, agent, bool(key.node and not key.rests), signs)
+            addend_of(plan, self._links[key], key.node, agent, key.misplaced)
             for key, agent in keys.items()
         ]
 
@@ -101,7 +118,7 @@ class Solver:
         resting = _resting_information(plan, self._pool, job.part(0, 0))
         links = [addend.link for addend in addends]
         change = memory.change_to(links, resting)
-        summing = TileSum(plan, resting, tiling.floor, maps)
+        summing = TileSum(plan, resting, tiling, maps)
         kept = [memory.of(link) for link in links]
         reached = np.array([link.footprint.reached for link in kept]).reshape(-1, *tiling.shape)
 
@@ -114,23 +131,14 @@ class Solver:
         self._pool.each(solve_tile, stale_tiles(change, tiling), job)
         memory.remember(maps, links, resting)
 
-    def _memory(self, tiling: Tiling) -> GridMemory:
-        memory = self._grids.pop(tiling, None) or GridMemory(tiling)
-        self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
-        return memory
-
-
-def solve(plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
-    """The plan's map, on its own grid unless `step_m` is given."""
-    return Solver(kept_bytes=0).solve(plan, step_m, job)
-
 
 def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
     """The tag's links in order, each with the number of its resting agent."""
-    anchors, echo, agents = tag_sources(plan)
+    (anchors, echo, agents), uncounted = tag_sources(plan), uncounted_anchors(plan)
     keys: dict[_LinkKey, int | None] = {}
     for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
-        key = _LinkKey(node and _link_relevant(plan, node), agent is not None)
+        misplaced = bool(node and node.name in uncounted)
+        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, misplaced)
         while key in keys:
             key = key._replace(twins=key.twins + 1)
         keys[key] = agent
@@ -158,7 +166,8 @@ def _first_draft(last: Maps | None, plan: Plan, cells: Cells) -> Maps:
         return Maps(*map(np.copy, last))
     shape = cells.rows, cells.columns
     bounds = np.full((4 + Unknowns.of(plan).height, *shape), np.nan)
-    return Maps(bounds, np.full(shape, 0, np.int32), np.full(shape, 0, np.int16))
+    expected = np.full((*shape, PLANES if plan.active_site else 0), np.nan, np.float32)
+    return Maps(bounds, np.full(shape, 0, np.int32), np.full(shape, 0, np.int16), expected)
 
 
 def _as_map(plan: Plan, cells: Cells, maps: Maps) -> AccuracyMap:
@@ -171,4 +180,5 @@ def _as_map(plan: Plan, cells: Cells, maps: Maps) -> AccuracyMap:
         maps.path_count,
         maps.anchors_in_sight,
         vertical_m,
+        ExpectedMap(maps.expected) if plan.active_site else None,
     )

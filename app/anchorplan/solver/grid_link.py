@@ -18,7 +18,7 @@ from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
-from anchorplan.solver.kernels.arrays import INFORMATION, TILE_GROUPS, Block, Terms
+from anchorplan.solver.kernels.arrays import TILE_GROUPS, Block, Terms
 from anchorplan.solver.kernels.clearance import trimmed
 from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.rows import Echo, Source, fill_block
@@ -84,8 +84,8 @@ class GridLink:
 
     def planes(self, tiling: Tiling, job: Job) -> np.ndarray:
         """(plane, row, column) over the whole grid, on the calling thread."""
-        count, reached = self.terms.unknown_count, self.reached_tiles(tiling)
-        planes = np.zeros((INFORMATION + count * (count + 1) // 2, *tiling.floor.shape))
+        reached = self.reached_tiles(tiling)
+        planes = np.zeros((self.terms.plane_count, *tiling.floor.shape))
         for done, tile in enumerate(tiling.tiles):
             job.report(done / len(tiling.tiles))
             if reached[tile.index] and (block := self.block(tile, job)):
@@ -106,7 +106,7 @@ class GridLink:
         self, tile: Tile, diffuse: Diffuse | None, active: np.ndarray, buffers: Buffers, job: Job
     ) -> Block:
         terms, source, tables = self._setting(diffuse, job)
-        spare = buffers.block(terms.unknown_count)
+        spare = buffers.block(terms.plane_count)
         while True:
             scratch = buffers.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
             overlap = tables and Overlap(*tables, *buffers.overlap(tables[1].samples.shape[1]))
@@ -155,6 +155,7 @@ class GridLink:
             self._vertical_paths,
             losses_of(surfaces_of(plan)),
             curves_of(channel, terms.scaled_diffuse, node.antenna if node else None),
+            sources.clutter_of(plan, node),
         )
         if not plan.paths_overlap or self._unit_weights:
             return terms, source, None

@@ -28,6 +28,8 @@ def losses_of(surfaces: Surfaces) -> Losses:
         surfaces.transmitted,
         surfaces.variance_m2,
         surfaces.opaque,
+        surfaces.delay_m,
+        surfaces.obstacles,
     )
 
 

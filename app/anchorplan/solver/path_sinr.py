@@ -25,7 +25,8 @@ def path_sinr_db(
 ) -> np.ndarray:
     """(row, column): the SINR that the map uses; NaN off the floor, inf where there is no path."""
     tiling = tiling_of(plan, cells)
-    sinr = _OnePath(plan, source, path, job).planes(tiling, job)[-1]
+    link = _OnePath(plan, source, path, job)
+    sinr = link.planes(tiling, job)[link.terms.range_planes - 1]
     decibels = 10 * np.log10(np.where(sinr > 0, sinr, np.inf))
     return np.where(tiling.floor, decibels, np.nan)
 
@@ -33,7 +34,7 @@ def path_sinr_db(
 class _OnePath(GridLink):
     """A link of one path, which weighs as much as its SINR.
 
-    A length's gradient by the clock offset is 1, so a block's last plane is that weight.
+    A length's gradient by the clock offset is 1, so the information's last plane is that weight.
     """
 
     def __init__(self, plan: Plan, source: Node, path: tuple[str, ...], job: Job) -> None:

@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+import shapely
 
 from anchorplan.bound.unknowns import Unknowns
+from anchorplan.expected.clutter import DENSITIES, clutter_regions, stretches
 from anchorplan.geometry.beams import BEAM, WEDGE
 from anchorplan.geometry.heights import CEILING, FLOOR, height_range, verticals
 from anchorplan.geometry.regions import Fan, fan_of, obstacles_of
@@ -14,10 +16,18 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Diffuse
 from anchorplan.radio.link import detection_threshold
+from anchorplan.radio.link_budget import least_snr
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.radio.measured_rows import rows_by_walls, sinr_and_inr
 from anchorplan.radio.pulse import from_db, range_information
-from anchorplan.solver.kernels.arrays import MODELLED, VERTICAL_PATH, Terms
+from anchorplan.solver.kernels.arrays import (
+    INFORMATION,
+    MODELLED,
+    RANGE_PLANES,
+    VERTICAL_PATH,
+    Clutter,
+    Terms,
+)
 from anchorplan.solver.kernels.rows import Regions
 from anchorplan.solver.kernels.scan_lines import bound_wedges
 
@@ -33,9 +43,15 @@ def terms_of(
     heading = math.radians(node.antenna.heading_deg) if node and node.antenna else 0.0
     through_walls = _goes_through_walls(plan) and not echo
     x, y = scene_of(plan).local(node.position) if node else (0.0, 0.0)
+    count = unknowns.position_count + has_offset + 2 * rests
+    bound_planes = INFORMATION + count * (count + 1) // 2
+    on_site = bool(plan.active_site) and not (
+        echo or rests or unit_weights or unknowns.offset_per_link
+    )
     return Terms(
         snr_at_1m=_snr_at_1m(plan, node),
         threshold=detection_threshold(plan),
+        least_snr=least_snr(plan),
         floor_variance=float(plan.radio.ranging_floor_m**2),
         turns_per_ns=float(plan.radio.carrier_ghz),
         source_x=x,
@@ -46,10 +62,12 @@ def terms_of(
         heading_y=math.sin(heading),
         unlisted=_unlisted(plan),
         max_order=plan.reflection_order,
-        unknown_count=unknowns.position_count + has_offset + 2 * rests,
+        unknown_count=count,
         height_index=2 * unknowns.height,
         offset_index=unknowns.position_count * has_offset,
         source_index=(unknowns.position_count + has_offset) * rests,
+        range_planes=bound_planes * on_site,
+        plane_count=bound_planes + RANGE_PLANES * on_site,
         echo=echo,
         line_of_sight=scenario.line_of_sight,
         through_walls=through_walls,
@@ -110,7 +128,8 @@ def shadow_fan(plan: Plan, node: Node | None) -> Fan:
     scene = scene_of(plan)
     faces, (x, y) = scene.faces, scene.as_source(node.position)
     distance = faces["offset"] - faces["nx"] * x - faces["ny"] * y
-    casting = np.flatnonzero(abs(distance) > 1e-12)
+    counted = scene.counted_faces((x, y), plan.tag_height_m - plan.height_of(node))
+    casting = np.flatnonzero((abs(distance) > 1e-12) & counted)
     faces, distance = faces[casting], distance[casting]
     beams, wedges = np.zeros(len(faces), BEAM), np.zeros(len(faces), WEDGE)
     nx, ny = np.sign(distance) * faces["nx"], np.sign(distance) * faces["ny"]
@@ -122,6 +141,24 @@ def shadow_fan(plan: Plan, node: Node | None) -> Fan:
     wedges["low"], wedges["high"] = np.sort(slopes, axis=0)
     wedges["beam"], wedges["face"] = np.arange(len(faces)), casting
     return Fan(beams, wedges)
+
+
+def clutter_of(plan: Plan, node: Node | None) -> Clutter:
+    edges = [np.zeros((0, 6))]
+    if node is None or plan.active_site is None:
+        return Clutter(0.0, 1.0, edges[0])
+    share, levels = stretches(plan, node)
+    near = shapely.Point(node.position).buffer(min(reach_m(plan, node), 1e9), quad_segs=1).envelope
+    for area, added in clutter_regions(plan):
+        parts = shapely.get_parts(shapely.orient_polygons(area))
+        for ring in shapely.get_rings(parts[shapely.intersects(shapely.envelope(parts), near)]):
+            corners = shapely.get_coordinates(ring) - node.position
+            start, end = corners[:-1], corners[1:]
+            turn = np.sign(start[:, :1] * end[:, 1:] - start[:, 1:] * end[:, :1])
+            ends = np.where(turn > 0, np.c_[start, end], np.c_[end, start])
+            edges.append(np.c_[ends, turn * added[levels]])
+    density = DENSITIES[plan.active_site.clutter][levels] @ (share, 1 - share)
+    return Clutter(float(density), float(share), np.concatenate(edges))
 
 
 def regions_of(

@@ -18,15 +18,18 @@ BUNDLE = GRADIENT + MOST_UNKNOWNS * WIDTH
 MODELLED = -1.0
 
 # What one row of cells holds before the paths are added.
-STRAIGHT_M, DIFFUSE_SCALE, PASSED, CROSSED, WALL_VARIANCE = (
-    field * TILE_COLUMNS for field in range(5)
+STRAIGHT_M, DIFFUSE_SCALE, PASSED, CROSSED, WALL_VARIANCE, WALL_DELAY, WALL_OBSTACLES = (
+    field * TILE_COLUMNS for field in range(7)
 )
-ROW_FIELDS = 5
+ROW_FIELDS = 7
 
 # A link's result has these planes, then the lower triangle of the information on its unknowns.
 PATH_COUNT, IN_SIGHT, STRONGEST, INFORMATION = range(4)
+# Where an error is expected, these come last: see `expected.range_errors`.
+STRENGTH, BOUND_VARIANCE, DELAY, OBSTACLES, UNSEEN = range(5)
+RANGE_PLANES = 5
 
-MOST_PLANES = INFORMATION + MOST_UNKNOWNS * (MOST_UNKNOWNS + 1) // 2
+MOST_PLANES = INFORMATION + MOST_UNKNOWNS * (MOST_UNKNOWNS + 1) // 2 + RANGE_PLANES
 ROW_GROUPS = TILE_COLUMNS // WIDTH
 TILE_GROUPS = TILE_ROWS * ROW_GROUPS
 
@@ -41,10 +44,14 @@ VERTICAL_PATH = np.dtype(
 
 
 class Terms(NamedTuple):
-    """The numbers of one link. A gradient's index is 0 where the link has no such unknown."""
+    """The numbers of one link. A gradient's index is 0 where the link has no such unknown.
+
+    `range_planes` is the first of those planes, or 0 without them.
+    """
 
     snr_at_1m: float
     threshold: float
+    least_snr: float
     floor_variance: float
     turns_per_ns: float
     source_x: float
@@ -59,6 +66,8 @@ class Terms(NamedTuple):
     height_index: int
     offset_index: int
     source_index: int
+    range_planes: int
+    plane_count: int
     echo: bool
     line_of_sight: bool
     through_walls: bool
@@ -78,6 +87,20 @@ class Losses(NamedTuple):
     transmitted: np.ndarray
     variance_m2: np.ndarray
     opaque: np.ndarray
+    delay_m: np.ndarray
+    obstacles: np.ndarray
+
+
+class Clutter(NamedTuple):
+    """`density` is the site's own over a whole link, which passes head height at `head_share`.
+
+    A row of `edges` is a zone's edge, anticlockwise as seen from the source and counted from it,
+    then the densities that a ray leaves behind there, before and after `head_share`.
+    """
+
+    density: float
+    head_share: float
+    edges: np.ndarray
 
 
 class Curves(NamedTuple):

@@ -1,6 +1,6 @@
 """Length, gradient and SNR of paths along a row of cells, as `radio.link` has them at a point."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,12 +47,24 @@ SPAN = np.dtype(
     [("given", "f8"), *((name, "i4") for name in ("beam", "first", "last")), ("retraced", "i4")]
 )
 FULL = -1
+# The beams, the faces, the vertical paths, the losses and the curves.
+World = tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves]
+
+
+class _Path(NamedTuple):
+    """A span with one of the vertical paths. `gain` is all that is the same in every cell."""
+
+    span: Any
+    vertical: int
+    direct: bool
+    gain: float
+    varies: bool
 
 
 @step
 def add_bundles(
     terms: Terms,
-    world: tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves],
+    world: World,
     spans: np.ndarray,
     span_count: int,
     window: Window,
@@ -62,85 +74,98 @@ def add_bundles(
 ) -> int:
     """Append the bundles of the spans to the `count` in `row`; gives the new count, or FULL.
 
-    `world` holds the beams, the faces, the vertical paths, the losses and the curves. The row's
-    path counts and strengths are updated too.
+    The row's path counts and strengths are updated too.
     """
-    beams, faces, vertical_paths, losses, curves = world
-    y = window.y + line * window.step_m
+    beams, faces, vertical_paths, losses, _ = world
     for number in range(span_count):
         span = spans[number]
-        beam = beams[span.beam]
         fixed_gain, varies = _fixed_gain(beams, span.beam, faces, losses, terms.echo)
         for vertical_index in range(len(vertical_paths)):
             vertical = vertical_paths[vertical_index]
-            order = beam.order + vertical.floors + vertical.ceilings
-            amplitude = (
-                (vertical.retraced_amplitude if span.retraced else 2.0) if terms.echo else 1.0
-            )
-            direct = order == 0
+            order = beams[span.beam].order + vertical.floors + vertical.ceilings
             # Through walls, the direct path has a span of its own, which serves nothing else.
             crossing = span.retraced < 0
-            if order > terms.max_order or (crossing and not direct):
+            if order > terms.max_order or (crossing and order):
                 break
-            if direct and (
+            if not order and (
                 terms.echo or not terms.line_of_sight or terms.through_walls != crossing
             ):
                 continue
-            gain = terms.snr_at_1m * fixed_gain * amplitude * amplitude
-            given = terms.unlisted if vertical_index else span.given
+            echoed = vertical.retraced_amplitude if span.retraced else 2.0
+            gain = terms.snr_at_1m * fixed_gain * (echoed * echoed if terms.echo else 1.0)
+            path = _Path(span, vertical_index, not order, gain, varies)
             for column in range(span.first - span.first % WIDTH, span.last, WIDTH):
                 if count == len(row.columns):
                     return FULL
-                place = counted_from(column)
-                dx, dy = place * window.step_m + (window.x - beam.image_x), y - beam.image_y
-                length = root(dx * dx + (dy * dy + vertical.rise_m * vertical.rise_m))
-                inverse = 1.0 / larger(length, SHORTEST_PATH_M)
-                leaving = beam.rxx * dx + beam.ryx * dy, beam.rxy * dx + beam.ryy * dy
-                snr = gain * inverse * inverse
-                variance, known = spread(terms.floor_variance), spread(given)
-                clear = spread(1.0)
-                if varies:
-                    snr *= _varying_gain(terms, world, span.beam, vertical.rise_m, leaving, inverse)
-                if vertical_index:
-                    snr *= _level_gain(losses, vertical, inverse * abs(vertical.rise_m))
-                if terms.directional:
-                    snr *= _pattern(terms, curves, leaving)
-                if crossing:
-                    snr *= load(row.cells, PASSED + column)
-                    variance += load(row.cells, WALL_VARIANCE + column)
-                    clear = one_where(load(row.cells, CROSSED + column) < 0.5)
-                    known = where(clear > 0, known, terms.unlisted)
-                heard = snr - terms.threshold
-                if terms.measured:
-                    heard = where(known < 0, heard, where(snr > 0, known, 0.0))
-                inside = (place >= span.first) & (place < span.last) & (length >= SHORTEST_PATH_M)
-                exists = inside & (heard > 0)
-                if not any_lane(exists):
-                    continue
-                snr = where(exists, snr, 0.0)
-                at = count * BUNDLE
-                row.columns[count] = column
-                count += 1
-                store(row.bundles, at + SNR, snr)
-                store(row.bundles, at + VARIANCE, variance)
-                store(row.bundles, at + GIVEN, known)
-                excess_m = larger(length - load(row.cells, STRAIGHT_M + column), 0.0)
-                store(
-                    row.bundles, at + EXCESS_NS, excess_m * (0.0 if direct else 1 / LIGHT_M_PER_NS)
-                )
-                _store_gradient(
-                    terms, row.bundles, at + GRADIENT, (dx, dy), leaving, vertical, inverse
-                )
-                _add(row.sums, column + PATH_COUNT * TILE_COLUMNS, one_where(exists))
-                strongest = column + STRONGEST * TILE_COLUMNS
-                store(row.sums, strongest, larger(snr, load(row.sums, strongest)))
-                if direct:
-                    _add(row.sums, column + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
+                count += _add_bundle(terms, world, path, window, (line, column), row, count)
     return count
 
 
 @inlined
-def _add(array: np.ndarray, index: int, value: Lanes) -> None:
+def _add_bundle(
+    terms: Terms,
+    world: World,
+    path: _Path,
+    window: Window,
+    cell: tuple[int, int],
+    row: Row,
+    count: int,
+) -> bool:
+    """The path at eight cells from `cell` on. False if it reaches none of them."""
+    (line, column), span = cell, path.span
+    beam, vertical, place = world[0][span.beam], world[2][path.vertical], counted_from(column)
+    dx = place * window.step_m + (window.x - beam.image_x)
+    dy = window.y + line * window.step_m - beam.image_y
+    length = root(dx * dx + (dy * dy + vertical.rise_m * vertical.rise_m))
+    inverse = 1.0 / larger(length, SHORTEST_PATH_M)
+    leaving = beam.rxx * dx + beam.ryx * dy, beam.rxy * dx + beam.ryy * dy
+    snr = _snr(terms, world, path, leaving, inverse)
+    variance, clear = spread(terms.floor_variance), spread(1.0)
+    known = spread(terms.unlisted if path.vertical else span.given)
+    if span.retraced < 0:
+        snr *= load(row.cells, PASSED + column)
+        variance += load(row.cells, WALL_VARIANCE + column)
+        clear = one_where(load(row.cells, CROSSED + column) < 0.5)
+        known = where(clear > 0, known, terms.unlisted)
+    heard = snr - terms.threshold
+    if terms.measured:
+        heard = where(known < 0, heard, where(snr > terms.least_snr, known, 0.0))
+    exists = (place >= span.first) & (place < span.last) & (length >= SHORTEST_PATH_M) & (heard > 0)
+    if not any_lane(exists):
+        return False
+    at, row.columns[count] = count * BUNDLE, column
+    excess_m = larger(length - load(row.cells, STRAIGHT_M + column), 0.0)
+    store(row.bundles, at + EXCESS_NS, excess_m * (0.0 if path.direct else 1 / LIGHT_M_PER_NS))
+    store(row.bundles, at + SNR, where(exists, snr, 0.0))
+    store(row.bundles, at + VARIANCE, variance)
+    store(row.bundles, at + GIVEN, known)
+    _store_gradient(terms, row.bundles, at + GRADIENT, (dx, dy), leaving, vertical, inverse)
+    add_to(row.sums, column + PATH_COUNT * TILE_COLUMNS, one_where(exists))
+    strongest = column + STRONGEST * TILE_COLUMNS
+    store(row.sums, strongest, larger(where(exists, snr, 0.0), load(row.sums, strongest)))
+    if path.direct:
+        add_to(row.sums, column + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
+    return True
+
+
+@inlined
+def _snr(
+    terms: Terms, world: World, path: _Path, leaving: tuple[Lanes, Lanes], inverse: Lanes
+) -> Lanes:
+    """Before the walls that it passes through."""
+    _, _, vertical_paths, losses, curves = world
+    snr, vertical = path.gain * inverse * inverse, vertical_paths[path.vertical]
+    if path.varies:
+        snr *= _varying_gain(terms, world, path.span.beam, vertical.rise_m, leaving, inverse)
+    if path.vertical:
+        snr *= _level_gain(losses, vertical, inverse * abs(vertical.rise_m))
+    if terms.directional:
+        snr *= _pattern(terms, curves, leaving)
+    return snr
+
+
+@inlined
+def add_to(array: np.ndarray, index: int, value: Lanes) -> None:
     store(array, index, load(array, index) + value)
 
 
@@ -188,7 +213,7 @@ def _fixed_gain(
 @inlined
 def _varying_gain(
     terms: Terms,
-    world: tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves],
+    world: World,
     index: int,
     rise_m: float,
     leaving: tuple[Lanes, Lanes],

@@ -33,11 +33,15 @@ RESULT_FIELDS = 5
 
 
 class Maps(NamedTuple):
-    """The whole grid's results; `bounds` is (PEB, xx, xy, yy and perhaps vertical; row; column)."""
+    """The whole grid's results; `bounds` is (PEB, xx, xy, yy and perhaps vertical; row; column).
+
+    `expected` holds the planes of an `ExpectedMap`, or none.
+    """
 
     bounds: np.ndarray
     path_count: np.ndarray
     anchors_in_sight: np.ndarray
+    expected: np.ndarray
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 The compiler maps it to whatever vector registers the processor has. Arithmetic mixes lanes and
 numbers; a comparison gives a mask for `where`. Nothing here checks bounds.
+An array of singles loads as sixteen singles, which have arithmetic but no masks.
 """
 
 import operator
@@ -13,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH = 8
+WIDTH, SINGLE_WIDTH = 8, 16
+_FLOATS = ir.VectorType(ir.FloatType(), SINGLE_WIDTH)
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
@@ -25,30 +27,33 @@ class LanesType(types.Type):
         super().__init__(name)
 
 
-_LANES, _MASK = LanesType("lanes"), LanesType("lane mask")
+_LANES, _SINGLES, _MASK = map(LanesType, ("lanes", "single lanes", "lane mask"))
+_VECTORS = {_LANES: _DOUBLES, _SINGLES: _FLOATS, _MASK: _BITS}
 
 
 @register_model(LanesType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _DOUBLES if kind == _LANES else _BITS)
+        super().__init__(manager, kind, _VECTORS[kind])
 
 
 def _repeated(builder: Any, value: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(value.type, WIDTH), None)
+    width = SINGLE_WIDTH if value.type == ir.FloatType() else WIDTH
+    empty = ir.Constant(ir.VectorType(value.type, width), None)
     first = builder.insert_element(empty, value, _INT32(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, WIDTH), None))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, width), None))
 
 
 def _operation(result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> tuple[Any, Any]:
     """A signature and its code. `emit` gets numbers as lanes, and arrays as their data pointers."""
+    number = types.float32 if _SINGLES in kinds else types.float64
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         def prepared(kind: Any, value: Any) -> Any:
             if isinstance(kind, types.Array):
                 return context.make_array(kind)(context, builder, value).data
             if isinstance(kind, types.Float):
-                return _repeated(builder, context.cast(builder, value, kind, types.float64))
+                return _repeated(builder, context.cast(builder, value, kind, number))
             return value
 
         value = emit(builder, *map(prepared, kinds, arguments))
@@ -66,9 +71,10 @@ def _binary(result: Any, emit: Callable[..., Any], *operators: Any) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         kinds = tuple(
-            kind if isinstance(kind, LanesType) else types.float64 for kind in (left, right)
+            kind if isinstance(kind, LanesType | types.Float) else types.float64
+            for kind in (left, right)
         )
-        return _operation(result, kinds, emit)
+        return _operation(_SINGLES if _SINGLES in kinds else result, kinds, emit)
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba compares the signatures)
         if isinstance(left, LanesType) or isinstance(right, LanesType):
@@ -127,23 +133,27 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return _operation(_LANES, kinds, lambda builder, *values: builder.select(*values))
 
 
-def _address(builder: Any, data: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [index]), _DOUBLES.as_pointer())
+def _address(builder: Any, data: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _VECTORS[kind].as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The lanes from a flat index of a contiguous array of doubles."""
+    """The lanes from a flat index of a contiguous array."""
+    kind = _SINGLES if array.dtype == types.float32 else _LANES
     return _operation(
-        _LANES, (array, types.int64), lambda b, data, at: b.load(_address(b, data, at), align=8)
+        kind, (array, types.int64), lambda b, data, at: b.load(_address(b, data, at, kind), align=4)
     )
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    kinds = (array, types.int64, value if value == _LANES else types.float64)
+    kind = _SINGLES if array.dtype == types.float32 else _LANES
+    kinds = (array, types.int64, value if value == kind else types.float64)
     return _operation(
-        types.void, kinds, lambda b, data, at, lanes: b.store(lanes, _address(b, data, at), align=8)
+        types.void,
+        kinds,
+        lambda b, data, at, lanes: b.store(lanes, _address(b, data, at, kind), align=4),
     )
 
 

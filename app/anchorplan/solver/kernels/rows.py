@@ -10,20 +10,21 @@ from anchorplan.geometry.echoes import find_echoes
 from anchorplan.solver.kernels.arrays import (
     CROSSED,
     DIFFUSE_SCALE,
-    INFORMATION,
     PASSED,
     PATH_COUNT,
     ROW_GROUPS,
     STRAIGHT_M,
+    WALL_DELAY,
+    WALL_OBSTACLES,
     WALL_VARIANCE,
     Block,
+    Clutter,
     Curves,
     Losses,
     Row,
     Terms,
-    triangle,
 )
-from anchorplan.solver.kernels.bundles import FULL, add_bundles
+from anchorplan.solver.kernels.bundles import FULL, add_bundles, add_to
 from anchorplan.solver.kernels.curves import by_cosine, on_curve, one_where
 from anchorplan.solver.kernels.lanes import (
     WIDTH,
@@ -35,6 +36,7 @@ from anchorplan.solver.kernels.lanes import (
     store,
     where,
 )
+from anchorplan.solver.kernels.range_errors import add_range_errors
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, Window, span_of, wedges_in
 from anchorplan.solver.kernels.separate_paths import add_separate
 from anchorplan.solver.overlap.overlapping_paths import Overlap, add_overlapping
@@ -61,6 +63,7 @@ class Source(NamedTuple):
     vertical_paths: np.ndarray
     losses: Losses
     curves: Curves
+    clutter: Clutter
 
 
 class Scratch(NamedTuple):
@@ -128,6 +131,8 @@ def fill_block(
             add_separate(terms, source.curves, row, count)
         elif not add_overlapping(terms, source.curves.inr, overlap, row, count, stop_flag):
             return MORE_SLOTS
+        if terms.range_planes:
+            add_range_errors(terms, source.curves, source.clutter, window, line, row, count)
         group_count = _keep_groups(row.sums, active, line, block, group_count)
     return group_count
 
@@ -152,7 +157,7 @@ def _start_row(
 ) -> None:
     """The straight line to each cell, what it crosses, and the diffuse power that is left."""
     cells = scratch.row.cells
-    for at in range(0, (INFORMATION + triangle(terms.unknown_count, 0)) * TILE_COLUMNS, WIDTH):
+    for at in range(0, terms.plane_count * TILE_COLUMNS, WIDTH):
         store(scratch.row.sums, at, 0.0)
     dy, rise_m = window.y + line * window.step_m - terms.source_y, source.vertical_paths[0].rise_m
     for column in range(0, TILE_COLUMNS, WIDTH):
@@ -161,8 +166,8 @@ def _start_row(
         store(cells, STRAIGHT_M + column, straight * (0.0 if terms.echo else 1.0))
         store(cells, DIFFUSE_SCALE + column, 1.0)
         store(cells, PASSED + column, 1.0)
-        store(cells, CROSSED + column, 0.0)
-        store(cells, WALL_VARIANCE + column, 0.0)
+        for field in (CROSSED, WALL_VARIANCE, WALL_DELAY, WALL_OBSTACLES):
+            store(cells, field + column, 0.0)
     for number in range(shadow_count):
         if scratch.near_shadows[number, 1] <= line < scratch.near_shadows[number, 2]:
             _cross_face(terms, source, window, line, scratch.near_shadows[number, 0], cells)
@@ -194,13 +199,18 @@ def _cross_face(
         if face.height < np.inf:
             height_m = terms.source_height_m + source.vertical_paths[0].rise_m * gap_m / across
             crosses = crosses & (height_m < face.height)
-        passed = by_cosine(losses.transmitted, kind, across / load(cells, STRAIGHT_M + column))
+        cosine = across / load(cells, STRAIGHT_M + column)
+        passed = by_cosine(losses.transmitted, kind, cosine)
         store(cells, PASSED + column, load(cells, PASSED + column) * where(crosses, passed, 1.0))
         for field, added in (
             (CROSSED, _STOPPED if losses.opaque[kind] else 1.0),
             (WALL_VARIANCE, losses.variance_m2[kind]),
         ):
-            store(cells, field + column, load(cells, field + column) + one_where(crosses) * added)
+            add_to(cells, field + column, one_where(crosses) * added)
+        if terms.range_planes:
+            add_to(cells, WALL_DELAY + column, one_where(crosses) * losses.delay_m[kind])
+            obstacles = by_cosine(losses.obstacles, kind, cosine)
+            add_to(cells, WALL_OBSTACLES + column, where(crosses, obstacles, 0.0))
 
 
 @step

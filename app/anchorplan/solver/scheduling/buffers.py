@@ -12,7 +12,6 @@ from anchorplan.geometry.echoes import ECHO
 from anchorplan.geometry.regions import MAX_BEAMS, too_many_beams
 from anchorplan.solver.kernels.arrays import (
     BUNDLE,
-    INFORMATION,
     MOST_PLANES,
     ROW_FIELDS,
     TILE_GROUPS,
@@ -57,8 +56,8 @@ class Buffers:
         self._regions = max(self._regions, region_count + 1)
         return self._kept(_scratch, self._bundles, self._regions)
 
-    def block(self, unknown_count: int) -> Block:
-        return self._kept(_block, unknown_count)
+    def block(self, plane_count: int) -> Block:
+        return self._kept(_block, plane_count)
 
     def overlap(self, vector_length: int) -> tuple[OverlapBuffers, ClusterBuffers]:
         return self._kept(overlap_buffers, self._slots, self._bundles), self._kept(
@@ -97,8 +96,7 @@ def _scratch(bundles: int, regions: int) -> Scratch:
     return Scratch(row, np.empty(bundles, SPAN), *np.empty((2, regions, 3), np.int64))
 
 
-def _block(unknown_count: int) -> Block:
-    planes = INFORMATION + unknown_count * (unknown_count + 1) // 2
+def _block(planes: int) -> Block:
     return Block(aligned(TILE_GROUPS, planes, WIDTH), np.empty(TILE_GROUPS, np.int64))
 
 

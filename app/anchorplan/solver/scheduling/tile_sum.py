@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorplan.bound.unknowns import Unknowns
+from anchorplan.bound.unknowns import Unknowns, offset_signs
 from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Node
 from anchorplan.recent import by_value
+from anchorplan.solver.expected.arrays import anchor_row
+from anchorplan.solver.expected.tiles import ExpectedTiles
 from anchorplan.solver.grid_link import GridLink
 from anchorplan.solver.kernels.arrays import (
     IN_SIGHT,
@@ -26,26 +29,28 @@ from anchorplan.solver.kernels.combine import (
     rank_block,
 )
 from anchorplan.solver.kernels.lanes import WIDTH
-from anchorplan.solver.scheduling.tiling import Tile
+from anchorplan.solver.scheduling.tiling import Tile, Tiling
 
 _UNRANKED = np.zeros((TILE_GROUPS, 0, WIDTH))
 
 
 class Addend(NamedTuple):
-    """See `add_block` for `entries`."""
+    """See `add_block` for `entries`. `on_site` is the `anchor_row` of one that counts there."""
 
     link: GridLink
     entries: np.ndarray
     is_anchor: bool
+    on_site: tuple[float, float, float] | None
 
 
 def addend_of(
-    link: GridLink, unknowns: Unknowns, agent: int | None, is_anchor: bool, signs: tuple[float, ...]
+    plan: Plan, link: GridLink, node: Node | None, agent: int | None, misplaced: bool
 ) -> Addend:
-    """`signs` are those of the measurements between two agents."""
-    return Addend(
-        link, _entries(unknowns, agent, is_anchor, (1.0,) if agent is None else signs), is_anchor
-    )
+    """`agent` numbers a resting agent."""
+    is_anchor = node is not None and agent is None
+    signs = (1.0,) if agent is None else offset_signs(plan)
+    on_site = anchor_row(plan, node) if node and link.terms.range_planes and not misplaced else None
+    return Addend(link, _entries(Unknowns.of(plan), agent, is_anchor, signs), is_anchor, on_site)
 
 
 @by_value(128)
@@ -91,10 +96,11 @@ def _plane(one: int, other: int) -> int:
 class TileSum:
     """Writes tiles into `maps`. Links are added in the plan's order, whichever thread does it."""
 
-    def __init__(self, plan: Plan, resting: np.ndarray, floor: np.ndarray, maps: Maps) -> None:
+    def __init__(self, plan: Plan, resting: np.ndarray, tiling: Tiling, maps: Maps) -> None:
         self._own_offsets = Unknowns.of(plan).offset_per_link
         self._most_anchors = plan.radio.max_anchors
-        self._resting, self._floor, self._maps = resting, floor, maps
+        self._resting, self._floor, self._maps = resting, tiling.floor, maps
+        self._expected = plan.active_site and ExpectedTiles(plan, tiling, maps.expected)
         self._own = threading.local()
 
     def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]], stale: np.ndarray) -> None:
@@ -110,6 +116,8 @@ class TileSum:
             add_block(*block, addend.entries, self._own_offsets, among, number, stale, total)
         work = np.empty((_plane(size, 0) + RESULT_FIELDS + size) * WIDTH)
         finish_tile(total, stale, self._resting, self._floor, tile.corner, work, self._maps)
+        if self._expected and stale.any():
+            self._expected.finish(tile, [(a.on_site, block) for a, block in blocks if a.on_site])
 
     def _ranking(self, blocks: list[Block]) -> np.ndarray:
         """(group, rank, lane): the anchors that each cell uses, if it cannot use them all."""

@@ -1,0 +1,1 @@
+"""The error to expect over a grid, as `anchorplan.expected` has it at a point."""

@@ -1,0 +1,104 @@
+"""The expected error at every cell, and its distribution over the fixes of an area."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+PERCENTS = (10, 50, 75, 90, 95, 99)
+PLANES = len(PERCENTS) + 2
+# By the value of `ExpectedMap.no_fix`.
+NO_FIX_REASONS = (None, "too-few-links", "one-line", "mirror")
+
+# On these axes, log error against log(−log(1 − chance)), the distributions are nearly straight.
+_LEVELS = np.log(-np.log1p(-np.array(PERCENTS) / 100)).astype(np.float32)
+_POOLED_CELLS = 4000
+_CURVE_POINTS = 120
+
+
+def chance_within(percentiles_m: np.ndarray, distance_m: float) -> np.ndarray:
+    """For each row of (spot, percent), the chance of a fix within the distance; 0 for no fix."""
+    distance_m = min(max(distance_m, 1e-9), 1e9)
+    piece = sum((column < distance_m).view(np.int8) for column in percentiles_m.T[1:-1])
+    rows = np.arange(len(percentiles_m))
+    low, high = percentiles_m[rows, piece], percentiles_m[rows, piece + 1]
+    with np.errstate(all="ignore"):
+        way = np.log(np.float32(distance_m) / low) / np.log(high / low)
+        chance = -np.expm1(-np.exp(_LEVELS[piece] + way * np.diff(_LEVELS)[piece]))
+    return np.where(low < np.inf, chance, np.float32(0))
+
+
+class FixDistribution:
+    """The error of all fixes in an area, its spots weighted equally. No fix counts as the worst."""
+
+    def __init__(self, percentiles_m: np.ndarray) -> None:
+        """`percentiles_m` is (cell of the area, percent)."""
+        self.count = len(percentiles_m)
+        fixed = np.flatnonzero(percentiles_m[:, 0] < np.inf)
+        self.no_fix_share = 1 - len(fixed) / self.count if self.count else math.nan
+        if len(fixed) > _POOLED_CELLS:
+            # Steps of the golden ratio fall in with no row of cells or anchors.
+            fixed = fixed[(np.arange(_POOLED_CELLS) * 0.6180339887 % 1 * len(fixed)).astype(int)]
+        self._percentiles_m = percentiles_m[fixed]
+
+    def share_under(self, distance_m: float) -> float:
+        if not len(self._percentiles_m):
+            return 1 - self.no_fix_share
+        return float(chance_within(self._percentiles_m, distance_m).mean()) * (
+            1 - self.no_fix_share
+        )
+
+    def percentile(self, percent: float) -> float:
+        """The least distance that this share of the fixes stays within; NaN without a floor."""
+        if not percent / 100 < 1 - self.no_fix_share:
+            return math.inf if self.count else math.nan
+        low_m, high_m = 1e-4, 1e4
+        for _ in range(15):
+            middle_m = math.sqrt(low_m * high_m)
+            enough = self.share_under(middle_m) >= percent / 100
+            low_m, high_m = (low_m, middle_m) if enough else (middle_m, high_m)
+        return high_m
+
+    @cached_property
+    def curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """Distances, and the share of the fixes within each."""
+        if not len(self._percentiles_m):
+            return np.zeros(0), np.zeros(0)
+        ends_m = [self.percentile(share * (1 - self.no_fix_share)) for share in (1, 99.5)]
+        distances_m = np.geomspace(*ends_m, _CURVE_POINTS)
+        return distances_m, np.array([self.share_under(each) for each in distances_m.tolist()])
+
+
+@dataclass(frozen=True, eq=False)
+class ExpectedMap:
+    """`planes` is (row, column, plane): the `PERCENTS`, the working links, and why there is no fix.
+
+    All are NaN off the floor; the errors are inf where there is no fix.
+    """
+
+    planes: np.ndarray
+
+    @property
+    def ce50_m(self) -> np.ndarray:
+        return self.planes[..., PERCENTS.index(50)]
+
+    @property
+    def ce95_m(self) -> np.ndarray:
+        return self.planes[..., PERCENTS.index(95)]
+
+    @property
+    def links(self) -> np.ndarray:
+        return self.planes[..., -2]
+
+    @property
+    def no_fix(self) -> np.ndarray:
+        return self.planes[..., -1]
+
+    def percentiles_at(self, members: np.ndarray) -> np.ndarray:
+        """(cell, percent), for flat indices of cells."""
+        return self.planes.reshape(-1, PLANES).take(members, axis=0)[:, : len(PERCENTS)]
+
+    @cached_property
+    def distribution(self) -> FixDistribution:
+        return FixDistribution(self.percentiles_at(np.flatnonzero(~np.isnan(self.links))))

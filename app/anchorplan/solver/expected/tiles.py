@@ -1,0 +1,71 @@
+"""The expected error on a tile, from the blocks of its links."""
+
+import threading
+
+import numpy as np
+
+from anchorplan.plan.document import Plan
+from anchorplan.solver.expected import arrays as a
+from anchorplan.solver.expected.expected_map import PERCENTS
+from anchorplan.solver.expected.fixes import WORK_FIELDS, describe_fixes
+from anchorplan.solver.expected.patches import CELLS, PATCH, SLOT_BITS, find_patches, write_cells
+from anchorplan.solver.expected.sampling import DRAWS, squared_errors
+from anchorplan.solver.kernels.arrays import RANGE_PLANES, TILE_GROUPS, Block, aligned
+from anchorplan.solver.kernels.lanes import WIDTH
+from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS
+from anchorplan.solver.scheduling.tiling import Tile, Tiling
+
+AnchorBlocks = list[tuple[tuple[float, float, float], Block]]
+
+_ROWS, _COLUMNS = np.divmod(np.arange(CELLS, dtype=float), TILE_COLUMNS)
+_GROUPS = np.arange(TILE_GROUPS)
+_BATCH = 128
+# A percentile is a mean over the draws this many percent around it, which is steadier than one.
+_HALF_WIDTHS = np.array([3, 5, 5, 3.5, 2.3, 0.6])
+_WINDOWS = np.round(DRAWS / 100 * (PERCENTS + np.outer((-1, 1), _HALF_WIDTHS))).astype(int).T
+
+
+class ExpectedTiles:
+    """Writes tiles into `planes`, which are those of an `ExpectedMap`."""
+
+    def __init__(self, plan: Plan, tiling: Tiling, planes: np.ndarray) -> None:
+        self._plan, self._setting, self._planes = plan, a.setting_of(plan, tiling), planes
+        self._own = threading.local()
+
+    def finish(self, tile: Tile, blocks: AnchorBlocks) -> None:
+        """Each block comes with its anchor's row of `Links.anchors`."""
+        if not hasattr(self._own, "buffers"):
+            self._own.buffers = aligned(TILE_GROUPS, a.FIX_FIELDS, WIDTH), np.empty(CELLS, PATCH)
+        fixes, patches = self._own.buffers
+        setting, (x, y, step_m, *_), links = self._setting, tile.window, _links_of(blocks)
+        spots = a.spots_at(self._plan, x + _COLUMNS * step_m, y + _ROWS * step_m)
+        work = aligned(len(blocks) + 1, WORK_FIELDS, WIDTH)
+        describe_fixes(setting, links, spots, _GROUPS, work, fixes)
+        owners, chosen = np.empty((2, CELLS), np.int64)
+        count = find_patches(fixes, np.full(1 << SLOT_BITS, -1), patches, owners, chosen)
+        shapes = np.empty((count, len(PERCENTS)))
+        for first in range(0, count, _BATCH):
+            cells = chosen[first : min(first + _BATCH, count)]
+            errors_m = _percentiles(squared_errors(setting, links, spots, fixes, cells))
+            shapes[first : first + _BATCH] = (
+                errors_m / fixes[cells // WIDTH, a.SCALE, cells % WIDTH, None]
+            )
+        write_cells(fixes, patches, owners, shapes, setting.floor, tile.corner, self._planes)
+
+
+def _links_of(blocks: AnchorBlocks) -> a.Links:
+    entries = np.full((TILE_GROUPS, len(blocks)), -1, np.int32)
+    values = aligned(sum(len(block.groups) for _, block in blocks), RANGE_PLANES, WIDTH)
+    first = 0
+    for anchor, (_, block) in enumerate(blocks):
+        last = first + len(block.groups)
+        entries[block.groups, anchor] = np.arange(first, last)
+        values[first:last], first = block.values[:, -RANGE_PLANES:], last
+    return a.Links(values, entries, np.array([row for row, _ in blocks], float).reshape(-1, 3))
+
+
+def _percentiles(squares_m2: np.ndarray) -> np.ndarray:
+    """In a long tail 1 / error² is nearly linear in the rank, so its mean has no bias."""
+    squares_m2.sort()
+    sums = np.add.reduceat(1 / (squares_m2 + np.float32(1e-12)), _WINDOWS.ravel(), axis=1)[:, ::2]
+    return np.sqrt(np.diff(_WINDOWS).T / sums)
