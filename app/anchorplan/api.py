@@ -10,11 +10,22 @@ from anchorplan.bound.explanation import Explanation
 from anchorplan.bound.point import PathKey, PointBound
 from anchorplan.errors import InputError
 from anchorplan.plan import file
+from anchorplan.expected import point as expected
+from anchorplan.expected.point import ExpectedError
 from anchorplan.plan.document import Plan
 from anchorplan.plan.file import load
 from anchorplan.plan.items import Antenna, Node, Wall, Zone
 from anchorplan.plan.presets import new_plan
-from anchorplan.plan.settings import Diffuse, Grid, Heights, Material, Radio, Requirement, Scenario
+from anchorplan.plan.settings import (
+    Diffuse,
+    Grid,
+    Heights,
+    Material,
+    Radio,
+    Requirement,
+    Scenario,
+    Site,
+)
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import Point
 from anchorplan.solver import engine
@@ -22,7 +33,7 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.storage import PathLike
 
 
-def solve(plan: Plan, *, step_m: float | None = None) -> AccuracyMap:
+def solve(plan: Plan, step_m: float | None = None) -> AccuracyMap:
     """The bound at every cell of the plan's grid, or of a grid with cells `step_m` wide."""
     return engine.solve(validate(plan), step_m)
 
@@ -35,6 +46,11 @@ def probe(plan: Plan, at: Point, *, without: Collection[PathKey] = ()) -> PointB
 def explain(plan: Plan, at: Point) -> Explanation:
     """The bound at one point, with what limits it and why anchors go unused."""
     return explanation.explain(validate(plan), at)
+
+
+def expected_error(plan: Plan, at: Point) -> ExpectedError:
+    """The error to expect at one point, for a plan with a site and a first-path receiver."""
+    return expected.expected_error(validate(plan), at)
 
 
 def layer(accuracy: AccuracyMap, key: str) -> np.ndarray:

@@ -156,14 +156,14 @@ class _Spot:
         return Limit(
             "overlap",
             f"Path overlap limits this spot: paths arrive within a pulse of each other, which "
-            f"makes the error {_times(factor)} as large.",
+            f"makes the bound {_times(factor)} as large.",
         )
 
     def _unknowns_cost(self, factor: float) -> Limit:
         return Limit(
             "unknowns",
             f"Having to find {self._unknowns()} too limits this spot: with paths from these "
-            f"directions, that makes the error {_times(factor)} as large.",
+            f"directions, that makes the bound {_times(factor)} as large.",
         )
 
     def _one_direction(self) -> Limit:
@@ -171,7 +171,7 @@ class _Spot:
         assert ellipse is not None
         return Limit(
             "one-direction",
-            f"The paths all come from about one direction or its opposite, so the error across "
+            f"The paths all come from about one direction or its opposite, so the bound across "
             f"it is {_cm(ellipse.major_m)} against {_cm(ellipse.minor_m)} along it.",
         )
 

@@ -8,8 +8,9 @@ from typing import Literal
 from anchorplan.bound.point import TagLinks
 from anchorplan.plan.document import Plan
 from anchorplan.radio.link import Link, link_between
+from anchorplan.radio.link_budget import least_snr
 
-Reason = Literal["cap", "threshold", "unlisted", "blocked"]
+Reason = Literal["cap", "range", "threshold", "unlisted", "blocked"]
 
 _NAMES_A_REASON = 5
 
@@ -29,6 +30,7 @@ def unused_text(plan: Plan, unused: Mapping[str, Reason]) -> str:
     threshold_db = plan.radio.detection_threshold_db or 0
     wordings: dict[Reason, str] = {
         "cap": f"past the cap of {plan.radio.max_anchors}",
+        "range": "out of range",
         "threshold": f"under the {threshold_db:g} dB detection threshold".replace("-", "−"),
         "unlisted": "no measured path reaches here",
         "blocked": "blocked" if plan.scenario.line_of_sight else "no usable reflection",
@@ -47,16 +49,19 @@ def _distance_m(link: Link) -> float:
 
 def _hearing_all(plan: Plan) -> Plan:
     radio = replace(plan.radio, detection_threshold_db=None)
-    return replace(plan, radio=radio, sinr_table=None)
+    return replace(plan, radio=radio, sinr_table=None, site=None)
 
 
 def _why_unheard(link: Link, ideal: Plan) -> Reason:
     plan = link.plan
     if plan.measured_sinr and not plan.measured_sinr.model_for_unlisted:
         return "unlisted"
-    if plan.radio.detection_threshold_db is None:
+    if plan.radio.detection_threshold_db is None and not plan.active_site:
         return "blocked"
-    return "threshold" if link_between(ideal, link.source, link.receiver).arrivals else "blocked"
+    snr = link_between(ideal, link.source, link.receiver).column("snr")
+    if not len(snr):
+        return "blocked"
+    return "range" if snr.max() < least_snr(plan) else "threshold"
 
 
 def _listed(names: list[str]) -> str:

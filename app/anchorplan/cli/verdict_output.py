@@ -20,6 +20,9 @@ def assessment_json(assessment: Assessment) -> dict[str, Any]:
             asdict(weak) | {"cause": weak.cause.name.lower()} for weak in assessment.weak_spots
         ],
         "losses": [asdict(loss) for loss in assessment.losses],
+        "judged_by": "expected" if assessment.floor.on_site else "bound",
+        "uncounted_anchors": assessment.uncounted,
+        "cautions": _cautions(assessment),
         "assumptions": assumptions_line(assessment.accuracy.plan),
     }
 
@@ -38,9 +41,10 @@ def check_json(assessment: Assessment, other: Assessment | None) -> dict[str, An
 def assessment_text(assessment: Assessment, other: Assessment | None = None) -> str:
     lines = [words.verdict_line(assessment)]
     lines += [f"  {words.miss_line(area)}" for area in assessment.missed]
-    if other:
-        lines.append(words.receiver_line(other))
-    lines += ["", *aligned([words.AREA_COLUMNS, *map(words.area_row, assessment.areas)]), ""]
+    lines += _cautions(assessment)
+    columns = words.area_columns(assessment.accuracy.plan)
+    lines += ["", *aligned([columns, *map(words.area_row, assessment.areas)]), ""]
+    lines += filter(None, (words.gap_line(assessment), other and words.receiver_line(other)))
     if assessment.floor.worst:
         lines.append(words.worst_line(assessment.floor.worst))
     if assessment.most_needed:
@@ -48,6 +52,13 @@ def assessment_text(assessment: Assessment, other: Assessment | None = None) -> 
     if weakest := assessment.weak_spots[:_PRINTED_WEAK_SPOTS]:
         lines += ["Weak spots:", *(f"  {words.weak_spot_line(weak)}" for weak in weakest)]
     return "\n".join([*lines, "", assumptions_line(assessment.accuracy.plan)])
+
+
+def _cautions(assessment: Assessment) -> list[str]:
+    basis = words.basis_line(assessment.accuracy.plan) if assessment.passed is not None else ""
+    if basis == words.BOUND_ALONE:
+        basis += ' To judge by the error to expect, add "site": {} to the plan.'
+    return [*filter(None, [basis]), *words.caution_lines(assessment)]
 
 
 def proposal_json(proposal: Proposal) -> dict[str, Any]:

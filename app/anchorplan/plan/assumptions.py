@@ -2,6 +2,7 @@
 
 from anchorplan.plan.document import Plan
 from anchorplan.plan.presets import (
+    data_rate_kbps,
     environment_presets,
     hardware_presets,
     with_environment,
@@ -14,11 +15,27 @@ _METHODS = {
     "nsync-async": "free-running anchors",
     "coop": "cooperating tags",
 }
+_CLUTTER = {"none": "no clutter", "furnished": "furnished", "heavy": "heavy clutter"}
 
 
 def assumptions_line(plan: Plan) -> str:
     parts = [_hardware(plan), _METHODS[plan.scenario.mode], *_paths(plan), *_building(plan)]
-    return f"Lower bound on the error; real errors are larger. Assumes: {'; '.join(parts)}."
+    lead = "Lower bound on the error; real errors are larger."
+    if site := plan.active_site:
+        lead = "The expected error is an estimate, and the PEB a lower bound."
+        parts += [
+            f"{site.installation} installation",
+            _CLUTTER[site.clutter],
+            f"{site.engine} engine",
+        ]
+        parts.append(
+            f"{site.range_m:g} m range" if site.range_m else rate_text(data_rate_kbps(plan))
+        )
+    return f"{lead} Assumes: {'; '.join(parts)}."
+
+
+def rate_text(kbps: int) -> str:
+    return f"{kbps} kb/s" if kbps < 1000 else f"{kbps / 1000:g} Mb/s"
 
 
 def _hardware(plan: Plan) -> str:

@@ -91,6 +91,20 @@ def usual_requirement(plan: Plan) -> Requirement:
     return SITE_REQUIREMENT if plan.active_site else Requirement()
 
 
+def sensitivities_dbm(plan: Plan) -> dict[int, float]:
+    """By data rate in kb/s. A radio that is no known chip gets the default chip's."""
+    presets = hardware_presets()
+    chips = (presets.get(key) for key in (plan.radio.preset, DEFAULT_HARDWARE))
+    figures = next(filter(None, (chip and chip.section("sensitivity_dbm") for chip in chips)))
+    return {int(rate): dbm for rate, dbm in figures.items()}
+
+
+def data_rate_kbps(plan: Plan) -> int:
+    """The site's, or the next faster one where the chip lacks it."""
+    assert plan.site is not None
+    return min(rate for rate in sensitivities_dbm(plan) if rate >= plan.site.data_rate_kbps)
+
+
 def default_wall_material(plan: Plan) -> str:
     """The material for a new wall: the environment's usual one, or else the plan's first."""
     preset = environment_presets().get(plan.diffuse.preset)

@@ -9,6 +9,8 @@ from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
 from anchorplan.plan.settings import Requirement
+from anchorplan.solver.accuracy_map import AccuracyMap
+from anchorplan.solver.expected.expected_map import chance_within
 from anchorplan.solver.scheduling.tiling import cells_inside, tiling_of
 
 WHOLE_FLOOR = "Whole floor"
@@ -57,5 +59,8 @@ def needs_losses(plan: Plan) -> bool:
     return any(requirement and requirement.survive_anchor_loss for requirement in stated)
 
 
-def cells_meeting(requirement: Requirement, peb_m: np.ndarray, in_sight: np.ndarray) -> np.ndarray:
-    return (peb_m < requirement.peb_m) & (in_sight >= requirement.min_anchors_in_sight)
+def chances_within(accuracy: AccuracyMap, area: Area, distance_m: float) -> np.ndarray:
+    """For each cell, the share of its fixes within the distance; by the bound, all or none."""
+    if accuracy.expected:
+        return chance_within(accuracy.expected.percentiles_at(area.members), distance_m)
+    return accuracy.peb.ravel()[area.members] < distance_m

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from anchorplan.geometry.misplaced import uncounted_anchors
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Requirement
-from anchorplan.planning.areas import Area, areas_of, cells_meeting, needs_losses
+from anchorplan.planning.areas import Area, areas_of, chances_within, needs_losses
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot, weak_spots, worst_spot
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
 from anchorplan.solver.engine import Solver
+from anchorplan.solver.expected.expected_map import FixDistribution
 
 # A share of whole cells must not miss a typed fraction by rounding.
 SHARE_SLACK = 1e-9
@@ -23,7 +25,9 @@ _NO_FIX_M = 100.0
 
 @dataclass(frozen=True)
 class AreaResult:
-    """`coverage` is the share that meets the PEB and the sight condition together.
+    """`coverage` is the share that meets the distance and the sight condition together: of the
+    fixes where an error is expected, or else of the area. The median and the 90th percentile are
+    always the bound's.
 
     A zone with no requirement of its own is measured against the floor's, without a verdict.
     Figures that do not exist are NaN. `coverage_after_loss` is the least over all single losses,
@@ -39,6 +43,14 @@ class AreaResult:
     worst: Spot | None
     coverage_after_loss: float = math.nan
     critical_anchor: str = ""
+    expected_50_m: float | None = None
+    expected_95_m: float | None = None
+    no_fix_share: float = math.nan
+
+    @property
+    def on_site(self) -> bool:
+        """Whether it is judged by the error to expect."""
+        return self.expected_95_m is not None
 
     @property
     def decisive_coverage(self) -> float:
@@ -60,7 +72,7 @@ class AnchorLoss:
     """The map without one anchor.
 
     `area_lost_m2` met its requirements and no longer does; where there is none, it had a fix and
-    no longer has. `error_factor` is the geometric mean of the PEB's growth over the floor.
+    no longer has. `error_factor` is the geometric mean of the growth of what is judged.
     `coverages` follows `Assessment.areas`, and `missed` names the areas that then fall short.
     """
 
@@ -70,17 +82,22 @@ class AnchorLoss:
     percentile_90_m: float
     coverages: tuple[float, ...]
     missed: tuple[str, ...]
+    expected_95_m: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`status` is (row, column) of `Status`. `losses` starts with the most harmful."""
+    """`status` is (row, column) of `Status`. `losses` starts with the most harmful.
+
+    The map leaves out the `uncounted` anchors, which come with what is wrong with each.
+    """
 
     accuracy: AccuracyMap
     areas: tuple[AreaResult, ...]
     status: np.ndarray
     weak_spots: tuple[WeakSpot, ...]
     losses: tuple[AnchorLoss, ...]
+    uncounted: dict[str, str] = field(default_factory=dict)
 
     @property
     def floor(self) -> AreaResult:
@@ -121,18 +138,25 @@ def assess(
     The map is solved again without each anchor if `all_losses` is set or a requirement needs it.
     """
     plan, areas = accuracy.plan, areas_of(accuracy.plan, accuracy.cells)
+    job, solver, uncounted = job or Job(), solver or Solver(), uncounted_anchors(plan)
+    anchors = tuple(anchor for anchor in plan.active_anchors if anchor.name not in uncounted)
+    if uncounted:
+        counted = solver.solve(
+            replace(plan, anchors=anchors), accuracy.cells.step_m, job.part(0, 0)
+        )
+        accuracy = replace(counted, plan=plan)
     status = status_of(accuracy, areas)
     losses, fragile = [], np.zeros(status.shape, bool)
     if all_losses or needs_losses(plan):
         robust = [a for a in areas if a.requirement and a.requirement.survive_anchor_loss]
-        for anchor, without in _maps_without(accuracy, solver or Solver(), job or Job()):
+        for anchor, without in _maps_without(accuracy, anchors, solver, job):
             losses.append(_loss(anchor, accuracy, without, areas, status))
             fragile |= status_of(without, robust) > Status.MET
     status[fragile & (status == Status.MET)] = Status.NEEDS_EVERY_ANCHOR
     losses.sort(key=lambda loss: (-len(loss.missed), -loss.area_lost_m2, -loss.error_factor))
     results = tuple(_result(accuracy, areas, number, losses) for number in range(len(areas)))
     patches = tuple(weak_spots(accuracy, areas, status))
-    return Assessment(accuracy, results, status, patches, tuple(losses))
+    return Assessment(accuracy, results, status, patches, tuple(losses), uncounted)
 
 
 def status_of(accuracy: AccuracyMap, areas: list[Area]) -> np.ndarray:
@@ -140,31 +164,36 @@ def status_of(accuracy: AccuracyMap, areas: list[Area]) -> np.ndarray:
     status = np.zeros(accuracy.peb.size, np.int8)
     for area in areas:
         if area.requirement:
-            peb_m, in_sight = _values(accuracy, area)
-            own = np.full(len(peb_m), Status.MET, np.int8)
-            own[in_sight < area.requirement.min_anchors_in_sight] = Status.TOO_FEW_IN_SIGHT
-            own[peb_m >= area.requirement.peb_m] = Status.ERROR_TOO_LARGE
-            own[np.isinf(peb_m)] = Status.NO_FIX
+            chances = chances_within(accuracy, area, area.requirement.peb_m)
+            own = np.full(len(chances), Status.MET, np.int8)
+            own[~_in_sight(accuracy, area, area.requirement)] = Status.TOO_FEW_IN_SIGHT
+            own[chances < max(area.requirement.coverage - SHARE_SLACK, SHARE_SLACK)] = (
+                Status.ERROR_TOO_LARGE
+            )
+            own[np.isinf(accuracy.judged_m.flat[area.members])] = Status.NO_FIX
             status[area.members] = np.maximum(status[area.members], own)
     return status.reshape(accuracy.peb.shape)
 
 
-def _values(accuracy: AccuracyMap, area: Area) -> tuple[np.ndarray, np.ndarray]:
-    return accuracy.peb.ravel()[area.members], accuracy.anchors_in_sight.ravel()[area.members]
+def _in_sight(accuracy: AccuracyMap, area: Area, requirement: Requirement) -> np.ndarray:
+    return accuracy.anchors_in_sight.ravel()[area.members] >= requirement.min_anchors_in_sight
 
 
 def _coverage(accuracy: AccuracyMap, area: Area) -> float:
     requirement = area.requirement or accuracy.plan.requirement
     if requirement is None or not len(area.members):
         return math.nan
-    return float(cells_meeting(requirement, *_values(accuracy, area)).mean())
+    chances = chances_within(accuracy, area, requirement.peb_m)
+    return float(np.mean(chances * _in_sight(accuracy, area, requirement), dtype=float))
 
 
 def _result(
     accuracy: AccuracyMap, areas: list[Area], number: int, losses: list[AnchorLoss]
 ) -> AreaResult:
     area = areas[number]
-    spread = Distribution(_values(accuracy, area)[0]) if area.zone else accuracy.distribution
+    spread = (
+        Distribution(accuracy.peb.ravel()[area.members]) if area.zone else accuracy.distribution
+    )
     result = AreaResult(
         area.name,
         area.requirement,
@@ -173,7 +202,16 @@ def _result(
         spread.percentile(50),
         spread.percentile(90),
         worst_spot(accuracy, areas, area.members),
+        no_fix_share=spread.no_fix_share,
     )
+    if accuracy.expected:
+        fixes = FixDistribution(accuracy.expected.percentiles_at(area.members))
+        result = replace(
+            result,
+            expected_50_m=fixes.percentile(50),
+            expected_95_m=fixes.percentile(95),
+            no_fix_share=fixes.no_fix_share,
+        )
     if not losses or math.isnan(result.coverage):
         return result
     worst = min(losses, key=lambda loss: loss.coverages[number])
@@ -183,11 +221,10 @@ def _result(
 
 
 def _maps_without(
-    accuracy: AccuracyMap, solver: Solver, job: Job
+    accuracy: AccuracyMap, anchors: tuple[Node, ...], solver: Solver, job: Job
 ) -> Iterator[tuple[Node, AccuracyMap]]:
     plan = accuracy.plan
-    anchors = plan.active_anchors if accuracy.floor.any() else ()
-    for number, lost in enumerate(anchors):
+    for number, lost in enumerate(anchors if accuracy.floor.any() else ()):
         step = job.part(number / len(anchors), (number + 1) / len(anchors), "Losing each anchor")
         rest = replace(plan, anchors=anchors[:number] + anchors[number + 1 :])
         yield lost, solver.solve(rest, accuracy.cells.step_m, step)
@@ -197,9 +234,10 @@ def _loss(
     anchor: Node, before: AccuracyMap, after: AccuracyMap, areas: list[Area], status: np.ndarray
 ) -> AnchorLoss:
     fails_now = (status == Status.MET) & (status_of(after, areas) > Status.MET)
-    fix_lost = (status == Status.NOT_REQUIRED) & np.isfinite(before.peb) & np.isinf(after.peb)
-    changed = before.floor & (after.peb != before.peb)
-    growth = np.minimum(after.peb[changed], _NO_FIX_M) / np.minimum(before.peb[changed], _NO_FIX_M)
+    then_m, now_m = before.judged_m, after.judged_m
+    fix_lost = (status == Status.NOT_REQUIRED) & np.isfinite(then_m) & np.isinf(now_m)
+    changed = before.floor & (now_m != then_m)
+    growth = np.minimum(now_m[changed], _NO_FIX_M) / np.minimum(then_m[changed], _NO_FIX_M)
     coverages = tuple(_coverage(after, area) for area in areas)
     return AnchorLoss(
         anchor.name,
@@ -212,4 +250,5 @@ def _loss(
             for area, coverage in zip(areas, coverages, strict=True)
             if area.requirement and not coverage >= area.requirement.coverage - SHARE_SLACK
         ),
+        after.expected.distribution.percentile(95) if after.expected else None,
     )

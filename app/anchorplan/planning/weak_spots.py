@@ -1,13 +1,14 @@
 """Where a map is worst, and the connected patches that miss a requirement."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from anchorplan.plan.values import Point
 from anchorplan.planning.areas import Area
 from anchorplan.solver.accuracy_map import AccuracyMap
+from anchorplan.solver.expected.expected_map import NO_FIX_REASONS
 
 _MOST_PATCHES = 10
 
@@ -25,13 +26,23 @@ class Status(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Spot:
-    """`zone` names the smallest zone that holds the spot, or is empty."""
+    """`zone` names the smallest zone that holds the spot, or is empty.
+
+    Where an error is expected, `links` counts those that work, and `no_fix` says why there is none.
+    """
 
     at: Point
     peb_m: float
     path_count: int
     anchors_in_sight: int
     zone: str
+    expected_95_m: float | None = None
+    links: int | None = None
+    no_fix: str | None = None
+
+    @property
+    def judged_m(self) -> float:
+        return self.peb_m if self.expected_95_m is None else self.expected_95_m
 
 
 @dataclass(frozen=True)
@@ -44,19 +55,27 @@ class WeakSpot:
 
 
 def worst_spot(accuracy: AccuracyMap, areas: list[Area], members: np.ndarray) -> Spot | None:
-    """The cell with the largest PEB; among cells with no fix, the one deepest inside them."""
+    """The cell that fares worst; among cells with no fix, the one deepest inside them."""
     if not len(members):
         return None
-    peb_m = accuracy.peb.ravel()[members]
-    index = _innermost(members[peb_m == peb_m.max()], accuracy.cells.columns)
+    judged_m = accuracy.judged_m.flat[members]
+    index = _innermost(members[judged_m == judged_m.max()], accuracy.cells.columns)
     row, column = divmod(index, accuracy.cells.columns)
     holders = [area for area in areas if area.zone and _holds(area.members, index)]
-    return Spot(
+    spot = Spot(
         (float(accuracy.x[column]), float(accuracy.y[row])),
         float(accuracy.peb[row, column]),
         int(accuracy.path_count[row, column]),
         int(accuracy.anchors_in_sight[row, column]),
         min(holders, key=lambda area: len(area.members)).name if holders else "",
+    )
+    if accuracy.expected is None:
+        return spot
+    return replace(
+        spot,
+        expected_95_m=float(judged_m.max()),
+        links=int(accuracy.expected.links[row, column]),
+        no_fix=NO_FIX_REASONS[int(accuracy.expected.no_fix[row, column])],
     )
 
 

@@ -1,16 +1,17 @@
 """The distribution of the PEB as a curve and as figures."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from anchorplan.plan.document import Plan
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
+from anchorplan.solver.expected.expected_map import FixDistribution
 
 PERCENTILES = {"Median": 50, "90 %": 90, "95 %": 95}
 CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31")
 
-_CURVE_POINTS = 400
 _SHORT_MODES = {"sync": "", "nsync": "TDoA", "nsync-async": "free-running", "coop": "coop"}
 
 
@@ -23,15 +24,8 @@ class Curve:
     colour: str
 
 
-def cdf_points(distribution: Distribution) -> tuple[np.ndarray, np.ndarray]:
-    """PEBs in metres, and the share of the floor within each.
-
-    The curve stops short of 1 by the share that has no fix.
-    """
-    sorted_m = distribution.sorted_m
-    with_fix = int(np.searchsorted(sorted_m, np.inf))
-    ranks = np.linspace(0, with_fix - 1, min(with_fix, _CURVE_POINTS)).round().astype(int)
-    return sorted_m[ranks], (ranks + 1) / max(len(sorted_m), 1)
+def cdf_points(distribution: Distribution | FixDistribution) -> tuple[np.ndarray, np.ndarray]:
+    return distribution.curve
 
 
 def curve_label(plan: Plan) -> str:
@@ -54,6 +48,15 @@ def share_text(share: float) -> str:
     if np.isnan(share):
         return "–"
     return f"{share:.0%}".replace("%", " %") if share in (0, 1) else _nearly(share)
+
+
+def no_fix_text(share: float) -> str:
+    """Rounded up, as the share that has a fix is rounded down; all or nothing only if it is."""
+    if not 0 < share < 1:
+        return share_text(share)
+    return (
+        "under 0.1 %" if share < 0.001 else f"{min(math.ceil(share * 1000 - 1e-6), 999) / 10:g} %"
+    )
 
 
 def _nearly(share: float) -> str:

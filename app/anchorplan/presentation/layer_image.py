@@ -69,6 +69,17 @@ def peb_layer(accuracy: AccuracyMap) -> Layer:
     return Layer(accuracy.cells, accuracy.peb, "Position error bound", "m")
 
 
+def expected_layer(accuracy: AccuracyMap, percent: Literal[50, 95] = 95) -> Layer:
+    assert accuracy.expected is not None
+    values = accuracy.expected.ce50_m if percent == 50 else accuracy.expected.ce95_m
+    return Layer(accuracy.cells, values.astype(float), f"Expected error (CE{percent})", "m")
+
+
+def judged_layer(accuracy: AccuracyMap) -> Layer:
+    """What the plan's verdict rests on."""
+    return expected_layer(accuracy) if accuracy.expected else peb_layer(accuracy)
+
+
 def limits_of(layer: Layer) -> Limits:
     """The layer's own limits, or round ones that hold nearly all of its values."""
     if layer.limits:

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,9 +12,16 @@ from anchorplan.jobs import Job
 from anchorplan.measured.sinr_names import Names, walls_in
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.variants import with_measured_sinr, with_measurements, with_reflections
+from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Measurement, Scenario
 from anchorplan.plan.sinr_table import path_name
-from anchorplan.presentation.layer_image import Layer, limits_of, peb_layer
+from anchorplan.presentation.layer_image import (
+    Category,
+    Layer,
+    expected_layer,
+    limits_of,
+    peb_layer,
+)
 from anchorplan.solver import derived_maps
 from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -23,6 +30,11 @@ DIFFERENCE = "difference"
 
 # Grey would read as no fix.
 _GAINED_FIX_COLOUR = "#ffb66b"
+_REACHES = (
+    Category("Out of reach", "#e4e4e4"),
+    Category("Out of sight", "#f0a04b"),
+    Category("In direct sight", "#74b9dd"),
+)
 
 Values = Callable[[AccuracyMap, Job], np.ndarray]
 
@@ -74,6 +86,12 @@ def path_kind(source: str, path: tuple[str, ...]) -> LayerKind:
         key, title, values, "dB", scale="linear", higher_is_better=True, inf_label="No path"
     )
     return replace(kind, obstacle=functools.partial(_lacks_path, source, path))
+
+
+def reach_layer(accuracy: AccuracyMap, anchor: Node, job: Job) -> Layer:
+    """Where one anchor's link works."""
+    values = derived_maps.reach(accuracy.plan, anchor, accuracy.cells, job)
+    return Layer(accuracy.cells, values, f"Reach of {anchor.name}", "", "categories", _REACHES)
 
 
 def difference_layer(accuracy: AccuracyMap, earlier: AccuracyMap, label: str) -> Layer:
@@ -145,6 +163,20 @@ def _needing(kind: LayerKind, need: str, has: Callable[[Plan], object]) -> Layer
     return replace(kind, obstacle=lambda plan: "" if has(plan) else f"needs {need}")
 
 
+def _on_site(kind: LayerKind) -> LayerKind:
+    return _needing(kind, "a site and a first-path receiver", lambda plan: plan.active_site)
+
+
+def _expected(percent: Literal[50, 95]) -> LayerKind:
+    key, title = f"expected-{percent}", f"Expected error (CE{percent})"
+    return _on_site(LayerKind(key, title, lambda now, _: expected_layer(now, percent), True))
+
+
+def _links(accuracy: AccuracyMap) -> np.ndarray:
+    assert accuracy.expected is not None
+    return accuracy.expected.links
+
+
 def _sinr_source(key: str, title: str, measured: bool) -> LayerKind:
     kind = _variant(key, title, lambda plan: with_measured_sinr(plan, measured))
     return _needing(kind, "a table of measured SINRs", lambda plan: plan.sinr_table)
@@ -173,10 +205,14 @@ def _lacks_path(source: str, path: tuple[str, ...], plan: Plan) -> str:
 
 _KINDS = (
     LayerKind("peb", "Position error bound", lambda accuracy, _: peb_layer(accuracy), True),
+    _expected(95),
+    _expected(50),
     _needing(LayerKind("pass-fail", "Pass or fail", _verdict), "a requirement", _has_requirements),
-    _instant("error-x", "Error along x", derived_maps.error_along_x),
-    _instant("error-y", "Error along y", derived_maps.error_along_y),
-    _instant("error-worst", "Error along the worst direction", derived_maps.error_along_worst),
+    _on_site(_instant("gap", "Expected error over the bound", derived_maps.gap, unit="×")),
+    _on_site(_count("links", "Working links", _links)),
+    _instant("error-x", "Bound along x", derived_maps.error_along_x),
+    _instant("error-y", "Bound along y", derived_maps.error_along_y),
+    _instant("error-worst", "Bound along the worst direction", derived_maps.error_along_worst),
     _needing(
         _instant("vertical", "Vertical error bound", lambda accuracy: accuracy.vertical_m),
         "heights, with the tag's height unknown",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from anchorplan.geometry.misplaced import uncounted_anchors
 from anchorplan.jobs import Job
 from anchorplan.planning.areas import areas_of, needs_losses
 from anchorplan.planning.requirements import assess, status_of
@@ -17,13 +18,13 @@ _CATEGORIES = {
     Status.MET: Category("Pass", "#74b9dd"),
     Status.NEEDS_EVERY_ANCHOR: Category("Fails on a loss", "#f7e07a"),
     Status.TOO_FEW_IN_SIGHT: Category("Too few in sight", "#f0a04b"),
-    Status.ERROR_TOO_LARGE: Category("Error too large", "#c9401f"),
+    Status.ERROR_TOO_LARGE: Category("Over the limit", "#c9401f"),
 }
 
 
 def verdict_layer(accuracy: AccuracyMap, job: Job | None = None) -> Layer:
     """Cheap, unless a requirement asks to survive a lost anchor: that takes a solve per anchor."""
-    if needs_losses(accuracy.plan):
+    if needs_losses(accuracy.plan) or uncounted_anchors(accuracy.plan):
         return status_layer(accuracy, assess(accuracy, job, all_losses=False).status)
     return status_layer(accuracy, status_of(accuracy, areas_of(accuracy.plan, accuracy.cells)))
 

@@ -2,14 +2,43 @@
 
 import math
 
+import numpy as np
+
+from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, counted, format_length
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.requirements import SHARE_SLACK, AnchorLoss, AreaResult, Assessment
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot
+from anchorplan.presentation.cdf import no_fix_text
+from anchorplan.presentation.expected_text import gap_text
 from anchorplan.presentation.layer_image import error_text
+from anchorplan.solver.derived_maps import radius_95_m
 
-AREA_COLUMNS = ("Area", "Result", "Required", "Met on", "One lost", "Median", "90 %", "Worst")
-LOSS_COLUMNS = ("Anchor lost", "Area lost", "Mean error", "90 %", "Then missed")
+AREA_COLUMNS = (
+    "Area",
+    "Result",
+    "Required",
+    "Met on",
+    "One lost",
+    "Median PEB",
+    "90 % PEB",
+    "No fix",
+)
+LOSS_COLUMNS = ("Anchor lost", "Area lost", "Mean PEB", "90 % PEB", "Then missed")
+BOUND_ALONE = (
+    "This verdict rests on the bound alone, which knows nothing of range, bias or ambiguity. Real "
+    "installations miss it by up to 13 times."
+)
+
+
+def area_columns(plan: Plan) -> tuple[str, ...]:
+    on_site = (*AREA_COLUMNS[:3], "Met by", "One lost", "CE50", "CE95", "No fix", "Median PEB")
+    return on_site if plan.active_site else AREA_COLUMNS
+
+
+def loss_columns(plan: Plan) -> tuple[str, ...]:
+    on_site = (*LOSS_COLUMNS[:2], "Mean error", "CE95", "Then missed")
+    return on_site if plan.active_site else LOSS_COLUMNS
 
 
 def share_text(share: float) -> str:
@@ -17,16 +46,15 @@ def share_text(share: float) -> str:
     return "–" if math.isnan(share) else f"{math.floor((share + SHARE_SLACK) * 1000) / 10:g} %"
 
 
-def no_fix_text(share: float) -> str:
-    return "under 0.1 %" if 0 < share < 0.001 else share_text(share)
-
-
 def area_text(area_m2: float) -> str:
     return f"{area_m2:,.0f} m²" if area_m2 >= 10 else f"{area_m2:.2g} m²"
 
 
-def requirement_text(requirement: Requirement) -> str:
-    parts = [f"under {error_text(requirement.peb_m)} on {requirement.coverage * 100:g} %"]
+def requirement_text(requirement: Requirement, on_site: bool = False) -> str:
+    distance, share = error_text(requirement.peb_m), f"{requirement.coverage * 100:g} %"
+    parts = [
+        f"{share} of fixes within {distance}" if on_site else f"PEB under {distance} on {share}"
+    ]
     if requirement.min_anchors_in_sight:
         parts.append(f"{requirement.min_anchors_in_sight} in sight")
     if requirement.survive_anchor_loss:
@@ -42,6 +70,11 @@ def verdict_line(assessment: Assessment) -> str:
     stated = sum(1 for area in assessment.areas if area.requirement)
     if not stated:
         return "The plan states no requirement."
+    if stated == 1 and assessment.floor.on_site:
+        area = next(area for area in assessment.areas if area.requirement)
+        if area.area_m2:
+            where = "" if area is assessment.floor else f" in {area.name}"
+            return f"{result_text(area.passed)}: {reached_text(area)}{where}."
     if assessment.passed:
         return "Pass: the requirement is met." if stated == 1 else "Pass: all requirements are met."
     if stated == 1:
@@ -50,15 +83,78 @@ def verdict_line(assessment: Assessment) -> str:
     return f"Fail: {missed} of {stated} requirements {'is' if missed == 1 else 'are'} missed."
 
 
+def reached_text(area: AreaResult) -> str:
+    """What an area with a requirement reaches, under all of its conditions."""
+    assert area.requirement is not None
+    wanted, reached = area.requirement, share_text(area.decisive_coverage)
+    lost = f" without {area.critical_anchor}" if area.decisive_coverage < area.coverage else ""
+    if not area.on_site:
+        return f"met on {reached}{lost}"
+    sight = f" and with {wanted.min_anchors_in_sight} in sight" * bool(wanted.min_anchors_in_sight)
+    return f"{reached} of fixes within {error_text(wanted.peb_m)}{sight}{lost}"
+
+
+def basis_line(plan: Plan) -> str:
+    """That the verdict rests on the bound, and why; empty if it rests on the error to expect."""
+    if plan.active_site:
+        return ""
+    if plan.radio.receiver == "first-path":
+        return BOUND_ALONE
+    return (
+        "This verdict rests on the bound alone: there are no measurements from which to expect "
+        "the error of a receiver that uses reflections."
+    )
+
+
+def gap_line(assessment: Assessment) -> str:
+    """At the median spot. Empty unless both have a fix there."""
+    accuracy = assessment.accuracy
+    if accuracy.expected is None or not assessment.floor.area_m2:
+        return ""
+    cells = np.flatnonzero(accuracy.floor)
+    cells = cells[:: len(cells) // 5000 + 1]
+    expected_m = float(np.median(accuracy.judged_m.flat[cells]))
+    bound_m = float(np.median(radius_95_m(accuracy.covariance.reshape(3, -1)[:, cells])))
+    if math.isinf(expected_m + bound_m):
+        return ""
+    typical = error_text(float(f"{expected_m:.2g}"))
+    return f"A typical spot has a CE95 of {typical}. {gap_text(expected_m, bound_m)}"
+
+
+def caution_lines(assessment: Assessment) -> list[str]:
+    """What a reader of the verdict must know besides."""
+    accuracy, lines = assessment.accuracy, []
+    by_fault: dict[str, list[str]] = {}
+    for name, fault in assessment.uncounted.items():
+        by_fault.setdefault(fault, []).append(name)
+    for fault, names in by_fault.items():
+        lines.append(f"Not counted, being {fault}: {', '.join(names)}.")
+    if accuracy.vertical_m is not None and assessment.floor.area_m2:
+        blind = np.isinf(accuracy.vertical_m) & np.isfinite(accuracy.peb)
+        if share := blind.sum() / accuracy.floor.sum():
+            lines.append(
+                f"The height has no fix on {no_fix_text(share)} of the floor. Mount anchors well "
+                "above the tag, or at different heights."
+            )
+    if accuracy.expected and accuracy.plan.scenario.mode == "coop":
+        lines.append("The error to expect counts anchors only, and no links between tags.")
+    return lines
+
+
 def receiver_line(other: Assessment) -> str:
     """What the receiver that the plan does not use would reach."""
     reflects, error_m = other.accuracy.plan.reflection_order, other.floor.percentile_90_m
     reached = (
-        f"90 % within about {error_text(float(f'{error_m:.2g}'))}"
+        f"a bound on 90 % of the floor of about {error_text(float(f'{error_m:.2g}'))}"
         if math.isfinite(error_m)
-        else f"no fix on about {100 * other.accuracy.distribution.no_fix_share:.0f} %"
+        else f"no fix on about {no_fix_text(other.floor.no_fix_share)}"
     )
-    verdict = "" if other.passed is None else f", and would {result_text(other.passed).lower()}"
+    if other.floor.on_site:
+        reached = f"a CE95 of about {error_text(other.floor.expected_95_m or 0)}"
+        if other.floor.expected_95_m == math.inf:
+            reached = f"no fix on about {no_fix_text(other.floor.no_fix_share)}"
+    by = "" if other.floor.on_site else " by that bound"
+    verdict = "" if other.passed is None else f", and would {result_text(other.passed).lower()}{by}"
     receiver = "that uses reflections" if reflects else "of the first path only"
     return f"A receiver {receiver} would have {reached}{verdict}."
 
@@ -69,21 +165,24 @@ def miss_line(area: AreaResult) -> str:
     if not area.area_m2:
         return f"{area.name} holds no floor."
     needed = area.requirement.coverage
-    lost = f" without {area.critical_anchor}" if area.decisive_coverage < area.coverage else ""
-    reached = share_text(area.decisive_coverage)
-    return f"{area.name}: met on {reached}{lost}, but {needed * 100:g} % is required."
+    return f"{area.name}: {reached_text(area)}, but {needed * 100:g} % is required."
 
 
 def area_row(area: AreaResult) -> tuple[str, ...]:
+    """Under `area_columns`."""
+    expected = area.expected_50_m, area.expected_95_m
     return (
         area.name,
         result_text(area.passed),
-        requirement_text(area.requirement) if area.requirement else "–",
+        requirement_text(area.requirement, area.on_site) if area.requirement else "–",
         share_text(area.coverage),
         share_text(area.coverage_after_loss),
-        error_text(area.median_m),
-        error_text(area.percentile_90_m),
-        error_text(area.worst.peb_m if area.worst else math.nan),
+        *(
+            error_text(m or 0)
+            for m in (expected if area.on_site else (area.median_m, area.percentile_90_m))
+        ),
+        no_fix_text(area.no_fix_share),
+        *[error_text(area.median_m)] * area.on_site,
     )
 
 
@@ -92,7 +191,7 @@ def loss_row(loss: AnchorLoss) -> tuple[str, ...]:
         loss.anchor,
         area_text(loss.area_lost_m2),
         _growth_text(loss.error_factor),
-        error_text(loss.percentile_90_m),
+        error_text(loss.expected_95_m or loss.percentile_90_m),
         ", ".join(loss.missed) or "–",
     )
 
@@ -111,12 +210,14 @@ def setting_notes(before: Assessment, after: Assessment) -> list[str]:
 
 
 def _figures(assessment: Assessment) -> list[tuple[str, str]]:
-    floor, blind = assessment.floor, assessment.accuracy.distribution.no_fix_share
+    floor = assessment.floor
+    expected = [("Expected CE50", floor.expected_50_m), ("Expected CE95", floor.expected_95_m)]
     figures = [
         ("Anchors", str(len(assessment.accuracy.plan.active_anchors))),
-        ("Median", error_text(floor.median_m)),
-        ("90 % within", error_text(floor.percentile_90_m)),
-        ("No fix on", no_fix_text(blind)),
+        *((name, error_text(error_m)) for name, error_m in expected if error_m is not None),
+        ("Median PEB", error_text(floor.median_m)),
+        *[("90 % PEB", error_text(floor.percentile_90_m))] * (not floor.on_site),
+        ("No fix on", no_fix_text(floor.no_fix_share)),
     ]
     return figures + [
         (area.name, f"{result_text(area.passed)}, {share_text(area.decisive_coverage)}")
@@ -131,13 +232,15 @@ def place_text(spot: Spot, unit: LengthUnit = "m") -> str:
 
 
 def worst_line(spot: Spot, unit: LengthUnit = "m") -> str:
-    return f"Worst spot: {error_text(spot.peb_m).replace('No', 'no')} at {place_text(spot, unit)}."
+    size = f"{_measure(spot)} {error_text(spot.judged_m)}" if spot.judged_m < math.inf else "no fix"
+    return f"Worst spot: {size} at {place_text(spot, unit)}."
 
 
 def dependence_line(loss: AnchorLoss) -> str:
     lost = f"{area_text(loss.area_lost_m2)} lost, " if loss.area_lost_m2 else ""
     growth = _growth_text(loss.error_factor)
-    return f"Depends most on {loss.anchor}. Without it: {lost}mean error {growth}."
+    measure = "PEB" if loss.expected_95_m is None else "error"
+    return f"Depends most on {loss.anchor}. Without it: {lost}mean {measure} {growth}."
 
 
 def weak_spot_line(weak: WeakSpot, unit: LengthUnit = "m") -> str:
@@ -154,12 +257,17 @@ def cause_text(weak: WeakSpot) -> str:
         return f"only {in_sight}" if spot.anchors_in_sight else in_sight
     if not spot.path_count:
         return "no fix, because no signal arrives"
-    paths = counted(spot.path_count, "path")
+    paths = counted(spot.path_count, "path") if spot.links is None else counted(spot.links, "link")
+    if spot.no_fix == "too-few-links":
+        return f"no fix from only {paths}" if spot.links else "no fix, because no link counts"
+    if spot.no_fix:
+        other = ", so a mirrored spot fits as well" * (spot.no_fix == "mirror")
+        return f"no fix from {paths} to anchors nearly in one line{other}"
     if weak.cause == Status.NO_FIX:
         if spot.path_count == 1:
             return "no fix from a single path"
         return f"no fix from {paths}, too few or all in one line"
-    return f"error up to {error_text(spot.peb_m)}, from {paths} and with {in_sight}"
+    return f"{_measure(spot)} up to {error_text(spot.judged_m)}, from {paths} and with {in_sight}"
 
 
 def short_cause_text(weak: WeakSpot) -> str:
@@ -167,7 +275,11 @@ def short_cause_text(weak: WeakSpot) -> str:
         return "If one is lost"
     if weak.cause == Status.TOO_FEW_IN_SIGHT:
         return f"{weak.spot.anchors_in_sight} in sight"
-    return error_text(weak.spot.peb_m)
+    return error_text(weak.spot.judged_m)
+
+
+def _measure(spot: Spot) -> str:
+    return "PEB" if spot.expected_95_m is None else "CE95"
 
 
 def _growth_text(factor: float) -> str:

@@ -3,25 +3,11 @@
 import math
 
 from anchorplan.plan.document import Plan
-from anchorplan.plan.presets import DEFAULT_HARDWARE, hardware_presets
+from anchorplan.plan.presets import data_rate_kbps, sensitivities_dbm
 from anchorplan.radio.pulse import LIGHT_M_PER_NS, from_db
 
 # −41.3 dBm/MHz over 499.2 MHz. A wider channel sends more, and takes in as much more noise.
 TRANSMIT_DBM = -14.3
-
-
-def sensitivities_dbm(plan: Plan) -> dict[int, float]:
-    """By data rate in kb/s. A radio that is no known chip gets the default chip's."""
-    presets = hardware_presets()
-    chips = (presets.get(key) for key in (plan.radio.preset, DEFAULT_HARDWARE))
-    figures = next(filter(None, (chip and chip.section("sensitivity_dbm") for chip in chips)))
-    return {int(rate): dbm for rate, dbm in figures.items()}
-
-
-def data_rate_kbps(plan: Plan) -> int:
-    """The site's, or the next faster one where the chip lacks it."""
-    assert plan.site is not None
-    return min(rate for rate in sensitivities_dbm(plan) if rate >= plan.site.data_rate_kbps)
 
 
 def range_m(plan: Plan) -> float:

@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anchorplan.plan.settings import Requirement
-from anchorplan.presentation.cdf import cdf_points
+from anchorplan.presentation.cdf import Curve
 from anchorplan.presentation.layer_image import error_text, round_up
+from anchorplan.presentation.verdict_text import requirement_text
 from anchorplan.report.grids import figures_text
 from anchorplan.report.page import legends
 from anchorplan.report.page.fonts import width_of
 from anchorplan.report.page.legends import Symbol
 from anchorplan.report.page.sheet import INK, MUTED, RULE, Box, Sheet
 from anchorplan.solver.accuracy_map import Distribution
+from anchorplan.solver.expected.expected_map import FixDistribution
 
 _X_AXIS_HEIGHT, _Y_AXIS_WIDTH = 32.0, 42.0
 
@@ -92,7 +94,7 @@ class Chart:
 @dataclass(frozen=True)
 class CdfLine:
     symbol: Symbol
-    distribution: Distribution
+    distribution: Distribution | FixDistribution
 
     @property
     def described(self) -> Symbol:
@@ -100,6 +102,17 @@ class CdfLine:
         return replace(
             self.symbol, label=f"{self.symbol.label} ({figures_text(self.distribution)})"
         )
+
+
+def cdf_lines(curve: Curve) -> list[CdfLine]:
+    """The error to expect, if there is one, and the bound."""
+    label, colour, accuracy = curve.label, curve.colour, curve.accuracy
+    if accuracy.expected is None:
+        return [CdfLine(Symbol(label, colour), accuracy.distribution)]
+    return [
+        CdfLine(Symbol(f"{label}, expected error", colour), accuracy.judged),
+        CdfLine(Symbol(f"{label}, PEB", colour, "dashed"), accuracy.distribution),
+    ]
 
 
 @dataclass(frozen=True)
@@ -113,8 +126,17 @@ class CdfPanel:
     def height_for(self, width: float) -> float:
         return Chart.height_for(width, self._symbols())
 
+    @property
+    def _on_site(self) -> bool:
+        return any(isinstance(curve.distribution, FixDistribution) for curve in self.curves)
+
     def draw(self, sheet: Sheet, box: Box) -> None:
-        share = Axis("Share of the floor", 0, 1, [(n / 5, f"{n * 20} %") for n in range(6)])
+        share = Axis(
+            "Share" if self._on_site else "Share of the floor",
+            0,
+            1,
+            [(n / 5, f"{n * 20} %") for n in range(6)],
+        )
         chart = Chart.drawn(sheet, box, self._error_axis(), share, self._symbols())
         with sheet.clipped(chart.box.inset(top=-2, bottom=-2)):
             for curve in self.curves:
@@ -127,13 +149,13 @@ class CdfPanel:
     def _symbols(self) -> list[Symbol]:
         symbols = [curve.described for curve in self.curves]
         if asked := self.requirement:
-            label = f"Required: under {error_text(asked.peb_m)} on {asked.coverage * 100:g} %"
+            label = f"Required: {requirement_text(Requirement(asked.peb_m, asked.coverage), self._on_site)}"
             symbols.append(Symbol(label, INK, "cross"))
         return symbols
 
     def _error_axis(self) -> Axis:
         """Logarithmic, over all but the far tails of the cells that have a fix."""
-        fixed = (curve.distribution.sorted_m for curve in self.curves)
+        fixed = (curve.distribution.curve[0] for curve in self.curves)
         fixed = (values[np.isfinite(values) & (values > 0)] for values in fixed)
         ends = [end for v in fixed if v.size for end in (v[v.size // 1000], v[v.size * 99 // 100])]
         ends = ends or [0.01, 1.0]
@@ -145,12 +167,13 @@ class CdfPanel:
         digits = (1, 2, 5) if high / low <= 2000 else (1,)
         values = (digit * 10.0**decade for decade, digit in itertools.product(decades, digits))
         ticks = [(math.log10(v), error_text(v)) for v in values if low * 0.99 < v < high * 1.01]
-        return Axis("Position error bound", math.log10(low), math.log10(high), ticks)
+        title = "Expected error, or bound" if self._on_site else "Position error bound"
+        return Axis(title, math.log10(low), math.log10(high), ticks)
 
 
-def _line(chart: Chart, distribution: Distribution) -> list[np.ndarray]:
+def _line(chart: Chart, distribution: Distribution | FixDistribution) -> list[np.ndarray]:
     """It runs on level to the right edge, which shows the share that has no fix."""
-    peb_m, shares = cdf_points(distribution)
+    peb_m, shares = distribution.curve
     if not peb_m.size:
         return []
     places = np.log10(peb_m)

@@ -9,9 +9,10 @@ import numpy as np
 
 from anchorplan.jobs import Job
 from anchorplan.plan.assumptions import assumptions_line
-from anchorplan.presentation.cdf import PERCENTILES, share_text
+from anchorplan.presentation.cdf import PERCENTILES, no_fix_text
 from anchorplan.presentation.layer_image import Layer, error_text
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
+from anchorplan.solver.expected.expected_map import FixDistribution
 from anchorplan.storage import atomic_path
 
 GRID_SUFFIXES = (".csv", ".npz")
@@ -22,6 +23,12 @@ _UNIT_SUFFIXES = {"m": "_m", "dB": "_db", "%": "_percent"}
 def statistics_of(accuracy: AccuracyMap) -> dict[str, Any]:
     """Of the PEB over the floor, where cells with no fix count as the worst."""
     spread, cells = accuracy.distribution, accuracy.cells
+    fixes = accuracy.judged
+    expected = accuracy.expected and {
+        "expected_50_m": fixes.percentile(50),
+        "expected_95_m": fixes.percentile(95),
+        "expected_no_fix_share": fixes.no_fix_share,
+    }
     return {
         "step_m": cells.step_m,
         "rows": cells.rows,
@@ -35,14 +42,15 @@ def statistics_of(accuracy: AccuracyMap) -> dict[str, Any]:
         "worst_m": spread.percentile(100),
         "share_under_10_cm": spread.share_under(0.1),
         "no_fix_share": spread.no_fix_share,
+        **(expected or {}),
         "assumptions": assumptions_line(accuracy.plan),
     }
 
 
-def figures_text(spread: Distribution) -> str:
+def figures_text(spread: Distribution | FixDistribution) -> str:
     figures = {name.lower(): error_text(spread.percentile(p)) for name, p in PERCENTILES.items()}
     if spread.no_fix_share > 0:
-        figures["no fix"] = share_text(spread.no_fix_share)
+        figures["no fix"] = no_fix_text(spread.no_fix_share)
     return "; ".join(f"{name}: {figure}" for name, figure in figures.items())
 
 

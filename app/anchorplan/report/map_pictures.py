@@ -13,7 +13,7 @@ from anchorplan.presentation.cdf import CURVE_COLOURS, Curve
 from anchorplan.presentation.delay_plot import delay_plots
 from anchorplan.presentation.ellipses import ellipses_of
 from anchorplan.presentation.layer_image import Layer, error_text
-from anchorplan.report.charts import CdfLine, CdfPanel
+from anchorplan.report.charts import CdfPanel, cdf_lines
 from anchorplan.report.delay_panel import DelayPanel
 from anchorplan.report.map_panel import MapPanel
 from anchorplan.report.markings import contour_marking, ellipse_marking, ray_marking
@@ -57,13 +57,13 @@ def layer_picture(shown_map: ShownMap) -> Picture:
 
 
 def cdf_picture(shown_map: ShownMap) -> Picture:
-    own = Curve("This plan", shown_map.accuracy, INK if shown_map.curves else CURVE_COLOURS[0])
-    lines = [
-        CdfLine(Symbol(c.label, c.colour), c.accuracy.distribution)
-        for c in (own, *shown_map.curves)
-    ]
-    panel = CdfPanel(lines, shown_map.accuracy.plan.requirement)
-    return _picture(shown_map, "Distribution of the error bound", panel)
+    accuracy = shown_map.accuracy
+    own = Curve("This plan", accuracy, INK if shown_map.curves else CURVE_COLOURS[0])
+    lines = [line for c in (own, *shown_map.curves) for line in cdf_lines(c)]
+    title = "expected error and the bound" if accuracy.expected else "error bound"
+    return _picture(
+        shown_map, f"Distribution of the {title}", CdfPanel(lines, accuracy.plan.requirement)
+    )
 
 
 def _point_pictures(shown_map: ShownMap, at: Point) -> dict[str, Picture]:

@@ -9,7 +9,7 @@ import numpy as np
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.values import Point
-from anchorplan.solver.expected.expected_map import ExpectedMap
+from anchorplan.solver.expected.expected_map import ExpectedMap, FixDistribution
 
 _CURVE_POINTS = 400
 
@@ -74,6 +74,15 @@ class AccuracyMap:
     @cached_property
     def distribution(self) -> Distribution:
         return Distribution(self.peb)
+
+    @property
+    def judged_m(self) -> np.ndarray:
+        """What the plan is judged by: the CE95 where an error is expected, or else the PEB."""
+        return self.expected.ce95_m if self.expected else self.peb
+
+    @property
+    def judged(self) -> Distribution | FixDistribution:
+        return self.expected.distribution if self.expected else self.distribution
 
     def peb_at(self, point: Point) -> float:
         """The value of the cell that holds the point."""

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from anchorplan.jobs import Job
+from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.variants import with_direct_paths_only, with_overlap, with_reflections
+from anchorplan.plan.items import Node
 from anchorplan.solver.accuracy_map import AccuracyMap
 
 
@@ -24,6 +26,32 @@ def error_along_worst(accuracy: AccuracyMap) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         major_m = np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
     return np.where(np.isfinite(accuracy.peb), major_m, accuracy.peb)
+
+
+def radius_95_m(covariance: np.ndarray) -> np.ndarray:
+    """The circle that holds 95 % of Gaussian errors, to 0.3 %. `covariance` is (xx, xy, yy; …)."""
+    xx, xy, yy = covariance
+    with np.errstate(invalid="ignore"):
+        major = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
+        radius_m = np.sqrt(major) * (1.96 + 0.488 * abs((xx + yy) / major - 1) ** 1.35)
+    return np.where(np.isfinite(xx), radius_m, xx)
+
+
+def gap(accuracy: AccuracyMap) -> np.ndarray:
+    """The CE95 to expect, over that of a receiver at the bound."""
+    bound_m = radius_95_m(accuracy.covariance)
+    return np.where(np.isinf(accuracy.judged_m), np.inf, _ratio(accuracy.judged_m, bound_m))
+
+
+def reach(plan: Plan, anchor: Node, cells: Cells, job: Job) -> np.ndarray:
+    """0 where an anchor's link does not work, 1 where it does, and 2 in direct sight too."""
+    from anchorplan.solver.anchor_information import anchor_information
+    from anchorplan.solver.scheduling.tiling import tiling_of
+
+    floor, link = tiling_of(plan, cells).floor, anchor_information(plan, anchor, cells, job)
+    values = np.full(floor.shape, np.nan)
+    values[floor] = (link.strongest_snr > 0) * (1.0 + link.in_sight)
+    return values
 
 
 def on_floor(accuracy: AccuracyMap, counts: np.ndarray) -> np.ndarray:
@@ -67,20 +95,22 @@ def hdop(accuracy: AccuracyMap, job: Job) -> np.ndarray:
 
 
 def peb_change(accuracy: AccuracyMap, earlier: AccuracyMap) -> np.ndarray:
-    """This PEB less the earlier one, which may have another grid; NaN where either has no floor.
+    """This PEB or CE95 less the earlier one, on any grid; NaN where either has no floor.
 
     It is inf where the fix is lost, -inf where one is gained, and 0 where neither has one.
     """
-    before = _resampled(earlier, accuracy)
+    alike = accuracy.expected and earlier.expected
+    now, then = (each.judged_m if alike else each.peb for each in (accuracy, earlier))
+    before = _resampled(then, earlier.cells, accuracy)
     with np.errstate(invalid="ignore"):
-        return np.where(accuracy.peb == before, 0.0, accuracy.peb - before)
+        return np.where(now == before, 0.0, now - before)
 
 
-def _resampled(source: AccuracyMap, target: AccuracyMap) -> np.ndarray:
-    cells, (left, bottom) = source.cells, source.cells.lower_left
+def _resampled(values: np.ndarray, cells: Cells, target: AccuracyMap) -> np.ndarray:
+    left, bottom = cells.lower_left
     rows = np.clip(np.floor((target.y - bottom) / cells.step_m), -1, cells.rows).astype(int)
     columns = np.clip(np.floor((target.x - left) / cells.step_m), -1, cells.columns).astype(int)
-    return np.pad(source.peb, 1, constant_values=np.nan)[np.ix_(rows + 1, columns + 1)]
+    return np.pad(values, 1, constant_values=np.nan)[np.ix_(rows + 1, columns + 1)]
 
 
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:

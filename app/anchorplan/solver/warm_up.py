@@ -1,10 +1,11 @@
 """Compiles every variant of the kernels into the disk cache, ahead of their first use."""
 
 import itertools
+from dataclasses import replace
 
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Wall
-from anchorplan.plan.settings import Heights, Material, Radio, Scenario
+from anchorplan.plan.settings import Heights, Material, Radio, Scenario, Site
 from anchorplan.solver.engine import solve
 
 
@@ -22,6 +23,9 @@ def warm_up() -> None:
             scenario=Scenario(mode="coop", path_overlap=overlap),
         )
         solve(plan, step_m=1.0)
+    anchors = (*plan.anchors, Node("A3", (3.8, 0.2)))
+    chip = replace(plan, anchors=anchors, radio=Radio(receiver="first-path"), scenario=Scenario())
+    solve(replace(chip, site=Site()), step_m=1.0)
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def add_parser(commands: Commands) -> None:
     parser.add_argument(
         "--layer",
         default="peb",
-        help="peb (default), error-x, paths, in-sight, sinr:A1:LOS and more (an unknown name "
+        help="peb (default), expected-95, expected-50, error-x, paths, in-sight, sinr:A1:LOS and more (an unknown name "
         f"lists them all), or {_CDF} for the chart of the distribution",
     )
     parser.add_argument(
@@ -45,7 +45,7 @@ def add_parser(commands: Commands) -> None:
     )
     parser.add_argument("--dpi", type=int, default=PictureSize.dpi, help="default: %(default)s")
     parser.add_argument("--contours", action="store_true", help="draw contour lines")
-    parser.add_argument("--ellipses", action="store_true", help="draw error ellipses")
+    parser.add_argument("--ellipses", action="store_true", help="draw the bound's ellipses")
     add_sinr_option(parser)
     parser.add_argument("--json", action="store_true", help="print the statistics as JSON alone")
     parser.set_defaults(run=_run)
@@ -112,4 +112,7 @@ def _summary(accuracy: "AccuracyMap") -> str:
 
     cells = f"{len(accuracy.distribution.sorted_m):,} cells"
     figures = figures_text(accuracy.distribution)
-    return f"PEB over {cells} ({figures}).\n{assumptions_line(accuracy.plan)}"
+    lines = [f"PEB over {cells} ({figures}).", assumptions_line(accuracy.plan)]
+    if accuracy.expected:
+        lines.insert(1, f"Expected error ({figures_text(accuracy.judged)}).")
+    return "\n".join(lines)

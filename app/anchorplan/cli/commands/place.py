@@ -27,14 +27,20 @@ def add_parser(commands: Commands) -> None:
     action = parser.add_mutually_exclusive_group(required=True)
     action.add_argument("--count", metavar="N", type=int, help="the best layout for N anchors")
     action.add_argument(
-        "--target-m", metavar="X", type=float, help="the fewest anchors for a PEB under X metres"
+        "--target-m",
+        metavar="X",
+        type=float,
+        help="the fewest anchors for fixes within X metres; without a site, for a PEB under X",
     )
     action.add_argument(
         "--fewest", action="store_true", help="the fewest anchors for the plan's own requirements"
     )
     action.add_argument("--next", action="store_true", help="keep all anchors and add one")
     parser.add_argument(
-        "--coverage", metavar="FRACTION", type=float, help="with --target-m: the share of the floor"
+        "--coverage",
+        metavar="FRACTION",
+        type=float,
+        help="with --target-m: the share of the fixes, or of the floor",
     )
     parser.add_argument(
         "--any-one-lost", action="store_true", help="with --target-m: also if one anchor is lost"

@@ -2,11 +2,13 @@
 
 from collections import Counter
 
+from anchorplan.plan.assumptions import rate_text
 from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, format_length
-from anchorplan.plan.presets import environment_presets, hardware_presets
+from anchorplan.plan.presets import data_rate_kbps, environment_presets, hardware_presets
 from anchorplan.plan.settings import MODE_LABELS, Material
 from anchorplan.presentation.layer_image import error_text
+from anchorplan.radio.link_budget import range_m
 
 SETTING_COLUMNS = ("Setting", "Value", "Source")
 MATERIAL_COLUMNS = ("Material", "Walls", "Modelled as")
@@ -40,6 +42,29 @@ def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str,
     receiver = "First path only" if first_path else f"Reflections to order {plan.reflection_order}"
     method = MODE_LABELS[plan.scenario.mode].replace(" (", "\n(")
     rows = [("Method", method, _OWN), ("Receiver", receiver, _OWN)]
+    if site := plan.active_site:
+        budget = f"Link budget at {rate_text(data_rate_kbps(plan))}"
+        rows += [
+            (
+                "Range in free space",
+                format_length(round(range_m(plan)), unit),
+                _OWN if site.range_m else budget,
+            ),
+            ("Installation", site.installation.capitalize(), _OWN),
+            (
+                "Clutter",
+                "\n".join(
+                    [
+                        site.clutter.capitalize(),
+                        *(f"{z.name}: {z.clutter}" for z in plan.zones if z.clutter),
+                    ]
+                ),
+                _OWN,
+            ),
+            ("Positioning engine", site.engine.capitalize(), _OWN),
+        ]
+        if plan.scenario.mode == "nsync":
+            rows.append(("Synchronisation error", error_text(site.sync_sigma_m), _OWN))
     for section, key, name, measure in _FIGURES:
         value = getattr(getattr(plan, section), key, None)
         replaced = bool(plan.diffuse.samples) and key in ("power", "decay_ns")
@@ -78,6 +103,14 @@ def limits_of_model(plan: Plan) -> list[str]:
         "Interference, lost packets and a receiver that locks onto the wrong path are not "
         "modelled. Nor is the gain from tracking a tag over time.",
     ]
+    if plan.active_site:
+        limits[:3] = [
+            "The expected error is an estimate from a model of range errors that was checked on a "
+            "few surveyed sites. It may be off by a factor of two, and this report is no guarantee. "
+            "Confirm the result on site.",
+            "The building is as drawn, and anchors are where the mounting sheet says. People, "
+            "furniture and goods count as obstacles met by chance, which lengthen a range.",
+        ]
     if plan.reflection_order:
         limits.append(
             "The receiver is taken to know the floor plan and to use reflections. "
@@ -118,7 +151,9 @@ def _material_text(material: Material, carrier_ghz: float) -> str:
     if material.reflection_loss_db is not None:
         parts.append(f"{material.reflection_loss_db:g} dB loss a reflection")
     if material.transmission_loss_db is not None:
-        parts.append(f"{material.transmission_loss_db:g} dB loss passing through")
+        parts.append(
+            f"{material.transmission_loss_db:g} dB loss passing through{' a rack' * material.racking}"
+        )
     elif material.permittivity is None:
         parts.append("nothing passes through")
     return "; ".join(parts)

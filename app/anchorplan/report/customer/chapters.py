@@ -13,10 +13,10 @@ from anchorplan.plan.values import Point
 from anchorplan.planning import weak_spots
 from anchorplan.planning.requirements import Assessment
 from anchorplan.presentation import verdict_text as words
-from anchorplan.presentation.cdf import CURVE_COLOURS
-from anchorplan.presentation.layer_image import Layer, error_text, peb_layer
+from anchorplan.presentation.cdf import CURVE_COLOURS, Curve, no_fix_text
+from anchorplan.presentation.layer_image import Layer, error_text, judged_layer, peb_layer
 from anchorplan.presentation.verdict_layer import status_layer
-from anchorplan.report.charts import CdfLine, CdfPanel
+from anchorplan.report.charts import CdfPanel, cdf_lines
 from anchorplan.report.customer import basis
 from anchorplan.report.customer.mounting import Mount, mounts_of, parts_of
 from anchorplan.report.customer.pages import BODY, SMALL, Pages
@@ -60,7 +60,7 @@ class Chapters:
         pages.take(0, after=4)
         self._verdict()
         self._key_figures()
-        panel = self._map(peb_layer(self.assessment.accuracy))
+        panel = self._map(judged_layer(self.assessment.accuracy))
         room = max(pages.free.height - pages.paragraph_height(line, SMALL) - 8, _LEAST_MAP_HEIGHT)
         pages.panel(panel, min(pages.panel_height(panel, 1), room))
         pages.paragraph(line, SMALL, MUTED)
@@ -70,28 +70,43 @@ class Chapters:
 
     def zones(self) -> None:
         note = (
-            "“Met on” is the share of the area that meets its requirement, or else the whole "
-            "floor's, and “One lost” the least such share when any one anchor fails. The last "
-            "three columns are the error bound: half of the area stays within the median, nine "
-            "tenths within “90 %”."
+            "“Met by” is the share of the fixes that meets the area's requirement, or else the "
+            "whole floor's, and “One lost” the least such share when any one anchor fails. Half of "
+            "the fixes are expected within CE50, and 95 % within CE95. The PEB is the bound."
+            if self.plan.active_site
+            else "“Met on” is the share of the area that meets its requirement, or else the whole "
+            "floor's, and “One lost” the least such share when any one anchor fails. The PEB is "
+            "the bound: under the median on half of the area, and under “90 % PEB” on nine tenths."
         )
+        columns = words.area_columns(self.plan)
         rows = [words.area_row(area) for area in self.assessment.areas]
         self._headed_table(
-            "Results by zone", Table(words.AREA_COLUMNS, rows, range(3, 8), (1,), note)
+            "Results by zone", Table(columns, rows, range(3, len(columns)), (1,), note)
         )
 
+    def bound(self) -> None:
+        """Beside the error to expect, where the first page shows that."""
+        if self.plan.active_site:
+            intro = (
+                "The position error bound (PEB) counts noise alone, and no bias or ambiguity. It "
+                f"is no promise. {words.gap_line(self.assessment)}"
+            )
+            panel = self._map(peb_layer(self.assessment.accuracy))
+            self._headed_map("The bound", intro, panel, 1)
+
     def distribution(self) -> None:
+        accuracy = self.assessment.accuracy
+        heading = f"Distribution of the {'expected error' if accuracy.expected else 'bound'}"
         if self._has_no_fix:
-            self._headed_text("Distribution of the error", "No spot of the floor has a fix.")
+            self._headed_text(heading, "No spot of the floor has a fix.")
             return
-        curve = CdfLine(
-            Symbol("Whole floor", CURVE_COLOURS[0]), self.assessment.accuracy.distribution
-        )
-        panel = CdfPanel([curve], self.plan.requirement)
+        lines = cdf_lines(Curve("Whole floor", accuracy, CURVE_COLOURS[0]))
+        panel = CdfPanel(lines, self.plan.requirement)
         height = self.pages.panel_height(panel, 0.3)
-        self.pages.heading("Distribution of the error", height + 26)
+        self.pages.heading(heading, height + 26)
+        fixes = "of the fixes expected within a distance, and that " * bool(accuracy.expected)
         self.pages.paragraph(
-            "The share of the floor on which the bound stays under a given error (CDF). "
+            f"The share {fixes}of the floor on which the bound stays under a distance (CDF). "
             "Spots with no fix count as the worst.",
             SMALL,
             MUTED,
@@ -112,7 +127,7 @@ class Chapters:
             "the areas that fall short without it."
         )
         rows = [words.loss_row(loss) for loss in self.assessment.losses]
-        table = Table(words.LOSS_COLUMNS, rows, numbers=(1, 2, 3), note=note)
+        table = Table(words.loss_columns(self.plan), rows, numbers=(1, 2, 3), note=note)
         self._headed_table(heading, table, words.dependence_line(most_needed))
 
     def weak_spots(self) -> None:
@@ -125,7 +140,7 @@ class Chapters:
             found = [(worst, "–", _worst_text(worst))]
             lead = "The plan states no" if assessment.passed is None else "No spot misses a"
             intro = f"{lead} requirement. This is the worst spot."
-        layer = peb_layer(assessment.accuracy)
+        layer = judged_layer(assessment.accuracy)
         if assessment.passed is not None:
             layer = status_layer(assessment.accuracy, assessment.status)
         marks = [Spot(str(n), spot.at, _WEAK_SPOT) for n, (spot, *_) in enumerate(found, 1)]
@@ -180,7 +195,7 @@ class Chapters:
 
     @property
     def _has_no_fix(self) -> bool:
-        return self.assessment.accuracy.distribution.no_fix_share == 1
+        return self.assessment.floor.no_fix_share == 1
 
     def _verdict(self) -> None:
         pages, assessment = self.pages, self.assessment
@@ -188,26 +203,33 @@ class Chapters:
         if more := len(assessment.missed[_LISTED_MISSES:]):
             details.append(f"And {more} more: see the results by zone.")
         if self.plan.requirement:
-            details.append(
-                f"Required of the whole floor: {words.requirement_text(self.plan.requirement)}."
-            )
+            required = words.requirement_text(self.plan.requirement, assessment.floor.on_site)
+            details.append(f"Required of the whole floor: {required}.")
+        if assessment.passed is not None:
+            details += filter(None, [words.basis_line(self.plan)])
+        details += words.caution_lines(assessment)
         lines = wrapped("\n".join(details), pages.free.width - 24, BODY)[:12] if details else []
         colour, ground = _VERDICT_COLOURS[assessment.passed]
         box = pages.take(32 + len(lines) * BODY * LEADING)
         pages.sheet.fill([box.corners], ground)
         pages.sheet.fill([replace(box, right=box.left + 3).corners], colour)
-        pages.sheet.text(
-            box.left + 12, box.top + 16, words.verdict_line(assessment), 13, colour, True
-        )
+        verdict = words.verdict_line(assessment)
+        size = min(13, (box.width - 24) / width_of(verdict, 1, True))
+        pages.sheet.text(box.left + 12, box.top + 16, verdict, size, colour, True)
         pages.sheet.paragraph(box.inset(12, 26, 10), "\n".join(lines), BODY)
 
     def _key_figures(self) -> None:
         floor, spread = self.assessment.floor, self.assessment.accuracy.distribution
+        bounds = {"Median PEB": floor.median_m, "90 % PEB": floor.percentile_90_m}
+        expected = {"Half of fixes within": floor.expected_50_m, "95 % within": floor.expected_95_m}
+        sizes = (
+            expected | {"Median PEB": floor.median_m}
+            if floor.on_site
+            else bounds | {"95 % PEB": spread.percentile(95)}
+        )
         figures = {
-            "Median error": error_text(floor.median_m),
-            "90 % within": error_text(floor.percentile_90_m),
-            "95 % within": error_text(spread.percentile(95)),
-            "Has a fix": words.share_text(1 - spread.no_fix_share),
+            **{name: error_text(metres or 0) for name, metres in sizes.items()},
+            "No fix on": no_fix_text(floor.no_fix_share),
             "Anchors": str(len(self.plan.active_anchors)),
             "Floor area": words.area_text(floor.area_m2),
         }
@@ -281,5 +303,7 @@ def _misplaced_text(mounts: list[Mount]) -> str:
 
 
 def _worst_text(spot: weak_spots.Spot) -> str:
-    status = weak_spots.Status.NO_FIX if np.isinf(spot.peb_m) else weak_spots.Status.ERROR_TOO_LARGE
+    status = (
+        weak_spots.Status.NO_FIX if np.isinf(spot.judged_m) else weak_spots.Status.ERROR_TOO_LARGE
+    )
     return words.cause_text(weak_spots.WeakSpot(0.0, status, spot))

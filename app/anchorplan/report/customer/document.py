@@ -76,6 +76,7 @@ def report_sheets(
     rest = (
         chapters.zones,
         chapters.distribution,
+        chapters.bound,
         chapters.losses,
         chapters.weak_spots,
         chapters.assumptions,

@@ -96,7 +96,7 @@ def _sync(maps: Maps) -> Iterator[Claim]:
     )
     growth = np.array([_growth(maps, Case(anchors)) for anchors in (1, 2)])
     yield Claim(
-        "A quarter of the bandwidth gives nearly ten times the error (one anchor, two)",
+        "A quarter of the bandwidth gives nearly ten times the bound (one anchor, two)",
         _text(growth, "×"),
         list(((growth >= _ALMOST_TEN[0]) & (growth <= _ALMOST_TEN[1])).ravel()),
     )

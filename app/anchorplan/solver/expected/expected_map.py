@@ -26,7 +26,8 @@ def chance_within(percentiles_m: np.ndarray, distance_m: float) -> np.ndarray:
     with np.errstate(all="ignore"):
         way = np.log(np.float32(distance_m) / low) / np.log(high / low)
         chance = -np.expm1(-np.exp(_LEVELS[piece] + way * np.diff(_LEVELS)[piece]))
-    return np.where(low < np.inf, chance, np.float32(0))
+    # No distance holds every fix, however long it is.
+    return np.where(low < np.inf, np.minimum(chance, np.float32(0.999999)), np.float32(0))
 
 
 class FixDistribution:

@@ -1,4 +1,4 @@
-"""Draws range errors and passes them through the engine, sixteen draws at once.
+"""Draws range errors and passes them through the engine, 32 draws at once.
 
 Huber's loss is minimised by Douglas-Rachford splitting, which needs no division and no new
 normal matrix, and settles in a fraction of the steps that reweighting takes.

@@ -2,7 +2,7 @@
 
 The compiler maps it to whatever vector registers the processor has. Arithmetic mixes lanes and
 numbers; a comparison gives a mask for `where`. Nothing here checks bounds.
-An array of singles loads as sixteen singles, which have arithmetic but no masks.
+An array of singles loads as 32 singles, which have arithmetic but no masks.
 """
 
 import operator
@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH, SINGLE_WIDTH = 8, 16
+WIDTH, SINGLE_WIDTH = 8, 32
 _FLOATS = ir.VectorType(ir.FloatType(), SINGLE_WIDTH)
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
