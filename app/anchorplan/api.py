@@ -9,9 +9,9 @@ from anchorplan.bound import explanation, point
 from anchorplan.bound.explanation import Explanation
 from anchorplan.bound.point import PathKey, PointBound
 from anchorplan.errors import InputError
-from anchorplan.plan import file
 from anchorplan.expected import point as expected
 from anchorplan.expected.point import ExpectedError
+from anchorplan.plan import file
 from anchorplan.plan.document import Plan
 from anchorplan.plan.file import load
 from anchorplan.plan.items import Antenna, Node, Wall, Zone

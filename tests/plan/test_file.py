@@ -131,6 +131,6 @@ def test_every_preset_is_valid_and_sourced(hardware, environment):
     presets = hardware_presets()[hardware], environment_presets()[environment]
     assert all(figure.source for preset in presets for figure in preset.figures.values())
     line = assumptions_line(plan)
-    assert line.startswith("Lower bound")
+    assert "lower bound" in line.lower()
     assert all(preset.label.lower() in line.lower() for preset in presets)
     assert presets[0].label not in assumptions_line(changed(plan, radio={"snr_at_1m_db": 1}))

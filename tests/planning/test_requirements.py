@@ -95,7 +95,7 @@ def test_the_most_needed_anchors_are_those_that_a_room_cannot_spare():
     ("requirement", "label"),
     [
         ((1, 1), "Pass"),
-        ((0.01, 1), "Error too large"),
+        ((0.01, 1), "Over the limit"),
         ((1, 1, 5), "Too few in sight"),
         ((1, 1, 4, True), "Fails on a loss"),
         (None, "No requirement"),

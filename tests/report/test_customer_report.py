@@ -29,7 +29,7 @@ from samples import L_SHAPE, RECTANGLE, plan_of, ring
 
 CHAPTERS = (
     "Results by zone",
-    "Distribution of the error",
+    "Distribution of the bound",
     "If an anchor is lost",
     "Weak spots",
     "Assumptions and limits",

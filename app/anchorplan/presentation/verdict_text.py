@@ -145,7 +145,7 @@ def receiver_line(other: Assessment) -> str:
     """What the receiver that the plan does not use would reach."""
     reflects, error_m = other.accuracy.plan.reflection_order, other.floor.percentile_90_m
     reached = (
-        f"a bound on 90 % of the floor of about {error_text(float(f'{error_m:.2g}'))}"
+        f"a 90 % PEB of about {error_text(float(f'{error_m:.2g}'))}"
         if math.isfinite(error_m)
         else f"no fix on about {no_fix_text(other.floor.no_fix_share)}"
     )
@@ -153,7 +153,7 @@ def receiver_line(other: Assessment) -> str:
         reached = f"a CE95 of about {error_text(other.floor.expected_95_m or 0)}"
         if other.floor.expected_95_m == math.inf:
             reached = f"no fix on about {no_fix_text(other.floor.no_fix_share)}"
-    by = "" if other.floor.on_site else " by that bound"
+    by = "" if other.floor.on_site or not other.accuracy.plan.site else " by the bound"
     verdict = "" if other.passed is None else f", and would {result_text(other.passed).lower()}{by}"
     receiver = "that uses reflections" if reflects else "of the first path only"
     return f"A receiver {receiver} would have {reached}{verdict}."

@@ -149,7 +149,8 @@ class CdfPanel:
     def _symbols(self) -> list[Symbol]:
         symbols = [curve.described for curve in self.curves]
         if asked := self.requirement:
-            label = f"Required: {requirement_text(Requirement(asked.peb_m, asked.coverage), self._on_site)}"
+            plain = Requirement(asked.peb_m, asked.coverage)
+            label = f"Required: {requirement_text(plain, self._on_site)}"
             symbols.append(Symbol(label, INK, "cross"))
         return symbols
 

@@ -25,7 +25,7 @@ def test_the_picture_is_the_layer_on_show_with_its_locked_scale(window, user, tm
     user.choose_file(tmp_path / "x.svg")
     user.on_dialog(lambda dialog: user.press(dialog.save_button))
     user.menu("File/Export/Picture…")
-    assert {"Error along x", "1 mm", "1 m"} <= set(svg_texts(tmp_path / "x.svg"))
+    assert {"Bound along x", "1 mm", "1 m"} <= set(svg_texts(tmp_path / "x.svg"))
 
 
 def test_a_delay_plot_is_copied_at_the_chosen_size(window, user, clipboard):

@@ -113,7 +113,7 @@ def test_a_layout_is_previewed_and_accepted_as_one_undo_step(opened):
     assert window.document.settled == HUDDLED
     assert window.live.map.plan == proposed
     exact = tuple(error_text(solve(p).distribution.percentile(90)) for p in (HUDDLED, proposed))
-    assert (cells(panel.figures)["Anchors"], cells(panel.figures)["90 % within"]) == (
+    assert (cells(panel.figures)["Anchors"], cells(panel.figures)["90 % PEB"]) == (
         ("3", "4"),
         exact,
     )

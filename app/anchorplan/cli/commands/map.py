@@ -33,7 +33,8 @@ def add_parser(commands: Commands) -> None:
     parser.add_argument(
         "--layer",
         default="peb",
-        help="peb (default), expected-95, expected-50, error-x, paths, in-sight, sinr:A1:LOS and more (an unknown name "
+        help="peb (default), expected-95, expected-50, error-x, paths, in-sight, sinr:A1:LOS and "
+        "more (an unknown name "
         f"lists them all), or {_CDF} for the chart of the distribution",
     )
     parser.add_argument(

@@ -106,8 +106,8 @@ def limits_of_model(plan: Plan) -> list[str]:
     if plan.active_site:
         limits[:3] = [
             "The expected error is an estimate from a model of range errors that was checked on a "
-            "few surveyed sites. It may be off by a factor of two, and this report is no guarantee. "
-            "Confirm the result on site.",
+            "few surveyed sites. It may be off by a factor of two, and this report is no "
+            "guarantee. Confirm the result on site.",
             "The building is as drawn, and anchors are where the mounting sheet says. People, "
             "furniture and goods count as obstacles met by chance, which lengthen a range.",
         ]
@@ -151,9 +151,7 @@ def _material_text(material: Material, carrier_ghz: float) -> str:
     if material.reflection_loss_db is not None:
         parts.append(f"{material.reflection_loss_db:g} dB loss a reflection")
     if material.transmission_loss_db is not None:
-        parts.append(
-            f"{material.transmission_loss_db:g} dB loss passing through{' a rack' * material.racking}"
-        )
+        parts.append(f"{material.transmission_loss_db:g} dB loss passing through")
     elif material.permittivity is None:
         parts.append("nothing passes through")
     return "; ".join(parts)
