@@ -3,11 +3,17 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtWidgets import QLabel, QStyle, QStyleOptionComboBox
 
 from anchorplan.gui.canvas import plan_painter
 from anchorplan.gui.canvas.painting import label_box
+from anchorplan.gui.context.files import EXAMPLES
 from anchorplan.gui.features.status import plan_warnings
+from anchorplan.gui.state.preferences import preferences
+from anchorplan.plan import file
 from anchorplan.plan.items import Node, Route, Zone
+from samples import changed
 
 
 @pytest.fixture
@@ -60,3 +66,77 @@ def test_the_tool_in_hand_stands_out(window, user, theme):
     pressed = ground()
     user.tool("Room")
     assert abs(pressed - ground()) > 15
+
+
+def test_no_name_lies_under_a_marker_or_past_the_edge(window, labels):
+    warehouse = file.load(EXAMPLES / "warehouse.plan.json")
+    window.tasks.run = lambda *_, **__: None
+    window.document.load(warehouse)
+    boxes, view = dict(labels()), window.canvas.view
+    radius = QPointF(plan_painter.NODE_RADIUS_PX, plan_painter.NODE_RADIUS_PX)
+    centres = [view.to_screen(node.position) for node in warehouse.anchors]
+    markers = [QRectF(at - radius, at + radius) for at in centres]
+    named = [boxes[node.name] for node in warehouse.anchors if node.name in boxes]
+    assert len(named) >= 0.9 * len(markers)
+    for box in named:
+        assert QRectF(0, 0, view.width, view.height).contains(box)
+        assert not any(map(box.intersects, markers))
+
+
+def test_the_plan_keeps_half_of_a_small_window_beside_the_inspector(window, user, qtbot):
+    window.resize(1280, 720)
+    window.document.apply(changed(window.document.plan, radio={"max_anchors": 2}), "Cap")
+    user.click((3, 3))
+    qtbot.wait(20)
+    assert window.docks["Inspector"].in_view
+    assert window.size().toTuple() == (1280, 720)
+    assert window.canvas.view.width >= 640
+    assert window.canvas.view.height >= 360
+
+
+def test_a_message_takes_the_place_of_the_hint(window, user):
+    hint = window.findChild(QLabel, "hint")
+    window.say("Saved.")
+    user.tool("Room")
+    assert (window.statusBar().currentMessage(), hint.text()) == ("Saved.", "")
+    window.statusBar().clearMessage()
+    assert hint.text() == window.canvas.tool.hint
+
+
+def test_the_report_button_has_its_label(window, user):
+    button = window.menus.toolbar.widgetForAction(user.action("File/Export/Report…"))
+    assert (button.text(), button.toolButtonStyle()) == ("Report", Qt.ToolButtonTextBesideIcon)
+
+
+def test_every_ranging_method_shows_its_whole_name(window):
+    field, option = window.docks.show("Settings").fields["Ranging method"], QStyleOptionComboBox()
+    for index in range(field.count()):
+        field.setCurrentIndex(index)
+        field.initStyleOption(option)
+        room = field.style().subControlRect(QStyle.CC_ComboBox, option, QStyle.SC_ComboBoxEditField)
+        assert option.currentText.startswith(field.currentText().partition(" (")[0])
+        assert field.fontMetrics().horizontalAdvance(option.currentText) <= room.width()
+
+
+def test_floor_without_a_fix_does_not_glare_in_the_dark(window, user):
+    window.document.apply(replace(window.document.plan, anchors=()), "Delete")
+    user.menu("View/Theme/Dark")
+    at = window.canvas.view.to_screen((3.3, 3.3)).toPoint()
+    assert 50 < window.canvas.grab().toImage().pixelColor(at).lightness() < 100
+
+
+def test_plots_follow_the_desktop(window, qapp, monkeypatch):
+    plot, hints = window.docks.show("Distribution").plot, qapp.styleHints()
+    monkeypatch.setattr(hints, "colorScheme", lambda: Qt.ColorScheme.Dark)
+    hints.colorSchemeChanged.emit(Qt.ColorScheme.Dark)
+    assert plot.backgroundBrush().color().lightness() < 60
+    assert window.palette().window().color().lightness() < 60
+
+
+def test_the_theme_follows_another_window(window, user, qtbot, own_folders):
+    user.menu("View/Theme/Light")
+    preferences().write()
+    (own_folders / "config" / "new.ini").write_text("[General]\ntheme=dark\n")
+    (own_folders / "config" / "new.ini").replace(own_folders / "config" / "window.ini")
+    qtbot.waitUntil(lambda: window.palette().window().color().lightness() < 60)
+    assert user.action("View/Theme/Dark").isChecked()
