@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,11 @@ def test_no_files_import_each_other_in_a_circle(imports):
 def test_few_files_know_the_window(imports):
     knowing = [name for name, used in imports.items() if "anchorplan.gui.window" in used]
     assert 1 <= len(knowing) <= 4
+
+
+def test_no_folder_holds_more_than_18_source_files():
+    sizes = Counter(path.parent for path in SOURCES.values())
+    assert {folder: size for folder, size in sizes.items() if size > 18} == {}
 
 
 def test_every_feature_is_a_folder_in_the_windows_list():
