@@ -12,7 +12,7 @@ from anchorplan.formats.anchor_lists import (
     with_anchor_list,
     write_anchor_list,
 )
-from anchorplan.formats.tables import CorrectedFile, Corrections, TableError
+from anchorplan.formats.tables import Corrections, TableError, corrected
 from anchorplan.plan.drawing import Frame
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Heights
@@ -284,8 +284,8 @@ def test_the_account_and_its_correction(tmp_path):
     with pytest.raises(TableError) as refusal:
         read_anchor_list(file)
     assert refusal.value.account.titles == ("Gerät", "u", "v", "Kabel")
-    corrected = CorrectedFile(file, Corrections({"x": 1, "y": 2, "z": None}, {"x": "cm"}))
-    assert listed(added(corrected)[0]) == [("A", 1.5, 2, None), ("B", 9, 5, None)]
-    assert account_of(read_anchor_list(corrected), "m").summary() == (
+    file = corrected(file, Corrections({"x": 1, "y": 2, "z": None}, {"x": "cm"}))
+    assert listed(added(file)[0]) == [("A", 1.5, 2, None), ("B", 9, 5, None)]
+    assert account_of(read_anchor_list(file), "m").summary() == (
         'a.csv, 2 rows: name from "Gerät", x from "u" in cm, y from "v" in cm. Not used: "Kabel".'
     )

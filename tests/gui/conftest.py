@@ -144,6 +144,17 @@ class User:
         timer.timeout.connect(look)
         timer.start()
 
+    def accept_table(self, then=None):
+        """Press OK in the next table dialog. `then` acts in the dialog after it."""
+
+        def accept(dialog):
+            self.press(dialog.ok)
+            assert not dialog.isVisible(), dialog.warnings.toPlainText()
+            if then:
+                self.on_dialog(then)
+
+        self.on_dialog(accept)
+
     def answer(self, label):
         def press(box):
             self.press(next(b for b in box.buttons() if b.text().replace("&", "") == label))

@@ -12,7 +12,7 @@ from anchorplan.errors import InputError
 from anchorplan.formats import earth
 from anchorplan.formats.anchor_tables import Listed, read_anchor_table
 from anchorplan.formats.tables import TableAccount, write_table
-from anchorplan.formats.tables.account import on_floor, quoted
+from anchorplan.formats.tables.account import mendable, on_floor, quoted
 from anchorplan.formats.tables.lengths import fitting_unit
 from anchorplan.formats.yaml_files import MAX_YAML_MB, parse_yaml, yaml_number
 from anchorplan.plan.cells import plan_bounds
@@ -187,6 +187,18 @@ def with_anchor_list(
         plan = replace(plan, heights=replace(plan.heights, ceiling_m=ceiling_m))
         warnings.append(f"The ceiling was raised to {ceiling_m:g} m, above the highest anchor.")
     return validate(replace(plan, anchors=tuple(nodes.values()))), warnings
+
+
+def with_listed_anchors(
+    plan: Plan, anchors: AnchorList, frame: Frame
+) -> tuple[Plan, TableAccount | None, tuple[str, ...]]:
+    """In the likeliest unit: the plan, the account, and warnings."""
+    unit = likely_unit(anchors, plan, frame)
+    account = account_of(anchors, unit)
+    with mendable(account):
+        plan, warnings = with_anchor_list(plan, anchors, frame, unit)
+    guess = [f"No unit is stated. It was taken as {unit}, as metres do not fit the building."]
+    return plan, account, (*guess * (unit != "m"), *warnings)
 
 
 def write_anchor_list(plan: Plan, path: PathLike, frame: Frame, unit: str = "m") -> None:

@@ -24,11 +24,7 @@ _ROWS = RowLimit(MAX_SAMPLES, f"{MAX_SAMPLES:,} samples")
 _NS_PER_UNIT = {"": 1.0, "-": 1.0, "ns": 1.0, "ps": 1e-3, "us": 1e3, "µs": 1e3, "μs": 1e3, "s": 1e9}
 
 
-def read_profile(path: PathLike) -> Samples:
-    return read_profile_table(path)[0]
-
-
-def read_profile_table(path: PathLike) -> tuple[Samples, TableAccount]:
+def read_profile(path: PathLike) -> tuple[Samples, TableAccount]:
     """Without a header the two columns are delay and power. Power in dB is converted."""
     table = read_table(path, _COLUMNS, header_optional=True, limit=_ROWS)
     rows = table.rows
@@ -58,7 +54,7 @@ def samples_from_text(text: str) -> Samples:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "The profile"
         path.write_text(text, encoding="utf-8")
-        return read_profile(path)
+        return read_profile(path)[0]
 
 
 def _sample(table: Table, row: Row) -> tuple[float, float]:

@@ -51,7 +51,7 @@ def prepare() -> QApplication:
 
 
 def open_window(path: Path | None) -> "MainWindow":
-    from anchorplan.gui.context.files import example_paths
+    from anchorplan.gui.context.files import example_paths, recent_paths
     from anchorplan.gui.widgets.theme import apply_theme
     from anchorplan.gui.window import MainWindow
     from anchorplan.plan import file, presets
@@ -64,16 +64,18 @@ def open_window(path: Path | None) -> "MainWindow":
         window.resize(*_FIRST_SIZE)
         if screen.width() <= _FIRST_SIZE[0] or screen.height() <= _FIRST_SIZE[1]:
             window.setWindowState(Qt.WindowState.WindowMaximized)
-    examples = [] if path else example_paths()
+    last = next(filter(Path.is_file, recent_paths()[:1]), None)
+    examples = [] if path or last else example_paths()
     window.document.load(file.load(examples[0]) if examples else presets.new_plan())
     window.show()
-    QTimer.singleShot(0, window, lambda: _begin(window, path))
+    QTimer.singleShot(0, window, lambda: _begin(window, path, last))
     return window
 
 
-def _begin(window: "MainWindow", path: Path | None) -> None:
+def _begin(window: "MainWindow", path: Path | None, last: Path | None) -> None:
     window.started.emit()
-    # Recovered work is newer than the file that it came from.
+    # Recovered work is newer than the file that it came from, and than the last plan.
+    path = path or (None if window.document.modified else last)
     if path and path.resolve() != window.document.path:
         window.files.open(path)
 

@@ -169,7 +169,7 @@ def test_origin_axis_and_turning(window, user):
 
 def test_a_dropped_list_adds_anchors(window, user, qtbot, tmp_path):
     def replace_others(dialog):
-        assert dialog.fields["Unit of the list"].value() == "mm"
+        assert dialog.units["x"].currentText() == "mm (assumed)"
         user.press(dialog.fields[""])
         dialog.accept()
 
@@ -185,7 +185,7 @@ def test_anchors_go_out_and_come_back_and_a_dxf_is_written(window, user, qtbot, 
     confirm_with(user)
     user.menu("File/Export/Anchor list…")
     window.document.apply(replace(before, anchors=()), "Clear")
-    confirm_with(user)
+    user.accept_table()
     user.menu("File/Import/Anchor list…")
     qtbot.waitUntil(lambda: window.document.plan == before)
     user.choose_file(tmp_path / "a.dxf")

@@ -64,7 +64,8 @@ def distribution(window, user):
     return window.docks.panel("Distribution")
 
 
-def load_table(user, folder, text):
+def load_table(user, folder, text, then=None):
+    user.accept_table(then)
     (folder / "sinr.csv").write_text(text)
     user.choose_file(folder / "sinr.csv")
     user.menu("File/Import/Measured SINRs…")
@@ -281,8 +282,7 @@ def test_a_table_is_loaded_matched_by_hand_switched_and_undone(window, user, tmp
         confirm(dialog)
 
     modelled = window.live.map.peb
-    user.on_dialog(match)
-    panel = load_table(user, tmp_path, "Anchor;Path;SINR [dB]\nA1;LOS;20,5\nA22;north;7\n")
+    panel = load_table(user, tmp_path, "Anchor;Path;SINR [dB]\nA1;LOS;20,5\nA22;north;7\n", match)
     assert [line.cells[:2] for line in panel.table.lines] == [["A1: LOS", 20.5], ["A2: W3", 7]]
     assert window.live.map.path_count.max() == 2
     user.click(SPOT)

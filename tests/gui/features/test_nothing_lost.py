@@ -14,6 +14,7 @@ from anchorplan.plan import file
 from samples import RECTANGLE, plan_of, ring
 
 GOOD = file.to_text(plan_of(ring(RECTANGLE), [(2, 2)], max_order=1))
+THEIRS = file.to_text(plan_of(ring(RECTANGLE), [(7, 4)], max_order=1))
 
 EDIT_AND_WAIT = """
 import sys, platformdirs
@@ -45,6 +46,76 @@ def saved(window, user, tmp_path):
     user.menu("File/Open…")
     user.drag((2, 2), (3, 3))
     return path
+
+
+def answers(user, *labels):
+    """Answers the next questions in turn, and gives the list that collects their texts."""
+    asked = []
+
+    def press(box):
+        asked.append(box.text())
+        user.press(next(b for b in box.buttons() if b.text() == labels[len(asked) - 1]))
+        if len(asked) < len(labels):
+            user.on_dialog(press)
+
+    user.on_dialog(press)
+    return asked
+
+
+def place_in(path):
+    return file.load(path).anchors[0].position
+
+
+@pytest.mark.parametrize(
+    ("answer", "shown", "files"),
+    [
+        ("Cancel", (3, 3), {"room.plan.json": (7, 4)}),
+        ("Reload", (7, 4), {"room.plan.json": (7, 4)}),
+        ("Overwrite", (3, 3), {"room.plan.json": (3, 3), "room.plan.json.bak": (7, 4)}),
+        ("Save a copy…", (3, 3), {"room.plan.json": (7, 4), "mine.plan.json": (3, 3)}),
+    ],
+)
+def test_save_notices_an_outside_change(window, user, saved, answer, shown, files):
+    saved.write_text(THEIRS)
+    user.choose_file(saved.with_name("mine.plan.json"))
+    asked = answers(user, answer)
+    user.menu("File/Save")
+    assert "changed by another program" in asked[0]
+    assert window.document.plan.anchors[0].position == shown
+    assert {path.name: place_in(path) for path in saved.parent.iterdir()} == files
+    assert window.document.modified == (answer == "Cancel")
+    if answer == "Reload":
+        user.key(Qt.Key_Z, Qt.ControlModifier)
+        assert window.document.plan.anchors[0].position == (3, 3)
+
+
+def test_reloading_does_not_let_the_window_close(window, user, saved):
+    saved.write_text(THEIRS)
+    answers(user, "Save", "Reload")
+    assert not window.close()
+
+
+def test_a_failed_save_offers_another_place(window, user, saved, tmp_path_factory):
+    saved.unlink()
+    saved.parent.rmdir()
+    elsewhere = tmp_path_factory.mktemp("stick") / "room.plan.json"
+    user.choose_file(elsewhere)
+    answers(user, "Save elsewhere…")
+    user.menu("File/Save")
+    assert (place_in(elsewhere), window.document.path) == ((3, 3), elsewhere)
+
+
+def test_a_start_reopens_the_last_plan(window, user, saved, qtbot, monkeypatch):
+    user.menu("File/Save")
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    second = application.open_window(None)
+    try:
+        qtbot.waitUntil(lambda: second.document.path == saved, timeout=30_000)
+        assert second.document.plan == window.document.plan
+    finally:
+        second.close()
+        assert second.tasks.join(120)
+        second.deleteLater()
 
 
 @pytest.mark.parametrize(
@@ -89,9 +160,9 @@ def test_a_full_disk_leaves_the_old_file_whole_and_the_window_open(
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(Path, "write_text", write_half)
-    user.answer("Save")
+    asked = answers(user, "Save", "Cancel")
     assert not window.close()
-    assert "No space left" in user.messages()[0]
+    assert "No space left" in asked[1]
     assert (saved.read_text(), list(saved.parent.iterdir())) == (GOOD, [saved])
     assert window.document.modified
 

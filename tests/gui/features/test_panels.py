@@ -126,6 +126,7 @@ def test_a_preset_changes_the_map_and_the_line_of_assumptions(window, user, sett
 
 def test_a_sampled_profile_is_pasted_or_loaded(window, user, settings, tmp_path):
     def load(dialog):
+        user.accept_table()
         user.press(dialog.load)
         dialog.accept()
 

@@ -176,6 +176,7 @@ def test_mounting_points_are_picked_loaded_and_cleared(opened, tmp_path):
         user.click(point)
     (tmp_path / "points.csv").write_text("Name;X [m];Y [m]\nP1;1,5;2\nP2;8;4,5\n", "utf-16")
     user.choose_file(tmp_path / "points.csv")
+    user.accept_table()
     user.press(panel.fields["Load…"])
     listed = np.array(window.document.plan.placement.points)
     assert listed == pytest.approx(np.array([(6, 2), (1.5, 2), (8, 4.5)]), abs=0.02)

@@ -20,7 +20,8 @@ _SNIFFED_BYTES = 1 << 16
 
 def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None) -> Sketch:
     """`page` names a page, level or storey; without it the likeliest is read."""
-    file, job = Path(path), job or Job()
+    # The path of a table may carry the user's corrections.
+    file, job = path if isinstance(path, Path) else Path(path), job or Job()
     job.report(0, "Reading")
     content = read_bytes(file, MAX_DRAWING_MB)
     reader = importlib.import_module(f"{__package__}.{_kind_of(file, content).reader}")

@@ -6,7 +6,15 @@ from collections import defaultdict
 from anchorplan.formats.drawings.sketch import ElementKind, Layer, Sketch, Traits, choose_page
 from anchorplan.formats.drawings.strokes import Pen
 from anchorplan.formats.storeys import same_storey
-from anchorplan.formats.tables import FLOOR, Column, Row, Table, TableAccount, read_table
+from anchorplan.formats.tables import (
+    FLOOR,
+    Column,
+    Row,
+    Table,
+    TableAccount,
+    TableError,
+    read_table,
+)
 from anchorplan.formats.tables.account import on_floor
 from anchorplan.formats.tables.lengths import (
     LENGTH_UNITS,
@@ -67,6 +75,15 @@ _ROWS = RowLimit(400_000, "400,000 lines")
 
 def read(path: PathLike, content: bytes, page: str | None, job: Job) -> Sketch:
     return read_walls(path, page, job)[0]
+
+
+def holds_walls(path: PathLike) -> bool:
+    """Whether the table has columns for the ends of walls, sound or not."""
+    try:
+        read_table(path, _COLUMNS, identity=_ENDS, limit=_ROWS)
+    except TableError as error:
+        return sum(use.key in _ENDS and use.index is not None for use in error.account.uses) > 1
+    return True
 
 
 def read_walls(path: PathLike, page: str | None, job: Job) -> tuple[Sketch, TableAccount]:

@@ -1,8 +1,9 @@
 """What a reader made of a table, and the user's corrections to that."""
 
-import os
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from anchorplan.errors import InputError
 from anchorplan.storage import PathLike
@@ -23,24 +24,25 @@ class Corrections:
     decimal_mark: str = ""
 
 
-@dataclass(frozen=True)
-class CorrectedFile:
-    """A path that carries corrections through any reader of tables."""
+# Path itself can be subclassed only from Python 3.12.
+class _CorrectedPath(type(Path())):  # type: ignore[misc]
+    corrections = Corrections()
 
-    path: PathLike
-    corrections: Corrections
 
-    def __fspath__(self) -> str:
-        return os.fspath(self.path)
+def corrected(path: PathLike, corrections: Corrections) -> Path:
+    """A path that carries the corrections through any reader of tables."""
+    carrier = _CorrectedPath(path)
+    carrier.corrections = corrections
+    return carrier
 
 
 def corrections_of(path: PathLike) -> Corrections:
-    return path.corrections if isinstance(path, CorrectedFile) else Corrections()
+    return path.corrections if isinstance(path, _CorrectedPath) else Corrections()
 
 
 def on_floor(path: PathLike, floor: str | None) -> PathLike:
     """The same file, to be read for this floor if one is named."""
-    return CorrectedFile(path, replace(corrections_of(path), floor=floor)) if floor else path
+    return corrected(path, replace(corrections_of(path), floor=floor)) if floor else path
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,15 @@ class TableError(InputError):
     def __init__(self, message: str, account: TableAccount) -> None:
         super().__init__(message)
         self.account = account
+
+
+@contextlib.contextmanager
+def mendable(account: TableAccount | None) -> Iterator[None]:
+    """For work on what a table gave, whose faults may come from a wrong column or unit."""
+    try:
+        yield
+    except InputError as error:
+        raise TableError(str(error), account) if account else error from None
 
 
 def quoted(texts: Sequence[str], most: int = 6) -> str:

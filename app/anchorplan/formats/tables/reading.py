@@ -58,7 +58,7 @@ def read_table(
     identity: Sequence[str] = (),
     limit: RowLimit = _ANY_SIZE,
 ) -> Table:
-    """Read CSV, TSV or XLSX, whatever the extension says. `path` may be a `CorrectedFile`.
+    """Read CSV, TSV or XLSX, whatever the extension says. `path` may be a `corrected` one.
 
     The header is the first row that holds the required columns. If there is none and
     `header_optional` is set, every row is returned, with no headers and no columns.

@@ -14,11 +14,12 @@ from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.widgets.messages import ask, ask_open_path, ask_save_path, show_error
 from anchorplan.plan import file
 from anchorplan.plan.document import Plan
-from anchorplan.storage import RESOURCES
+from anchorplan.storage import RESOURCES, fingerprint, previous_version
 
 EXAMPLES = RESOURCES / "examples"
 
 _RECENT_FILES = 10
+_COPY, _ELSEWHERE = "Save a copy…", "Save elsewhere…"
 _PLAN_FILTER = f"Plans (*{PLAN_SUFFIX} *.json)"
 
 
@@ -71,8 +72,8 @@ class Files:
             return
         self._tasks.run(
             f"Opening {path.name}",
-            lambda _: file.load(path),
-            lambda plan: self._adopt(plan, path.resolve()),
+            lambda _: _read(path),
+            lambda read: self._adopt(path.resolve(), *read),
             key="open",
             on_error=lambda error: show_error(self._window, str(error)),
         )
@@ -81,8 +82,8 @@ class Files:
         path = self._document.path
         return self._write(path) if path else self.save_as()
 
-    def save_as(self) -> bool:
-        suggested = self._document.title + PLAN_SUFFIX
+    def save_as(self, remark: str = "") -> bool:
+        suggested = self._document.title + remark + PLAN_SUFFIX
         path = ask_save_path(self._window, "Save the plan", suggested, _PLAN_FILTER)
         return path is not None and self._write(path)
 
@@ -103,28 +104,56 @@ class Files:
             matching += [opener for opener in self._openers if opener.fallback]
         return next(iter(matching), None)
 
-    def _adopt(self, plan: Plan, path: Path) -> None:
+    def _adopt(self, path: Path, plan: Plan, content: bytes | None) -> None:
         if not self.confirm_discard():
             return
         if path == self._document.path:
             # The question may have saved newer work to this very file.
-            plan = file.load(path)
+            plan, content = _read(path)
         # An example opens as a copy, so that Save cannot overwrite it.
         is_example = path.parent == EXAMPLES
-        self._document.load(plan, None if is_example else path)
+        self._document.load(plan, None if is_example else path, fingerprint=content)
         if not is_example:
             _remember(path)
 
     def _write(self, path: Path) -> bool:
         _finish_typing()
+        document = self._document
+        is_own = path.resolve() == document.path
+        if is_own and fingerprint(path) not in (None, document.fingerprint):
+            question = (
+                f"{path.name} was changed by another program or window since it was opened or "
+                f"saved here.\n\nOverwrite keeps that version as {previous_version(path).name}. "
+                "Reload shows it, and Undo then brings yours back."
+            )
+            answer = ask(self._window, question, _COPY, "Overwrite", other="Reload")
+            if answer == "Reload":
+                self._reload(path)
+            if answer != "Overwrite":
+                return answer == _COPY and self.save_as(" (copy)")
         try:
-            file.save(self._document.settled, path)
+            file.save(document.settled, path)
         except InputError as error:
-            show_error(self._window, f"The plan was not saved. {error}")
-            return False
-        self._document.mark_saved(path.resolve())
+            answer = ask(self._window, f"The plan was not saved. {error}", _ELSEWHERE)
+            return answer == _ELSEWHERE and self.save_as()
+        document.mark_saved(path.resolve(), fingerprint(path))
         _remember(path.resolve())
         return True
+
+    def _reload(self, path: Path) -> None:
+        try:
+            plan, content = _read(path)
+            self._document.apply(plan, "Reload")
+        except InputError as error:
+            show_error(self._window, str(error))
+        else:
+            self._document.mark_saved(path.resolve(), content)
+
+
+def _read(path: Path) -> tuple[Plan, bytes | None]:
+    """The fingerprint is taken first, so that a change during the reading is noticed later."""
+    content = fingerprint(path)
+    return file.load(path), content
 
 
 def _finish_typing() -> None:
@@ -136,3 +165,4 @@ def _finish_typing() -> None:
 def _remember(path: Path) -> None:
     paths = [path, *(other for other in recent_paths() if other != path)]
     preferences().set("recent", "\n".join(map(str, paths[:_RECENT_FILES])))
+    preferences().write()

@@ -25,7 +25,10 @@ class _Step:
 
 
 class Document(QObject):
-    """`settled` is the plan between gestures; `plan` also shows the gesture in hand."""
+    """`settled` is the plan between gestures; `plan` also shows the gesture in hand.
+
+    `fingerprint` is that of the file at `path` when it was last read or written here.
+    """
 
     plan_changed = Signal()
     settled_changed = Signal()
@@ -37,6 +40,7 @@ class Document(QObject):
         super().__init__(parent)
         self.plan = self.settled = Plan()
         self.path: Path | None = None
+        self.fingerprint: bytes | None = None
         self.selection: frozenset[Ref] = frozenset()
         self._saved: Plan | None = self.plan
         self._undo: list[_Step] = []
@@ -64,13 +68,20 @@ class Document(QObject):
     def redo_label(self) -> str:
         return self._redo[-1].label if self._redo else ""
 
-    def load(self, plan: Plan, path: Path | None = None, modified: bool = False) -> None:
+    def load(
+        self,
+        plan: Plan,
+        path: Path | None = None,
+        modified: bool = False,
+        fingerprint: bytes | None = None,
+    ) -> None:
         self.path, self._saved = path, None if modified else plan
+        self.fingerprint = fingerprint
         self._undo, self._redo = [], []
         self._settle(plan, (), loaded=True)
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._saved = path, self.settled
+    def mark_saved(self, path: Path, fingerprint: bytes | None) -> None:
+        self.path, self._saved, self.fingerprint = path, self.settled, fingerprint
         self.state_changed.emit()
 
     def apply(

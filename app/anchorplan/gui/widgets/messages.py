@@ -41,12 +41,21 @@ def show_exception(parent: QWidget | None, error: BaseException) -> None:
         show_error(parent, text, "".join(traceback.format_exception(error)))
 
 
-def ask(parent: QWidget, text: str, accept: str, discard: str = "", reject: str = "Cancel") -> str:
+def ask(
+    parent: QWidget,
+    text: str,
+    accept: str,
+    discard: str = "",
+    reject: str = "Cancel",
+    other: str = "",
+) -> str:
     """The label of the button that was chosen; Escape chooses `reject`."""
     box = message_box(parent, text, QMessageBox.Icon.Question)
     box.setDefaultButton(box.addButton(accept, QMessageBox.ButtonRole.AcceptRole))
     if discard:
         box.addButton(discard, QMessageBox.ButtonRole.DestructiveRole)
+    if other:
+        box.addButton(other, QMessageBox.ButtonRole.ActionRole)
     box.setEscapeButton(box.addButton(reject, QMessageBox.ButtonRole.RejectRole))
     box.exec()
     box.deleteLater()

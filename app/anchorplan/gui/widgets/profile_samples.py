@@ -1,5 +1,7 @@
 """Typing, pasting or loading a diffuse profile as a table of delay and power."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
 
@@ -8,6 +10,7 @@ from anchorplan.formats.profile_table import Samples, read_profile, samples_from
 from anchorplan.gui.widgets.fields import MIXED
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog
 from anchorplan.gui.widgets.messages import ask_open_path, show_error
+from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 
 _NOTE = (
     "One sample a line: the delay after the direct path in ns, then the power per ns. "
@@ -39,8 +42,15 @@ class SamplesDialog(FieldsDialog):
         self.table.setPlainText("\n".join(f"{delay!r}\t{power!r}" for delay, power in samples))
 
     def _load(self) -> None:
-        if path := ask_open_path(self, "Load a profile", "Tables (*.csv *.tsv *.txt *.xlsx)"):
-            self._show(read_profile(path))
+        path = ask_open_path(self, "Load a profile", "Tables (*.csv *.tsv *.txt *.xlsx)")
+        if path and (samples := confirmed_table(self, None, path, _read)):
+            self._show(samples)
+
+
+def _read(path: Path, *_: object) -> Reading:
+    samples, account = read_profile(path)
+    outcome = f"{len(samples):,} samples, from {samples[0][0]:g} to {samples[-1][0]:g} ns."
+    return Reading(samples, outcome, account, account.warnings)
 
 
 class SamplesField(QPushButton):

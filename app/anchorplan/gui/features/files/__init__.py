@@ -41,7 +41,7 @@ def install(context: Context) -> None:
     )
     context.menus.at("File").addSeparator()
     add("&Save", files.save, icon="mdi6.content-save-outline", shortcut=_KEYS.Save, toolbar=True)
-    add("Save &as…", files.save_as, shortcut="Ctrl+Shift+S")
+    add("Save &as…", lambda: files.save_as(), shortcut="Ctrl+Shift+S")
     context.menus.at("File").addSeparator()
     context.menus.at("File/Import")
     context.menus.at("File/Export")

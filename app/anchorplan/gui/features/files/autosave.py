@@ -17,7 +17,7 @@ from anchorplan.plan import file
 from anchorplan.plan.document import Plan
 
 _DELAY_MS = 2000
-_PLAN, _ORIGIN = f"copy{PLAN_SUFFIX}", "origin.txt"
+_PLAN, _ORIGIN, _FINGERPRINT = f"copy{PLAN_SUFFIX}", "origin.txt", "origin.sha256"
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,23 @@ class Copy:
             return Path(text) if text else None
         return None
 
-    def write(self, plan: Plan, origin: Path | None) -> None:
+    @property
+    def fingerprint(self) -> bytes | None:
+        """That of the origin as the window knew it."""
+        with contextlib.suppress(OSError):
+            return (self.folder / _FINGERPRINT).read_bytes()
+        return None
+
+    def write(self, plan: Plan, origin: Path | None, fingerprint: bytes | None) -> None:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             if not self.lock.isLocked():
                 self.lock.tryLock(0)
             (self.folder / _ORIGIN).write_text(str(origin or ""), "utf-8", "surrogateescape")
+            (self.folder / _FINGERPRINT).write_bytes(fingerprint or b"")
         except OSError as error:
             raise InputError(f"Cannot write {self.folder}: {error.strerror}.") from error
-        file.save(plan, self.plan_path)
+        file.save(plan, self.plan_path, keep_previous=False)
 
     def discard(self) -> None:
         self.lock.unlock()
@@ -105,11 +113,12 @@ class Autosave(QObject):
 
     def _write_soon(self) -> None:
         plan, origin = self._document.settled, self._document.path
+        fingerprint = self._document.fingerprint
 
         def write(_: object) -> None:
             with self._writing:
                 if self._wanted:
-                    self._copy.write(plan, origin)
+                    self._copy.write(plan, origin, fingerprint)
 
         self._tasks.run(
             "Autosaving",

@@ -36,7 +36,7 @@ def _offer_recovery(context: Context, autosave: Autosave) -> None:
             continue
         if answer == "Recover":
             autosave.adopt(copy)
-            context.document.load(plan, copy.origin, modified=True)
+            context.document.load(plan, copy.origin, modified=True, fingerprint=copy.fingerprint)
         else:
             copy.lock.unlock()
         return

@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer
 from anchorplan.errors import InputError
 from anchorplan.formats.anchor_lists import read_anchor_list
 from anchorplan.formats.drawings.kinds import SUFFIXES
+from anchorplan.formats.drawings.wall_table import holds_walls
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.importing import exchange, frame_tools
 from anchorplan.gui.features.importing.background import Background
@@ -17,7 +18,8 @@ from anchorplan.gui.widgets.messages import ask_open_path
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import Drawing
 
-_LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".yaml", ".yml")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_LIST_SUFFIXES = (*_TABLE_SUFFIXES, ".yaml", ".yml")
 _FRAME_MENU = "Edit/Scale and origin"
 
 # A reader runs on a worker, and gives what shows its result in the window.
@@ -40,7 +42,7 @@ def _add_file_actions(context: Context) -> None:
     context.menus.add(
         "File/Import",
         "Drawing…",
-        lambda: _choose(context, "Drawings", SUFFIXES, _read_drawing),
+        lambda: _choose(context, "Drawings", SUFFIXES, _read_drawing_or_table),
         icon="mdi6.floor-plan",
         shortcut="Ctrl+I",
         tip="Make a plan from a DXF, DWG, PDF, SVG, IFC, GeoJSON, WKT, picture or ROS map.",
@@ -112,17 +114,27 @@ def _read_drawing(path: Path, job: Job) -> _Show:
     return lambda context: ImportDialog(context, path, loaded).open()
 
 
+def _read_drawing_or_table(path: Path, job: Job) -> _Show:
+    def confirm(context: Context) -> None:
+        if table := exchange.confirmed_wall_table(context, path):
+            _start(context, table, _read_drawing)
+
+    return confirm if path.suffix.lower() in _TABLE_SUFFIXES else _read_drawing(path, job)
+
+
 def _read_anchors(path: Path, job: Job) -> _Show:
-    anchors = read_anchor_list(path)
-    return lambda context: exchange.add_anchors(context, anchors)
+    return lambda context: exchange.add_anchors(context, path)
 
 
 def _read_either(path: Path, job: Job) -> _Show:
-    """A table or a YAML file may hold walls, a map or anchors."""
+    """A table may hold walls or anchors, and a YAML file a map or anchors."""
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        return (_read_drawing_or_table if holds_walls(path) else _read_anchors)(path, job)
     try:
         return _read_drawing(path, job)
     except InputError as as_drawing:
         try:
-            return _read_anchors(path, job)
+            read_anchor_list(path)
         except InputError as as_anchors:
             raise InputError(f"As anchors: {as_anchors}\n\nAs a drawing: {as_drawing}") from None
+    return _read_anchors(path, job)

@@ -1,16 +1,19 @@
-"""Anchor lists in and out, and DXF out."""
+"""Anchor lists in and out, tables of walls in, and DXF out."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from anchorplan.errors import InputError
 from anchorplan.formats import anchor_lists
+from anchorplan.formats.drawings import wall_table
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask_save_path, show_error
+from anchorplan.gui.widgets.messages import ask_save_path
+from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT, Frame
@@ -32,34 +35,39 @@ def _chosen_frame(plan: Plan, fields: dict[str, Any]) -> Frame:
     return fields["Coordinates of"].value() if "Coordinates of" in fields else customer_frame(plan)
 
 
-def add_anchors(context: Context, anchors: anchor_lists.AnchorList) -> None:
-    plan = context.document.settled
-    fields = _frame_fields(plan)
-    if not all(entry.in_metres for entry in anchors.entries):
-        likely = anchor_lists.likely_unit(anchors, plan, customer_frame(plan))
-        fields["Unit of the list"] = filled(ChoiceField(_UNITS), likely)
-    if plan.anchors:
+def add_anchors(context: Context, path: Path) -> None:
+    before = context.document.settled
+    fields = _frame_fields(before)
+    if before.anchors:
         fields[""] = CheckField("Remove the anchors that are not in the list")
-    first = anchors.entries[0]
-    note = (
-        f"{anchors.name} lists {counted(len(anchors.entries), 'anchor')}; the first, "
-        f"{first.name or 'without a name'}, at {first.x:.10g}, {first.y:.10g}."
-    )
-    if not FieldsDialog(
-        context.parent, "Import anchors", fields, " ".join([note, *anchors.notes])
-    ).confirmed():
-        return
-    if "" in fields and fields[""].value():
-        listed = {entry.name for entry in anchors.entries}
-        plan = replace(plan, anchors=tuple(node for node in plan.anchors if node.name in listed))
-    unit = fields["Unit of the list"].value() if "Unit of the list" in fields else "m"
-    frame = _chosen_frame(plan, fields)
-    plan, warnings = anchor_lists.with_anchor_list(plan, replace(anchors, notes=()), frame, unit)
-    context.document.apply(plan, "Import anchors")
-    context.canvas.fit()
-    context.say(f"Imported {counted(len(anchors.entries), 'anchor')}.")
-    if warnings:
-        show_error(context.parent, "\n".join(warnings))
+    read = functools.partial(_read_anchors, before)
+    if plan := confirmed_table(context.parent, context.tasks, path, read, fields):
+        context.document.apply(plan, "Import anchors")
+        context.canvas.fit()
+        context.say(f"Imported the anchors of {path.name}.")
+
+
+def _read_anchors(plan: Plan, path: Path, chosen: Mapping[str, Any], _: Job) -> Reading:
+    anchors = anchor_lists.read_anchor_list(path)
+    listed, known = {e.name for e in anchors.entries}, {node.name for node in plan.anchors}
+    gone = known - listed if chosen.get("") else set()
+    plan = replace(plan, anchors=tuple(node for node in plan.anchors if node.name not in gone))
+    frame = chosen.get("Coordinates of", customer_frame(plan))
+    plan, account, warnings = anchor_lists.with_listed_anchors(plan, anchors, frame)
+    moved = len(known & listed)
+    counts = {"Adds": len(anchors.entries) - moved, "Moves": moved, "Removes": len(gone)}
+    outcome = " ".join(f"{verb} {counted(n, 'anchor')}." for verb, n in counts.items() if n)
+    return Reading(plan, outcome, account, warnings)
+
+
+def confirmed_wall_table(context: Context, path: Path) -> Path | None:
+    """The path with the user's corrections, ready to be imported as a drawing."""
+
+    def read(table: Path, _: object, job: Job) -> Reading:
+        account = wall_table.read_walls(table, None, job)[1]
+        return Reading(table, f"{counted(account.row_count, 'wall')}.", account, account.warnings)
+
+    return confirmed_table(context.parent, context.tasks, path, read)
 
 
 def export_anchors(context: Context) -> None:

@@ -7,12 +7,14 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from anchorplan.errors import InputError, nearest_name
+from anchorplan.formats.tables.account import mendable
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.widgets.form import scrolling
 from anchorplan.gui.widgets.messages import ask_open_path, ask_save_path, show_error
 from anchorplan.gui.widgets.parts import TABLE_FILTERS, form_layout
+from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.measured.sinr_file import (
     Matches,
@@ -23,6 +25,7 @@ from anchorplan.measured.sinr_file import (
 )
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.variants import with_measured_sinr
+from anchorplan.plan.lengths import counted
 from anchorplan.radio.measured_rows import rows_by_walls
 
 DOCK = "Measured SINR"
@@ -32,9 +35,10 @@ _OPEN_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 
 
 def load_table(context: Context) -> None:
-    if path := ask_open_path(context.parent, "Load measured SINRs", _OPEN_FILTERS):
-        work = functools.partial(_read, path, context.document.settled)
-        context.tasks.run(f"Reading {path.name}", work, lambda read: _take(context, *read))
+    path = ask_open_path(context.parent, "Load measured SINRs", _OPEN_FILTERS)
+    read = functools.partial(_read, context.document.settled)
+    if path and (accepted := confirmed_table(context.parent, context.tasks, path, read)):
+        _take(context, *accepted)
 
 
 def match_names(context: Context) -> None:
@@ -79,9 +83,13 @@ def export_template(context: Context) -> None:
         )
 
 
-def _read(path: Path, plan: Plan, _: Job) -> tuple[SinrReading, Matches]:
+def _read(plan: Plan, path: Path, *_: object) -> Reading:
     reading = read_sinr_file(path, plan)
-    return reading, _suggestions(reading)
+    with mendable(reading.account):
+        suggested = _suggestions(reading)
+    instead = ", in place of the plan's table" if plan.sinr_table else ""
+    outcome = f"{counted(len(reading.rows), 'SINR')}{instead}."
+    return Reading((reading, suggested), outcome, reading.account, reading.notes)
 
 
 def _suggestions(reading: SinrReading) -> Matches:
@@ -123,7 +131,7 @@ def _take(context: Context, reading: SinrReading, suggested: Matches) -> None:
         show_error(context.parent, f"{error} The table is kept, and the map stays with the model.")
     context.document.apply(plan, "Load measured SINRs")
     context.docks.show(DOCK)
-    context.say(" ".join([f"Loaded {reading.name}.", *reading.notes]))
+    context.say(f"Loaded {reading.name}.")
 
 
 def _check_pulse(plan: Plan) -> None:

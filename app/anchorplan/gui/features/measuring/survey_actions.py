@@ -10,6 +10,7 @@ from anchorplan.gui.features.measuring.survey_window import SurveyWindow
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.widgets.messages import ask_open_path, show_error
+from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.measured.survey.analysis import Analysis, analyse
 from anchorplan.measured.survey.files import read_survey
@@ -36,7 +37,20 @@ def open_survey(context: Context, path: Path, rate_hz: float | None = None) -> N
             open_survey(context, path, rate.value())
 
     names = [anchor.name for anchor in context.document.settled.anchors]
-    _analyse(context, lambda job: read_survey(path, rate_hz, names, job), on_error)
+
+    def read(table: Path, _: object, job: Job) -> Reading:
+        survey = read_survey(table, rate_hz, names, job)
+        outcome = f"{len(survey.records):,} records of {len(survey.records[0].samples):,} samples."
+        return Reading(survey, outcome, survey.account, survey.notes)
+
+    if path.suffix.lower() in (".npz", ".mat"):
+        _analyse(context, lambda job: read_survey(path, rate_hz, names, job), on_error)
+        return
+    try:
+        if survey := confirmed_table(context.parent, context.tasks, path, read):
+            _analyse(context, lambda _: survey)
+    except InputError as error:
+        on_error(error)
 
 
 def make_survey(context: Context) -> None:

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtWidgets import QProgressBar, QPushButton
 
@@ -17,6 +18,7 @@ from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.gui.widgets.labels import Note, plain_tip
 from anchorplan.gui.widgets.messages import ask_open_path
 from anchorplan.gui.widgets.parts import button, options_row, push_button
+from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.layout_edits import keep_layout
 from anchorplan.plan.lengths import counted
@@ -167,16 +169,23 @@ class PlacementPanel(PlanForm):
         set_points(self.document, (), "Clear the mounting points")
 
     def _load_points(self) -> None:
-        from anchorplan.formats.anchor_lists import likely_unit, read_anchor_list, with_anchor_list
+        from anchorplan.formats.anchor_lists import read_anchor_list, with_listed_anchors
         from anchorplan.plan.edits.reframing import customer_frame
 
+        plan, context = replace(self.document.settled, anchors=()), self._context
+
+        def read(path: Path, *_: object) -> Reading:
+            listed = read_anchor_list(path)
+            placed, account, warnings = with_listed_anchors(plan, listed, customer_frame(plan))
+            points = [anchor.position for anchor in placed.active_anchors]
+            return Reading(
+                points, f"Adds {counted(len(points), 'mounting point')}.", account, warnings
+            )
+
         filters = "Point lists (*.csv *.tsv *.txt *.xlsx *.yaml *.yml);;All files (*)"
-        if path := ask_open_path(self._context.parent, "Load mounting points", filters):
-            plan, listed = replace(self.document.settled, anchors=()), read_anchor_list(path)
-            frame = customer_frame(plan)
-            placed = with_anchor_list(plan, listed, frame, likely_unit(listed, plan, frame))[0]
-            points = (*plan.placement.points, *(anchor.position for anchor in placed.anchors))
-            set_points(self.document, points, "Load mounting points")
+        path = ask_open_path(context.parent, "Load mounting points", filters)
+        if path and (points := confirmed_table(context.parent, context.tasks, path, read)):
+            set_points(self.document, (*plan.placement.points, *points), "Load mounting points")
 
     def _show_progress(self, fraction: float, stage: str) -> None:
         self.progress.setValue(round(fraction * self.progress.maximum()))
