@@ -6,8 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from anchorplan.plan.drawing import Drawing
-from anchorplan.plan.items import Node, Route, Wall, Zone
+from anchorplan.plan.drawing import Axes, Drawing, TitleBlock
+from anchorplan.plan.items import Node, Route, Switch, Tray, Wall, Zone
+from anchorplan.plan.network import Network
 from anchorplan.plan.placement import Layout, Placement
 from anchorplan.plan.settings import (
     Diffuse,
@@ -20,7 +21,7 @@ from anchorplan.plan.settings import (
     Site,
 )
 from anchorplan.plan.sinr_table import SinrTable
-from anchorplan.plan.values import MAX_AGENTS, MAX_ANCHORS, MAX_WALLS, Value
+from anchorplan.plan.values import MAX_AGENTS, MAX_ANCHORS, MAX_SWITCHES, MAX_WALLS, Value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,11 @@ class Plan(Value):
     layouts: tuple[Layout, ...] = ()
     drawing: Drawing | None = None
     site: Site | None = None
+    switches: Annotated[tuple[Switch, ...], Field(max_length=MAX_SWITCHES)] = ()
+    trays: tuple[Tray, ...] = ()
+    network: Network = field(default_factory=Network)
+    axes: Axes | None = None
+    title_block: TitleBlock = field(default_factory=TitleBlock)
 
     @property
     def active_anchors(self) -> tuple[Node, ...]:

@@ -112,6 +112,34 @@ class Underlay(Value):
 
 
 @dataclass(frozen=True)
+class Axes(Value):
+    """The positioning system's axes on the plan. `heading_deg` is that of x, anticlockwise."""
+
+    origin: Point = (0.0, 0.0)
+    heading_deg: Number = 0.0
+    y_down: bool = False
+
+    def from_plan(self, plan_m: ArrayLike) -> np.ndarray:
+        return turned(np.asarray(plan_m, float) - self.origin, -self.heading_deg) * self._signs
+
+    def to_plan(self, system_m: ArrayLike) -> np.ndarray:
+        return turned(np.asarray(system_m, float) * self._signs, self.heading_deg) + self.origin
+
+    @property
+    def _signs(self) -> tuple[int, int]:
+        return 1, -1 if self.y_down else 1
+
+
+@dataclass(frozen=True)
+class TitleBlock(Value):
+    """What a report says of itself, beside the plan's name and customer."""
+
+    author: str = ""
+    revision: str = ""
+    logo_base64: Annotated[str, AfterValidator(_png_or_jpeg)] | None = None
+
+
+@dataclass(frozen=True)
 class Drawing(Value):
     """A picture or a printed page has no coordinates of its own, and so no frame."""
 

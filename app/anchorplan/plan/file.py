@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import PREFIXES
 from anchorplan.plan.names import fresh_names, unique_name
 from anchorplan.plan.validation import plan_adapter, validate
 from anchorplan.plan.values import MAX_PLAN_MB
@@ -20,7 +21,6 @@ _ALWAYS_WRITTEN = {
     "scenario": ("mode", "max_order", "path_overlap"),
     "site": ("installation", "clutter", "engine"),
 }
-_NAME_PREFIXES = {"walls": "W", "anchors": "A", "agents": "T", "zones": "Z", "routes": "R"}
 
 
 def load(path: PathLike) -> Plan:
@@ -55,7 +55,7 @@ def from_text(text: str) -> Plan:
             f"The plan has format version {version}, newer than this Anchorplan reads "
             f"(version {FORMAT_VERSION}). Update Anchorplan to open it."
         )
-    for key, prefix in _NAME_PREFIXES.items():
+    for key, prefix in PREFIXES.items():
         if isinstance(content.get(key), list):
             _name_uniquely([item for item in content[key] if isinstance(item, dict)], prefix)
     return validate(content)

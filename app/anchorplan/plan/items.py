@@ -1,5 +1,6 @@
 """The named things that lie on a plan."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -9,6 +10,10 @@ from anchorplan.plan.settings import Clutter, Diffuse, Requirement
 from anchorplan.plan.values import Height, LossDb, NonNegative, Number, Point, Thickness, Value
 
 ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out", "aisle"]
+Mount = Literal["wall", "ceiling", "column", "pole"]
+Role = Literal["master", "relay", "follower"]
+Status = Literal["planned", "mounted", "connected", "surveyed"]
+Port = Annotated[int, Field(ge=1, le=1000)]
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,11 @@ class Antenna(Value):
 
 @dataclass(frozen=True)
 class Node(Value):
-    """An anchor or a resting agent."""
+    """An anchor or a resting agent.
+
+    `mount`, `role`, `switch` and `port` are worked out where they are not given. A `follower`
+    passes no time on. `extra` holds the other columns of an imported list, as heading and text.
+    """
 
     name: str
     position: Point
@@ -48,6 +57,21 @@ class Node(Value):
     locked: bool = False
     gain_dbi: Annotated[Number, Field(ge=-50, le=50)] = 0.0
     antenna: Antenna | None = None
+    device_id: str = ""
+    mount: Mount | None = None
+    role: Role | None = None
+    status: Status = "planned"
+    switch: str = ""
+    port: Port | None = None
+    notes: str = ""
+    extra: tuple[tuple[str, str], ...] = ()
+
+
+def device_key(device_id: str) -> str:
+    """Equal for the spellings of one ID: 0x0A1F, 0a1f, DW0A1F, 0A:1F and A1F."""
+    text = device_id.strip().casefold()
+    digits = re.sub(r"^0x|^dw(?=[0-9a-f]{4}$)|[-:. ]", "", text)
+    return digits.lstrip("0") or "0" if re.fullmatch("[0-9a-f]+", digits) else text
 
 
 @dataclass(frozen=True)
@@ -75,3 +99,19 @@ class Route(Value):
 
     name: str
     points: Annotated[tuple[Point, ...], Field(min_length=2)]
+
+
+@dataclass(frozen=True)
+class Tray(Route):
+    """A cable tray."""
+
+
+@dataclass(frozen=True)
+class Switch(Value):
+    """A PoE switch. `budget_w` is the power that it can reserve for its ports."""
+
+    name: str
+    position: Point
+    height_m: Height = 1.5
+    ports: Port = 24
+    budget_w: NonNegative = 120.0

@@ -2,21 +2,21 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, get_args
 
 from anchorplan.plan.document import Plan
-from anchorplan.plan.items import Node, Route, Wall, Zone
+from anchorplan.plan.items import Node, Route, Switch, Wall, Zone, device_key
 from anchorplan.plan.names import fresh_names, unique_name
 from anchorplan.plan.values import Point
 
-Kind = Literal["walls", "anchors", "agents", "zones", "routes"]
-Item = Wall | Node | Zone | Route
+Kind = Literal["walls", "anchors", "agents", "zones", "routes", "switches", "trays"]
+Item = Wall | Node | Zone | Route | Switch
 PointMap = Callable[[Point], Point]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
-PREFIXES: dict[Kind, str] = dict(zip(KINDS, "WATZR", strict=True))
+PREFIXES: dict[Kind, str] = dict(zip(KINDS, (*"WATZR", "SW", "Tray "), strict=True))
 
 
 class Ref(NamedTuple):
@@ -43,7 +43,7 @@ def items_of(plan: Plan, refs: Collection[Ref], kinds: Iterable[Kind] = KINDS) -
 def points_of(item: Item) -> tuple[Point, ...]:
     if isinstance(item, Wall):
         return item.start, item.end
-    if isinstance(item, Node):
+    if isinstance(item, Node | Switch):
         return (item.position,)
     return item.points if isinstance(item, Route) else sum(item.holes, item.outline)
 
@@ -116,7 +116,18 @@ def delete(plan: Plan, refs: Collection[Ref]) -> Plan:
         if names := names_in(refs, kind):
             kept = (item for item in getattr(plan, kind) if item.name not in names)
             plan = with_items(plan, kind, kept)
-    return plan
+    return with_switch_names(plan, dict.fromkeys(names_in(refs, "switches"), ""))
+
+
+def with_switch_names(plan: Plan, successors: Mapping[str, str]) -> Plan:
+    """Anchors follow their switch to its new name; "" frees them of switch and port."""
+
+    def follow(anchor: Node) -> Node:
+        name = successors[anchor.switch]
+        return replace(anchor, switch=name, port=anchor.port if name else None)
+
+    refs = [Ref("anchors", anchor.name) for anchor in plan.anchors if anchor.switch in successors]
+    return change(plan, refs, follow)
 
 
 def mapped(item: Item, to: PointMap, turn_deg: float = 0.0) -> Item:
@@ -128,6 +139,8 @@ def mapped(item: Item, to: PointMap, turn_deg: float = 0.0) -> Item:
     if isinstance(item, Zone):
         holes = tuple(tuple(map(to, hole)) for hole in item.holes)
         return replace(item, outline=tuple(map(to, item.outline)), holes=holes)
+    if isinstance(item, Switch):
+        return replace(item, position=to(item.position))
     antenna = item.antenna
     if antenna and turn_deg:
         antenna = replace(antenna, heading_deg=(antenna.heading_deg + turn_deg) % 360)
@@ -174,9 +187,24 @@ def paste(plan: Plan, part: Plan, offsets: Collection[Point]) -> Plan:
     for kind in KINDS:
         originals = getattr(part, kind)
         copies = [mapped(item, shift_by(offset)) for offset in offsets for item in originals]
-        free = (replace(item, locked=False) if isinstance(item, Node) else item for item in copies)
-        plan = add(plan, kind, free)
+        plan = add(
+            plan, kind, _as_copies(plan, copies) if kind in ("anchors", "agents") else copies
+        )
     return plan
+
+
+def _as_copies(plan: Plan, nodes: list[Any]) -> Iterator[Node]:
+    """A node that was cut is the same device; a copy is another, which is yet to be mounted."""
+    present = plan.anchors + plan.agents
+    devices = {device_key(node.device_id) or node.name for node in present}
+    switches = {switch.name for switch in plan.switches}
+    for node in nodes:
+        device = device_key(node.device_id) or node.name
+        if device in devices:
+            node = replace(node, device_id="", role=None, status="planned", switch="", extra=())
+        devices.add(device)
+        cabling = {} if node.switch in switches else {"switch": "", "port": None}
+        yield replace(node, locked=False, **cabling)
 
 
 def repeat(plan: Plan, part: Plan, columns: int, rows: int, spacing: Point) -> Plan:

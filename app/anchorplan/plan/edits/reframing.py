@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import Drawing, Frame, as_point, turned
+from anchorplan.plan.drawing import Axes, Drawing, Frame, as_point, turned
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import Point
@@ -47,6 +47,9 @@ def reframed(
             agents=move.nodes(plan.agents),
             zones=tuple(map(move.zone, plan.zones)),
             routes=tuple(replace(route, points=move.points(route.points)) for route in plan.routes),
+            trays=tuple(replace(tray, points=move.points(tray.points)) for tray in plan.trays),
+            switches=tuple(replace(s, position=move.point(s.position)) for s in plan.switches),
+            axes=plan.axes and move.axes(plan.axes),
             layouts=tuple(replace(each, anchors=move.nodes(each.anchors)) for each in plan.layouts),
             placement=replace(plan.placement, points=move.points(plan.placement.points)),
             grid=replace(plan.grid, step_m=step_m and step_m * scale),
@@ -78,6 +81,9 @@ class _Move:
         antenna = node.antenna
         antenna = antenna and replace(antenna, heading_deg=self.angle(antenna.heading_deg))
         return replace(node, position=self.point(node.position), antenna=antenna)
+
+    def axes(self, axes: Axes) -> Axes:
+        return Axes(self.point(axes.origin), self.angle(axes.heading_deg), axes.y_down)
 
     def zone(self, zone: Zone) -> Zone:
         holes = tuple(map(self.points, zone.holes))

@@ -20,6 +20,8 @@ def rename(plan: Plan, ref: Ref, name: str) -> Plan:
     plan = edits.change(plan, [ref], lambda item: replace(item, name=name))
     if ref.kind == "walls":
         return with_wall_names_in_rows(plan, {ref.name: (name,)})
+    if ref.kind == "switches":
+        return edits.with_switch_names(plan, {ref.name: name})
     if is_node and plan.sinr_table:
         rows = plan.sinr_table.rows
         renamed = (replace(row, anchor=name) if row.anchor == ref.name else row for row in rows)
