@@ -10,10 +10,11 @@ from PySide6.QtTest import QTest
 from anchorplan.gui.features.layers.map_marks import ContourMarks
 from anchorplan.gui.features.layers.side_by_side import SideBySideBar
 from anchorplan.gui.state.preferences import preferences
+from anchorplan.plan import presets
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.edits.layout_edits import delete_layout, keep_layout
 from anchorplan.presentation.layer_image import Layer, limits_of, peb_layer, to_rgba
-from anchorplan.presentation.layers import difference_kind, layer_of
+from anchorplan.presentation.layers import LAYERS, difference_kind, layer_of
 from anchorplan.solver.engine import solve
 from samples import changed
 
@@ -80,7 +81,7 @@ def test_a_dragged_scale_of_differences_keeps_zero_in_its_middle(window, qtbot):
 
 def test_both_views_share_pan_zoom_and_edits(window, user, bar):
     left, right = window.canvas.views
-    user.choose(bar.layer, "Error along x")
+    user.choose(bar.layer, LAYERS["error-x"].title)
     user.side = 1
     user.drag((3, 3), (4, 2), button=Qt.MiddleButton)
     user.key(Qt.Key_Plus)
@@ -150,3 +151,19 @@ def test_each_view_has_the_contours_of_its_own_layer(window, user, bar):
     assert all(label.endswith("m") for label in left)
     assert right
     assert not any(label.endswith("m") for label in right)
+
+
+def test_it_opens_with_the_bound_beside_the_expected_error_and_closes_quietly(window, user):
+    window.document.load(replace(presets.new_plan(), anchors=window.document.plan.anchors))
+    user.key(Qt.Key_B)
+    assert {view.shown.kind.key for view in window.canvas.views} == {"peb", "expected-95"}
+    user.key(Qt.Key_B)
+    assert window.statusBar().currentMessage() == ""
+
+
+def test_a_layout_opens_with_the_layer_that_is_on_show(window, user):
+    document = window.document
+    document.apply(keep_layout(document.plan, "Two", document.plan.anchors[:2]), "Keep")
+    user.menu("View/Layer/Number of paths")
+    user.press(window.docks.show("Layouts").buttons["Compare…"])
+    assert [view.shown.layer.title for view in window.canvas.views] == ["Number of paths"] * 2

@@ -50,14 +50,14 @@ class ColourBar(QWidget):
     def _lay_out(self) -> None:
         metrics = self.fontMetrics()
         labels_px = metrics.horizontalAdvance("≥ +20 cm") + 6
-        self.setFixedWidth(metrics.height() + _BAR_PX + labels_px + 10)
+        self.setFixedWidth(metrics.height() + _BAR_PX + labels_px + 13)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.plot.setAccessibleName("Colour scale")
         self.plot.setToolTip("Drag a handle to change the scale, or click to type its limits.")
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.setMaximumHeight(_MAX_HEIGHT_PX)
-        self.item.layout.setContentsMargins(0, metrics.height(), 0, metrics.height() / 2)
+        self.item.layout.setContentsMargins(5, metrics.height(), 0, metrics.height() / 2)
         self.item.axis.setWidth(labels_px)
         self.item.axis.setStyle(hideOverlappingLabels=False, tickLength=3, tickTextOffset=2)
         column = QVBoxLayout(self)
@@ -81,16 +81,15 @@ class ColourBar(QWidget):
         title = self.fontMetrics().elidedText(
             layer.title, Qt.TextElideMode.ElideRight, room_px + line
         )
-        self.item.axis.setRange(0, 1)
         # In a drag the map changes many times a second, and the scale stays.
         if (drawn := (title, marks, layer.scale, ink, map_opacity())) != self._drawn:
             self._drawn, shades = drawn, ramp(layer)
             self.item.setColorMap(pg.ColorMap(None, shades[::15]))
             self.item.bar.setOpacity(map_opacity())
             self.item.getAxis("left").setLabel(html.escape(title), color=ink.name())
-            self.item.axis.setRange(0, 1)
             self.item.axis.setTextPen(ink)
             self.item.axis.setTicks([marks])
+            self.item.axis.setRange(0, 1)
 
     def _keys_text(self, layer: Layer) -> str:
         keys = [(entry.label, entry.colour) for entry in layer.categories]
@@ -113,6 +112,7 @@ class ColourBar(QWidget):
             at = np.array([-widening, 1 + widening])
         limits = low * (high / low) ** at if layer.scale == "log" else low + (high - low) * at
         self._shown.set_limits(*limits.tolist())
+        self.item.axis.setRange(0, 1)
 
     def _let_go(self) -> None:
         self._dragged = None

@@ -169,7 +169,7 @@ class PanZoomView(pg.GraphicsView):
         self.viewport().unsetCursor()
         if event.button() == _LEFT and not panned:
             self.released.emit(self._pointer_of(event))
-        elif event.button() == _RIGHT and not panned:
+        elif event.button() == _RIGHT and not (panned or self.left_button_pans):
             self.right_clicked.emit(self._pointer_of(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject, Signal
 from anchorplan.errors import InputError
 from anchorplan.gui.state.document import Document
 from anchorplan.gui.state.live_map import LiveMap
-from anchorplan.gui.state.shown_layer import ShownLayer
+from anchorplan.gui.state.shown_layer import PEB, ShownLayer
 from anchorplan.gui.state.tasks import Tasks
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.layout_edits import use_layout
@@ -27,17 +27,24 @@ class SideBySide(QObject):
         first.live.document.settled_changed.connect(self._follow_layout)
 
     def open(self, subject: str | Plan | None = None) -> None:
+        """It starts with the first view's kind of layer."""
+        kind = self.shown.kind if self.is_open else self._first.kind
+        self.shown.choose(PEB)
         self.is_open, self.subject = True, subject
         if isinstance(subject, Plan):
             self._other.apply(subject, "Compare", merge=True)
         self.shown.follow(self._first.live if subject is None else self.live)
         self._follow_layout()
+        self.shown.choose(
+            kind if kind and not kind.obstacle(self.shown.live.document.plan) else PEB
+        )
         self.changed.emit()
 
     def close(self) -> None:
         if self.is_open:
             self.is_open, self.subject = False, None
             self.share_scale(False)
+            self.shown.choose(PEB)
             self.shown.follow(self.live)
             self._other.load(Plan())
             self.changed.emit()

@@ -168,7 +168,7 @@ class LitPath(QObject):
 
     def _take(self, image: "Image | None") -> None:
         self.image, self._region = image, shape_path(image.region) if image else QPainterPath()
-        self._overlay.refresh()
+        self._overlay.set_visible(image is not None)
 
     def _bounds(self) -> Bounds | None:
         position: Point | None = self.image.position if self.image else None

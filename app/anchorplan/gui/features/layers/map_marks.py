@@ -62,7 +62,7 @@ class ContourMarks(QObject):
 
     def _take(self, traced: tuple[list[Contour], QPainterPath] | None) -> None:
         self.contours, self._path = traced or ([], QPainterPath())
-        self._overlay.refresh()
+        self._overlay.set_visible(bool(self.contours))
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         on_screen = view.transform.map(self._path)

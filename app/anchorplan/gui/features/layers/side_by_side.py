@@ -12,10 +12,12 @@ from anchorplan.gui.canvas.painting import DARK, LIGHT, draw_label, pen
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.layers.layer_chooser import LayerChooser
+from anchorplan.gui.state.shown_layer import PEB
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.parts import button, row, stack
 from anchorplan.plan.document import Plan
 from anchorplan.presentation.layer_image import value_text
+from anchorplan.presentation.layers import LAYERS
 
 _THE_PLAN, _BEFORE = 0, 1
 _ARM_PX = 9
@@ -29,7 +31,7 @@ class SideBySideBar(QWidget):
         self.same_scale = CheckField("Same scale")
         self.same_scale.setToolTip("For layers of one unit.")
         self.subject.setAccessibleName("Plan or layout")
-        self.subject.setMinimumContentsLength(14)
+        self.subject.setMinimumContentsLength(18)
         close = button("Close", "mdi6.close", "Back to one view.", self._beside.close)
         controls = row(None, "Right view", self.layer, self.subject, self.same_scale, close)
         stack(self, controls, stretched=self)
@@ -55,7 +57,14 @@ class SideBySideBar(QWidget):
         self._refresh()
 
     def _toggle(self) -> None:
-        (self._beside.close if self._beside.is_open else self._beside.open)()
+        if self._beside.is_open:
+            self._beside.close()
+            return
+        self._beside.open()
+        # The bound beside the error to expect, whichever of them is on show already.
+        expected, plan = LAYERS["expected-95"], self._context.document.settled
+        beside_bound = self._context.shown.kind is PEB and not expected.obstacle(plan)
+        self._beside.shown.choose(expected if beside_bound else PEB)
 
     def _choose(self, choice: str | int) -> None:
         before = self._context.document.settled if choice == _BEFORE else None

@@ -53,8 +53,8 @@ def add_plan_overlays(context: Context) -> None:
         pickable("zones"),
     )
     switch("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1), pickable("routes"))
-    switch("Grid", sheet(scales.paint_grid, Z_UNDERLAY - 1))
-    switch("Rulers", sheet(scales.paint_rulers, Z_FRAME + 1))
+    switch("Grid", sheet(scales.paint_grid, Z_UNDERLAY - 1, True))
+    switch("Rulers", sheet(scales.paint_rulers, Z_FRAME + 1, True))
     switch("Scale bar", sheet(scales.paint_scale_bar, Z_FRAME))
     canvas.add_overlay(
         lambda *on: plan_painter.paint_selection(document.plan, document.selection, *on),
