@@ -110,14 +110,14 @@ class TableDialog(QDialog):
         body.addLayout(side, 1, 0)
         body.addWidget(self.sample, 1, 1)
         body.setColumnStretch(1, 1)
-        self.warnings.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
+        self.warnings.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         layout = QVBoxLayout(self)
         layout.addWidget(self._table, 1)
         layout.addLayout(form_layout(None, *self.fields.items()))
         for part in (self.outcome, self.warnings, self.buttons):
             layout.addWidget(part)
-        self._table.hide()
         self.setMinimumWidth(480)
+        self.resize(920, 560)
 
     def _connect(self) -> None:
         self.buttons.accepted.connect(self.accept)
@@ -175,10 +175,9 @@ class TableDialog(QDialog):
 
     def _show_account(self, account: TableAccount | None) -> None:
         if account is None:
+            self._table.hide()
+            self.adjustSize()
             return
-        if self._account is None:
-            self._table.show()
-            self.resize(920, 560)
         self._account = account
         self.sheet.set_choices({None: "All that fit", **{name: name for name in account.sheets}})
         self.floor.set_choices({name: name for name in account.floors})
