@@ -24,6 +24,10 @@ DENSITIES: dict[Clutter, np.ndarray] = {
 }
 
 
+def clutter_scale(plan: Plan) -> float:
+    return plan.site.fitted.clutter_scale if plan.site and plan.site.fitted else 1.0
+
+
 def stretches(plan: Plan, anchor: Node) -> tuple[float, list[int]]:
     """Where a link passes head height, as a share of its length from the anchor.
 
@@ -69,4 +73,5 @@ def unseen_obstacles(plan: Plan, anchor: Node, at: Point) -> float:
         inside_m = shapely.length(shapely.intersection(shapely.linestrings(ends), area))
         per_metre += added[levels] @ inside_m / math.hypot(*run)
     rise_m = plan.height_of(anchor) - plan.tag_height_m
+    per_metre *= clutter_scale(plan)
     return max(float(per_metre), 0.0) * math.hypot(math.dist(anchor.position, at), rise_m)

@@ -35,7 +35,7 @@ def _reweight(basis: np.ndarray, errors: np.ndarray, huber_m: float, solution: n
         residuals = errors - basis @ estimate
         weights = huber_m / np.maximum(abs(residuals), huber_m)
         normal = (products @ weights).reshape(rank, rank, -1)
-        change = _solved(normal, basis.T @ (weights * residuals))
+        change = solved(normal, basis.T @ (weights * residuals))
         solution[:, moving] = estimate = estimate + _RELAXATION * change
         unsettled = np.flatnonzero(abs(change).max(axis=0) > _SETTLED_M)
         if not len(unsettled):
@@ -44,7 +44,7 @@ def _reweight(basis: np.ndarray, errors: np.ndarray, huber_m: float, solution: n
             moving, errors, estimate = (a.take(unsettled, -1) for a in (moving, errors, estimate))
 
 
-def _solved(matrices: np.ndarray, sides: np.ndarray) -> np.ndarray:
+def solved(matrices: np.ndarray, sides: np.ndarray) -> np.ndarray:
     """Gauss-Jordan over the first axes; for so small a matrix, far faster than LAPACK."""
     for pivot in range(len(sides)):
         factors = matrices[:, pivot] / matrices[pivot, pivot]

@@ -154,7 +154,7 @@ def fix_from(plan: Plan, links: list[Link], aisle: Aisle | None = None) -> tuple
         bound_m = (
             float(range_information(plan.radio, link.column("sinr"), link.column("inr"))[0]) ** -0.5
         )
-        delay_m, obstacles, racks = _crossed(plan, link)
+        delay_m, obstacles, racks = crossed(plan, link)
         unseen = unseen_obstacles(plan, link.source, link.receiver.position)
         noise_m = max(sigmas.noise_m, bound_m)
         rows.append((sigmas.common_m, sigmas.link_m, noise_m, delay_m, obstacles, unseen, racks))
@@ -166,7 +166,7 @@ def fix_from(plan: Plan, links: list[Link], aisle: Aisle | None = None) -> tuple
     return Fix(np.array(gradients), RangeErrors(*errors), huber_m, aisle), racks_crossed
 
 
-def _crossed(plan: Plan, link: Link) -> tuple[float, float, int]:
+def crossed(plan: Plan, link: Link) -> tuple[float, float, int]:
     """The delay of the walls on a link, what they and its racks count as, and its racks."""
     surfaces, walls = surfaces_of(plan), scene_of(plan).faces["wall"]
     delay_m, obstacles, racks = 0.0, 0.0, 0

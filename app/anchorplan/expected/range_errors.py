@@ -33,6 +33,8 @@ INSTALLATIONS = {"calibrated": Sigmas(0.05, 0.06, 0.025), "rough": Sigmas(0.20, 
 
 def sigmas_of(site: Site, tdoa: bool) -> Sigmas:
     """An anchor's synchronisation error acts as one more error of its link."""
+    if site.fitted:  # measured with the synchronisation as it is
+        return Sigmas(site.fitted.link_m, site.fitted.common_m, site.fitted.noise_m)
     own = INSTALLATIONS[site.installation]
     return own._replace(link_m=math.hypot(own.link_m, site.sync_sigma_m * tdoa))
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from anchorplan.plan.acceptance import Acceptance
 from anchorplan.plan.drawing import Axes, Drawing, TitleBlock
 from anchorplan.plan.items import Node, Route, Switch, Tray, Wall, Zone
 from anchorplan.plan.network import Network
@@ -51,6 +52,7 @@ class Plan(Value):
     network: Network = field(default_factory=Network)
     axes: Axes | None = None
     title_block: TitleBlock = field(default_factory=TitleBlock)
+    acceptance: Acceptance = field(default_factory=Acceptance)
 
     @property
     def active_anchors(self) -> tuple[Node, ...]:

@@ -65,6 +65,8 @@ class Node(Value):
     port: Port | None = None
     notes: str = ""
     extra: tuple[tuple[str, str], ...] = ()
+    # Fitted on site, and taken off each range that this anchor measures.
+    range_offset_m: Annotated[Number, Field(ge=-1000, le=1000)] = 0.0
 
 
 def device_key(device_id: str) -> str:

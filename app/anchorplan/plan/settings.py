@@ -23,6 +23,7 @@ Mode = Literal["sync", "nsync", "nsync-async", "coop"]
 Measurement = Literal["anchors", "monostatic", "cooperative"]
 Clutter = Literal["none", "furnished", "heavy"]
 TimeConstant = Annotated[Number, Field(ge=0.01, le=10_000)]
+Sigma = Annotated[Number, Field(ge=0.001, le=10)]
 
 MODE_LABELS: dict[Mode, str] = {
     "sync": "Two-way ranging (Multipath-Sync)",
@@ -114,6 +115,16 @@ class Heights(Value):
 
 
 @dataclass(frozen=True)
+class FittedErrors(Value):
+    """Measured on site. They replace the installation's σs, and scale every clutter's density."""
+
+    link_m: Sigma
+    common_m: Sigma
+    noise_m: Sigma
+    clutter_scale: Annotated[Number, Field(ge=0, le=100)] = 1.0
+
+
+@dataclass(frozen=True)
 class Site(Value):
     """What the error to expect depends on, beyond the drawing.
 
@@ -127,6 +138,7 @@ class Site(Value):
     data_rate_kbps: Literal[110, 850, 6800] = 6800
     range_m: Annotated[Number, Field(ge=1, le=10_000)] | None = None
     sync_sigma_m: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    fitted: FittedErrors | None = None
 
 
 @dataclass(frozen=True)

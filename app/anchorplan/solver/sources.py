@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from anchorplan.bound.unknowns import Unknowns
-from anchorplan.expected.clutter import DENSITIES, clutter_regions, stretches
+from anchorplan.expected.clutter import DENSITIES, clutter_regions, clutter_scale, stretches
 from anchorplan.geometry.beams import BEAM, WEDGE
 from anchorplan.geometry.heights import CEILING, FLOOR, height_range, verticals
 from anchorplan.geometry.regions import Fan, fan_of, obstacles_of
@@ -156,9 +156,9 @@ def clutter_of(plan: Plan, node: Node | None) -> Clutter:
             start, end = corners[:-1], corners[1:]
             turn = np.sign(start[:, :1] * end[:, 1:] - start[:, 1:] * end[:, :1])
             ends = np.where(turn > 0, np.c_[start, end], np.c_[end, start])
-            edges.append(np.c_[ends, turn * added[levels]])
+            edges.append(np.c_[ends, turn * added[levels] * clutter_scale(plan)])
     density = DENSITIES[plan.active_site.clutter][levels] @ (share, 1 - share)
-    return Clutter(float(density), float(share), np.concatenate(edges))
+    return Clutter(float(density) * clutter_scale(plan), float(share), np.concatenate(edges))
 
 
 def regions_of(

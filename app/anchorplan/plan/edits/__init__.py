@@ -67,6 +67,7 @@ def taken_names(plan: Plan, kind: Kind) -> set[str]:
         return taken | {name for row in rows for name in row.walls}
     if kind in ("anchors", "agents"):
         taken |= {node.name for node in plan.anchors + plan.agents} | {row.anchor for row in rows}
+        taken |= {*plan.acceptance.matches.values()}
     return taken
 
 
@@ -202,6 +203,7 @@ def _as_copies(plan: Plan, nodes: list[Any]) -> Iterator[Node]:
         device = device_key(node.device_id) or node.name
         if device in devices:
             node = replace(node, device_id="", role=None, status="planned", switch="", extra=())
+            node = replace(node, range_offset_m=0.0)
         devices.add(device)
         cabling = {} if node.switch in switches else {"switch": "", "port": None}
         yield replace(node, locked=False, **cabling)

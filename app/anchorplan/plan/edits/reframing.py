@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from anchorplan.errors import InputError
+from anchorplan.plan.acceptance import Acceptance
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Axes, Drawing, Frame, as_point, turned
+from anchorplan.plan.edits.acceptance_edits import with_moved_positions
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import Point
@@ -49,6 +51,7 @@ def reframed(
             routes=tuple(replace(route, points=move.points(route.points)) for route in plan.routes),
             trays=tuple(replace(tray, points=move.points(tray.points)) for tray in plan.trays),
             switches=tuple(replace(s, position=move.point(s.position)) for s in plan.switches),
+            acceptance=move.acceptance(plan.acceptance),
             axes=plan.axes and move.axes(plan.axes),
             layouts=tuple(replace(each, anchors=move.nodes(each.anchors)) for each in plan.layouts),
             placement=replace(plan.placement, points=move.points(plan.placement.points)),
@@ -64,8 +67,11 @@ class _Move:
     origin: Point
     rotation_deg: float
 
+    def array(self, points: np.ndarray) -> np.ndarray:
+        return turned(points - self.origin, self.rotation_deg) * self.scale
+
     def points(self, points: tuple[Point, ...]) -> tuple[Point, ...]:
-        moved = turned(np.reshape(points, (-1, 2)) - self.origin, self.rotation_deg) * self.scale
+        moved = self.array(np.reshape(points, (-1, 2)))
         return tuple((x, y) for x, y in (np.round(moved, 9) + 0.0).tolist())
 
     def point(self, point: Point) -> Point:
@@ -84,6 +90,13 @@ class _Move:
 
     def axes(self, axes: Axes) -> Axes:
         return Axes(self.point(axes.origin), self.angle(axes.heading_deg), axes.y_down)
+
+    def acceptance(self, test: Acceptance) -> Acceptance:
+        return replace(
+            test,
+            points=tuple(replace(p, position=self.point(p.position)) for p in test.points),
+            logs=tuple(with_moved_positions(log, self.array) for log in test.logs),
+        )
 
     def zone(self, zone: Zone) -> Zone:
         holes = tuple(map(self.points, zone.holes))

@@ -8,6 +8,7 @@ from anchorplan.errors import InputError
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits.acceptance_edits import with_anchor_names
 from anchorplan.plan.sinr_table import SinrRow
 
 
@@ -22,6 +23,8 @@ def rename(plan: Plan, ref: Ref, name: str) -> Plan:
         return with_wall_names_in_rows(plan, {ref.name: (name,)})
     if ref.kind == "switches":
         return edits.with_switch_names(plan, {ref.name: name})
+    if ref.kind == "anchors":
+        plan = with_anchor_names(plan, {ref.name: name})
     if is_node and plan.sinr_table:
         rows = plan.sinr_table.rows
         renamed = (replace(row, anchor=name) if row.anchor == ref.name else row for row in rows)
