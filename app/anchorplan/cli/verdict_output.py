@@ -1,9 +1,9 @@
 """Assessments and proposed layouts as `check` and `place` print them."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from anchorplan.cli.terminal import aligned
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.planning.placing import Proposal
 from anchorplan.planning.requirements import Assessment
@@ -87,8 +87,3 @@ def proposal_text(proposal: Proposal) -> str:
     if proposal.after.passed is None:
         return "\n\n".join([*blocks, assumptions_line(proposal.plan)])
     return "\n\n".join([*blocks, assessment_text(proposal.after)])
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

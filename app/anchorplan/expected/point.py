@@ -15,10 +15,10 @@ from anchorplan.errors import InputError
 from anchorplan.expected import ambiguity
 from anchorplan.expected.aisles import PRIOR_SIGMA_M, Aisle, aisle_of, aisle_zones
 from anchorplan.expected.clutter import unseen_obstacles
+from anchorplan.expected.counted_anchors import counted_domains, uncounted_anchors
 from anchorplan.expected.engine import HUBER_M, position_errors
 from anchorplan.expected.range_errors import RangeErrors, sigmas_of
 from anchorplan.geometry.floor import floor_of, zone_shape
-from anchorplan.geometry.misplaced import uncounted_anchors
 from anchorplan.geometry.scene import scene_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
@@ -129,7 +129,16 @@ def expected_error(plan: Plan, at: Point, links: TagLinks | None = None) -> Expe
             'An error is expected only of a first-path receiver in a plan with a "site".'
         )
     uncounted, heard = uncounted_anchors(plan), (links or tag_links(plan, at)).heard
-    used = strongest(plan, [k for k in heard if k.arrivals and k.source.name not in uncounted])
+    working = [link for link in heard if link.arrivals and link.source.name not in uncounted]
+    # Arrival times compare within one time domain only, so the best of them gives the fix.
+    domains = ({anchor.name for anchor in domain} for domain in counted_domains(plan))
+    groups = filter(None, ([k for k in working if k.source.name in names] for names in domains))
+    found = [_error_from(plan, at, group) for group in list(groups) or [working]]
+    return min(found, key=lambda e: (e.ce95_m, -len(e.anchors))) if found[1:] else found[0]
+
+
+def _error_from(plan: Plan, at: Point, working: list[Link]) -> ExpectedError:
+    used = strongest(plan, working)
     zone = _aisle_at(plan, at)
     needed = ambiguity.least_links(plan, zone is not None)
     facts = tuple(link.source.name for link in used), needed, zone.name if zone else ""

@@ -36,11 +36,6 @@ def misplaced(plan: Plan, nodes: tuple[Node, ...]) -> dict[str, str]:
     return found
 
 
-def uncounted_anchors(plan: Plan) -> dict[str, str]:
-    """The misplaced anchors of a plan with a site, which count towards no pass."""
-    return misplaced(plan, plan.active_anchors) if plan.site else {}
-
-
 def _is_above_obstacle(plan: Plan, node: Node) -> bool:
     """On top of a rack or a low block, or on the ceiling over it."""
     spot = shapely.Point(node.position)

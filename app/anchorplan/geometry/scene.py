@@ -53,7 +53,7 @@ class Scene:
         return two_face_thickness(self.faces, self.origin, self.floor)
 
     @cached_property
-    def _rack_sides(self) -> np.ndarray:
+    def rack_sides(self) -> np.ndarray:
         return rack_sides(self.faces, self.origin, self.walls, self.racks)
 
     def counted_faces(self, source: Point, rise_m: float) -> np.ndarray:
@@ -64,7 +64,7 @@ class Scene:
         """
         faces = self.faces
         ahead = faces["nx"] * source[0] + faces["ny"] * source[1] > faces["offset"]
-        return np.where(ahead == (rise_m <= 0), *self._rack_sides)
+        return np.where(ahead == (rise_m <= 0), *self.rack_sides)
 
     def as_source(self, point: Point) -> Point:
         """The local point, nudged. One on a wall steps to the floor's side, or else to the left."""

@@ -1,4 +1,4 @@
-"""Hardware, environments and materials from `resources/presets`."""
+"""Hardware, environments, systems and materials from `resources/presets`."""
 
 import json
 from dataclasses import dataclass, replace
@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.document import Plan
+from anchorplan.plan.network import Battery, Network, Sync, Tags
 from anchorplan.plan.settings import Diffuse, Heights, Material, Mode, Radio, Requirement, Site
 from anchorplan.recent import by_value
 from anchorplan.storage import RESOURCES
@@ -44,6 +45,11 @@ def environment_presets() -> dict[str, Preset]:
     return _presets("environments")
 
 
+def system_presets() -> dict[str, Preset]:
+    """Their figures are keyed within the plan's `network`."""
+    return _presets("systems")
+
+
 def library_materials() -> dict[str, Material]:
     return {name: Material(**values) for name, values in _read("materials").items()}
 
@@ -70,6 +76,20 @@ def with_environment(plan: Plan, key: str) -> Plan:
         diffuse=Diffuse(preset=key, **preset.section("diffuse")),
         heights=heights,
     )
+
+
+def with_system(plan: Plan, key: str) -> Plan:
+    """The vendor's figures. What the user said of the job stays: the tags, wires and prices."""
+    preset, old = _choose(system_presets(), key, "system"), plan.network
+    network = Network(
+        Sync(old.sync.wired, **preset.section("sync")),
+        Tags(old.tags.count, old.tags.rate_hz, old.tags.gathered, **preset.section("tags")),
+        Battery(**preset.section("battery")),
+        replace(old.cabling, **preset.section("cabling")),
+        old.prices,
+        key,
+    )
+    return replace(plan, network=network)
 
 
 def new_plan(

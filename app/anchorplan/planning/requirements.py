@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from anchorplan.geometry.misplaced import uncounted_anchors
+from anchorplan.expected.counted_anchors import uncounted_anchors
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorplan.geometry.misplaced import uncounted_anchors
+from anchorplan.expected.counted_anchors import uncounted_anchors
 from anchorplan.jobs import Job
 from anchorplan.planning.areas import areas_of, needs_losses
 from anchorplan.planning.requirements import assess, status_of

@@ -1,6 +1,7 @@
 """Solves a plan over its grid, and keeps what the next plan can use again."""
 
 import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from anchorplan.bound.fisher import resting_information
 from anchorplan.bound.unknowns import Unknowns, tag_sources
 from anchorplan.expected.aisles import aisle_zones
-from anchorplan.geometry.misplaced import uncounted_anchors
+from anchorplan.expected.counted_anchors import counted_domains, uncounted_anchors
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells, cells_of
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits import with_path
 from anchorplan.plan.items import Node
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver.accuracy_map import AccuracyMap
@@ -34,7 +36,7 @@ class _LinkKey(NamedTuple):
 
     node: Node | None
     rests: bool
-    misplaced: bool
+    uncounted: bool
     twins: int = 0
 
 
@@ -59,13 +61,37 @@ class Solver:
         self._setting: object = None
         self._links: dict[_LinkKey, GridLink] = {}
         self._grids: dict[Tiling, GridMemory] = {}
+        self._domain_solvers: list[Solver] = []
 
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
         """Cut the grid into tiles, trace each link, and add up the links on each tile.
 
         The map's arrays are the start of the next one: do not write to them.
         """
-        job, cells = job or Job(), cells_of(plan, step_m)
+        job, cells, domains = job or Job(), cells_of(plan, step_m), counted_domains(plan)
+        if len(domains) < 2:
+            self._domain_solvers = []
+            return self._solve(plan, cells, job)
+        whole = self._solve(plan, cells, job.part(0, 0.5))
+        return replace(whole, expected=self._best_domain(plan, cells, domains, job.part(0.5, 1)))
+
+    def _best_domain(
+        self, plan: Plan, cells: Cells, domains: list[tuple[Node, ...]], job: Job
+    ) -> ExpectedMap:
+        """A fix uses the anchors of one time domain, so each is solved alone."""
+        count, solvers = len(domains), self._domain_solvers
+        if len(solvers) != count:
+            self._domain_solvers = solvers = [Solver(1, self._kept_bytes // count) for _ in domains]
+        wired, best = with_path(plan, "network.sync.wired", True), None
+        for number, (solver, anchors) in enumerate(zip(solvers, domains, strict=True)):
+            solver._pool, part = self._pool, job.part(number / count, (number + 1) / count)
+            own = solver._solve(replace(wired, anchors=anchors), cells, part).expected
+            assert own is not None
+            best = best.where_better(own) if best else own
+        assert best is not None
+        return best
+
+    def _solve(self, plan: Plan, cells: Cells, job: Job) -> AccuracyMap:
         with self._lock:
             job.report(0, "Solving")
             tiling = tiling_of(plan, cells)
@@ -105,7 +131,7 @@ class Solver:
         )
         self._links.update(zip(missing, made, strict=True))
         return [
-            addend_of(plan, self._links[key], key.node, agent, key.misplaced)
+            addend_of(plan, self._links[key], key.node, agent, key.uncounted)
             for key, agent in keys.items()
         ]
 
@@ -137,8 +163,8 @@ def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
     (anchors, echo, agents), uncounted = tag_sources(plan), uncounted_anchors(plan)
     keys: dict[_LinkKey, int | None] = {}
     for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
-        misplaced = bool(node and node.name in uncounted)
-        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, misplaced)
+        left_out = bool(node and node.name in uncounted)
+        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, left_out)
         while key in keys:
             key = key._replace(twins=key.twins + 1)
         keys[key] = agent

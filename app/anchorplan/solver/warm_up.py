@@ -24,7 +24,9 @@ def warm_up() -> None:
         )
         solve(plan, step_m=1.0)
     anchors = (*plan.anchors, Node("A3", (3.8, 0.2)))
-    chip = replace(plan, anchors=anchors, radio=Radio(receiver="first-path"), scenario=Scenario())
+    chip = replace(
+        plan, anchors=anchors, radio=Radio(receiver="first-path"), scenario=Scenario("nsync")
+    )
     solve(replace(chip, site=Site()), step_m=1.0)
 
 

@@ -96,6 +96,13 @@ class ExpectedMap:
     def no_fix(self) -> np.ndarray:
         return self.planes[..., -1]
 
+    def where_better(self, other: "ExpectedMap") -> "ExpectedMap":
+        """With the other's cells where its CE95 is smaller, or as large from more links."""
+        better = (other.ce95_m < self.ce95_m) | (
+            (other.ce95_m == self.ce95_m) & (other.links > self.links)
+        )
+        return ExpectedMap(np.where(better[..., None], other.planes, self.planes))
+
     def percentiles_at(self, members: np.ndarray) -> np.ndarray:
         """(cell, percent), for flat indices of cells."""
         return self.planes.reshape(-1, PLANES).take(members, axis=0)[:, : len(PERCENTS)]

@@ -44,12 +44,12 @@ class Addend(NamedTuple):
 
 
 def addend_of(
-    plan: Plan, link: GridLink, node: Node | None, agent: int | None, misplaced: bool
+    plan: Plan, link: GridLink, node: Node | None, agent: int | None, uncounted: bool
 ) -> Addend:
     """`agent` numbers a resting agent."""
     is_anchor = node is not None and agent is None
     signs = (1.0,) if agent is None else offset_signs(plan)
-    on_site = anchor_row(plan, node) if node and link.terms.range_planes and not misplaced else None
+    on_site = anchor_row(plan, node) if node and link.terms.range_planes and not uncounted else None
     return Addend(link, _entries(Unknowns.of(plan), agent, is_anchor, signs), is_anchor, on_site)
 
 

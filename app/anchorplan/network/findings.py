@@ -1,0 +1,38 @@
+"""What each part of the network check says."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault if it `fails`, or else a warning."""
+
+    text: str
+    fails: bool = False
+    anchors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Judged:
+    """With `judged` off, the summary says why."""
+
+    summary: str
+    findings: tuple[Finding, ...] = ()
+    judged: bool = True
+
+    @property
+    def passed(self) -> bool | None:
+        return not any(finding.fails for finding in self.findings) if self.judged else None
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if names[_NAMED:] else ""
+    return ", ".join(names[:_NAMED]) + more
+
+
+def about(names: Sequence[str], text: str, fails: bool = False) -> list[Finding]:
+    """One finding for all of the anchors, if there are any. `text` has {} for their names."""
+    return [Finding(text.replace("{}", listed(names), 1), fails, tuple(names))] if names else []
