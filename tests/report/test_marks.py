@@ -10,7 +10,7 @@ from anchorplan.bound.explanation import explain
 from anchorplan.bound.point import probe
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.settings import Heights, Material
-from anchorplan.presentation.cdf import cdf_points, share_text
+from anchorplan.presentation.cdf import share_text
 from anchorplan.presentation.contours import contours_of
 from anchorplan.presentation.delay_plot import delay_plots
 from anchorplan.presentation.ellipses import ellipses_of
@@ -52,7 +52,7 @@ def test_ellipses_fill_a_zoomed_view_and_need_a_fix():
 
 
 def test_the_curve_stops_short_by_the_share_without_a_fix():
-    peb_m, shares = cdf_points(Distribution(np.array([0.3, np.inf, np.nan, 0.1, 0.2])))
+    peb_m, shares = Distribution(np.array([0.3, np.inf, np.nan, 0.1, 0.2])).curve
     assert (peb_m.tolist(), shares.tolist()) == ([0.1, 0.2, 0.3], [0.25, 0.5, 0.75])
     texts = [share_text(share) for share in (0, 1e-6, 0.5, 0.99999, 1, math.nan)]
     assert texts == ["0 %", "0.1 %", "50.0 %", "99.9 %", "100 %", "–"]

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.plan.document import Plan
-from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
-from anchorplan.solver.expected.expected_map import FixDistribution
+from anchorplan.solver.accuracy_map import AccuracyMap
 
 PERCENTILES = {"Median": 50, "90 %": 90, "95 %": 95}
 CURVE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31")
@@ -22,10 +21,6 @@ class Curve:
     label: str
     accuracy: AccuracyMap
     colour: str
-
-
-def cdf_points(distribution: Distribution | FixDistribution) -> tuple[np.ndarray, np.ndarray]:
-    return distribution.curve
 
 
 def curve_label(plan: Plan) -> str:

@@ -209,10 +209,10 @@ def test_a_first_path_plan_is_shown_what_reflections_would_gain(window, user, in
     expected = error_text(probe(window.document.plan, SPOT).peb_m)
     median = error_text(window.live.map.distribution.percentile(50))
     edit(window, radio={"receiver": "first-path"})
-    qtbot.waitUntil(lambda: f"{expected} if reflections" in inspector.headline.text())
+    qtbot.waitUntil(lambda: f"{expected} if reflections" in inspector.details.text())
     user.menu("Analyse/Distribution")
     assert window.docks.panel("Distribution").table.lines[1].cells[:2] == [
-        "With reflections",
+        "With reflections: PEB",
         median,
     ]
 
@@ -255,13 +255,13 @@ def test_pinned_curves_stay_and_give_a_difference_map(window, user, distribution
     edit(window, radio={"pulse_ns": 2.0})
     user.press(distribution.pin)
     names = [line.cells[0] for line in distribution.table.lines]
-    assert names == ["Now", "3 anchors, 1 ns, order 1", "3 anchors, 2 ns, order 1"]
+    assert names == ["Now: PEB", "3 anchors, 1 ns, order 1: PEB", "3 anchors, 2 ns, order 1: PEB"]
     assert len(distribution.plot.curves) == 3
     click_cell(distribution.table, 1)
     user.press(distribution.difference)
     np.testing.assert_allclose(window.shown.layer.values, window.live.map.peb - before.peb)
     user.press(distribution.remove)
-    assert [curve.label for curve in window.inspected.curves] == names[2:]
+    assert [f"{curve.label}: PEB" for curve in window.inspected.curves] == names[2:]
     assert window.shown.layer.title == "Position error bound"
 
 

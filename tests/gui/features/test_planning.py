@@ -6,8 +6,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from anchorplan.gui.context.files import example_paths
 from anchorplan.gui.widgets.rows_view import FittedRows, Heading, Line
 from anchorplan.plan.edits.layout_edits import keep_layout
+from anchorplan.plan.file import load
 from anchorplan.plan.lengths import format_length
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Requirement
@@ -110,7 +112,6 @@ def test_a_layout_is_previewed_and_accepted_as_one_undo_step(opened):
     user.enter(panel.count, "4", confirm=False)
     user.press(panel.fields["Best layout for"])
     proposed = window.document.plan
-    assert window.document.settled == HUDDLED
     assert window.live.map.plan == proposed
     exact = tuple(error_text(solve(p).distribution.percentile(90)) for p in (HUDDLED, proposed))
     assert (cells(panel.figures)["Anchors"], cells(panel.figures)["90 % PEB"]) == (
@@ -137,13 +138,66 @@ def test_the_next_anchor_comes_with_a_map_and_can_be_discarded(opened):
     assert (window.document.plan, window.shown.layer.title) == (HUDDLED, "Position error bound")
 
 
-def test_an_edit_drops_the_preview_and_says_so(opened):
-    window, user, panel = opened(HUDDLED, "Placement")
-    user.press(panel.fields["Suggest the next anchor"])
-    user.enter(panel.fields["Spacing"], "2")
-    assert window.document.plan.anchors == HUDDLED.anchors
+@pytest.fixture
+def proposed(opened):
+    window, user, panel = opened(replace(HUDDLED, placement=Placement(points=POINTS)), "Placement")
+    before, limits = window.document.plan, window.shown.layer.limits
+    user.enter(panel.count, "4")
+    user.press(panel.fields["Best layout for"])
+    assert window.shown.layer.limits == limits
+    return window, user, panel, before
+
+
+def test_a_proposed_anchor_is_dragged_and_the_figures_follow(proposed):
+    window, user, panel, before = proposed
+    first, figures = window.document.plan.anchors[0], cells(panel.figures)["90 % PEB"]
+    user.drag(first.position, (5, 3))
+    plan = window.document.plan
+    assert plan.walls == before.walls
+    assert plan.anchors[0].position == pytest.approx((5, 3), abs=0.1)
+    edited = error_text(solve(plan).distribution.percentile(90))
+    assert cells(panel.figures)["90 % PEB"] == (figures[0], edited) != figures
+    user.key(Qt.Key_Z, Qt.ControlModifier)
+    assert cells(panel.figures)["90 % PEB"] == figures
+    user.key(Qt.Key_Delete)
+    assert cells(panel.figures)["Anchors"] == ("3", "3")
+    user.press(panel.fields["Discard"])
+    document = window.document
+    assert (document.plan, document.modified, document.undo_label) == (before, False, "")
+
+
+def test_whatever_would_drop_a_proposal_asks_first(proposed, tmp_path):
+    window, user, panel, _ = proposed
+    shown = window.document.plan
+    user.choose_file(tmp_path / "hall.plan.json")
+    for act in (
+        lambda: user.enter(panel.fields["Spacing"], "2"),
+        lambda: user.key(Qt.Key_Z, Qt.ControlModifier),
+        lambda: user.key(Qt.Key_S, Qt.ControlModifier),
+        lambda: user.press(panel.fields["Suggest the next anchor"]),
+        lambda: window.files.open(example_paths()[0]),
+        window.close,
+    ):
+        asked = []
+        user.on_dialog(lambda box, asked=asked: (asked.append(box.text()), box.reject()))
+        act()
+        assert "not accepted" in asked[0]
+        assert (window.document.plan, panel.fields["Accept"].isVisible()) == (shown, True)
+    user.answer("Accept")
+    user.key(Qt.Key_S, Qt.ControlModifier)
+    assert load(tmp_path / "hall.plan.json").anchors == shown.anchors
     assert not panel.fields["Accept"].isVisible()
-    assert "dropped" in window.statusBar().currentMessage()
+
+
+def test_one_scale_serves_before_and_after_until_the_next_edit(proposed):
+    window, user, panel, _ = proposed
+    limits = window.shown.layer.limits
+    user.press(panel.fields["Accept"])
+    for keys in (Qt.ControlModifier, Qt.ControlModifier | Qt.ShiftModifier):
+        user.key(Qt.Key_Z, keys)
+        assert window.shown.layer.limits == limits
+    user.enter(panel.fields["Spacing"], "2")
+    assert window.shown.layer.limits != limits
 
 
 def test_stop_keeps_the_best_layout_so_far(opened, qtbot, monkeypatch):

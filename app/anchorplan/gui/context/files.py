@@ -90,6 +90,8 @@ class Files:
     def confirm_discard(self) -> bool:
         """Whether the open plan may go; asks first if it has unsaved changes."""
         _finish_typing()
+        if not self._document.may_become(None):
+            return False
         if not self._document.modified:
             return True
         question = f"“{self._document.title}” has changes that are not saved."
@@ -119,6 +121,8 @@ class Files:
     def _write(self, path: Path) -> bool:
         _finish_typing()
         document = self._document
+        if not document.may_become(None):
+            return False
         is_own = path.resolve() == document.path
         if is_own and fingerprint(path) not in (None, document.fingerprint):
             question = (

@@ -1,6 +1,6 @@
 """The open plan, its history and its selection."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -42,6 +42,8 @@ class Document(QObject):
         self.path: Path | None = None
         self.fingerprint: bytes | None = None
         self.selection: frozenset[Ref] = frozenset()
+        # An undecided placement has a say. None stands for the plan being saved or left.
+        self.may_become: Callable[[Plan | None], bool] = lambda plan: True
         self._saved: Plan | None = self.plan
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
@@ -96,6 +98,9 @@ class Document(QObject):
         except Exception:
             self.cancel_preview()
             raise
+        if not self.may_become(plan):
+            self.cancel_preview()
+            return
         if not (merge and self.undo_label == label):
             self._undo.append(_Step(label, self.settled, self.selection))
             del self._undo[:-MAX_UNDO_STEPS]
@@ -116,6 +121,13 @@ class Document(QObject):
     def redo(self) -> None:
         self._travel(self._redo, self._undo)
 
+    def rewind(self, plan: Plan) -> None:
+        """Return to this earlier state, and forget the steps since."""
+        while self._undo and self.settled is not plan and self._undo.pop().plan is not plan:
+            pass
+        self._redo.clear()
+        self._settle(plan, self.selection)
+
     def select(self, refs: Iterable[Ref]) -> None:
         selection = frozenset(refs)
         if selection != self.selection:
@@ -123,7 +135,7 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _travel(self, source: list[_Step], target: list[_Step]) -> None:
-        if source:
+        if source and self.may_become(source[-1].plan):
             step = source.pop()
             target.append(_Step(step.label, self.settled, self.selection))
             self._settle(step.plan, step.selection)

@@ -10,17 +10,18 @@ from anchorplan.errors import InputError
 from anchorplan.gui.state.live_map import LiveMap
 from anchorplan.gui.state.tasks import Tasks
 from anchorplan.jobs import Job
+from anchorplan.plan.document import Plan
 from anchorplan.presentation.layer_image import (
     NO_FIX_COLOUR,
     Layer,
     Limits,
     limits_of,
-    peb_layer,
+    round_up,
     to_rgba,
 )
 from anchorplan.presentation.layers import LAYERS, LayerKind
 
-PEB = LAYERS["peb"]
+PEB, CE95 = LAYERS["peb"], LAYERS["expected-95"]
 
 _CELLS_COLOURED_AT_ONCE = 300_000
 
@@ -28,6 +29,7 @@ _CELLS_COLOURED_AT_ONCE = 300_000
 class ShownLayer(QObject):
     """`kind` is None while a feature, the `owner`, shows a layer of its own.
 
+    The `usual` kind is what the plan is judged by.
     `pixels` is (row, column, RGBA), top row first. A `partner` shares the scale where it can.
     """
 
@@ -40,6 +42,7 @@ class ShownLayer(QObject):
         super().__init__(live)
         self.live, self._tasks, self._key = live, tasks, key
         self.kind: LayerKind | None = PEB
+        self.usual = PEB
         self.layer: Layer | None = None
         self.pixels: np.ndarray | None = None
         self.has_no_fix = self.locked = False
@@ -50,6 +53,7 @@ class ShownLayer(QObject):
         self._source: Layer | None = None
         self._own_limits: Limits = (0.0, 1.0)
         self._locked_limits: dict[tuple[str, str], Limits] = {}
+        self._held_limits: dict[str, Limits] = {}
         self._connections = self._connect()
 
     def follow(self, live: LiveMap) -> None:
@@ -71,9 +75,15 @@ class ShownLayer(QObject):
         self._display(layer)
 
     def reset(self, owner: object) -> None:
-        """Back to the PEB, if the layer on show is this owner's."""
+        """Back to the usual layer, if the layer on show is this owner's."""
         if owner == self.owner:
-            self.choose(PEB)
+            self.choose(self.usual)
+
+    def hold_scale(self, held: bool) -> None:
+        """Keep the present scale for the maps to come, unless nothing has set it."""
+        layer, self._held_limits = self._source, {}
+        if held and layer and (self.kind is CE95 or np.isfinite(layer.values).any()):
+            self._held_limits[layer.title] = self._own_limits
 
     def set_locked(self, locked: bool) -> None:
         for each in self._sharing():
@@ -132,7 +142,8 @@ class ShownLayer(QObject):
         self._tasks.cancel(self._key)
 
     def _start_over(self) -> None:
-        self._hand_over(PEB, None)
+        self.usual, self._held_limits = _usual_kind(self.live.document.settled), {}
+        self._hand_over(self.usual, None)
         self._display(None)
 
     def _clear(self) -> None:
@@ -140,14 +151,19 @@ class ShownLayer(QObject):
         self._display(None)
 
     def _follow_plan(self) -> None:
-        if self.kind and (obstacle := self.kind.obstacle(self.live.document.settled)):
-            self.dropped.emit(f'Back to the PEB: "{self.kind.title}" {obstacle}.')
-            self.choose(PEB)
+        plan, was_usual = self.live.document.settled, self.kind is self.usual
+        self.usual = _usual_kind(plan)
+        if self.kind and (obstacle := self.kind.obstacle(plan)):
+            self.dropped.emit(f'The layer "{self.kind.title}" {obstacle}.')
+            self.choose(self.usual)
+        elif was_usual and self.kind is not self.usual:
+            self.choose(self.usual)
 
     def _follow_map(self) -> None:
         kind, accuracy = self.kind, self.live.map
-        if kind is PEB:
-            self._take(peb_layer(accuracy) if accuracy else None)
+        if kind and kind in (PEB, CE95):
+            fits = accuracy and not kind.obstacle(accuracy.plan)
+            self._take(kind.make(accuracy, Job()) if accuracy and fits else None)
         elif kind and accuracy and not kind.obstacle(accuracy.plan):
             refining = any(task.key == self._key and not task.quiet for task in self._tasks.running)
             self._job = None
@@ -167,24 +183,34 @@ class ShownLayer(QObject):
         self._display(layer, steady=self.live.document.previewing)
 
     def _fail(self, error: InputError) -> None:
-        self.choose(PEB)
+        self.choose(self.usual)
         self.failed.emit(f"This layer cannot be computed. {error}")
 
     def _leave_if_stopped(self) -> None:
         """After the user's Stop, what is on show would belong to an older plan."""
         if self._job and self._job.cancelled:
-            self.choose(PEB)
+            self.choose(self.usual)
 
     def _display(self, layer: Layer | None, steady: bool = False) -> None:
         before, shared = self._source, self._sharing()
         self._source = layer = layer if layer and layer.values.size else None
         if layer and not (steady and before and before.title == layer.title):
-            self._own_limits = limits_of(layer)
+            self._own_limits = self._held_limits.get(layer.title) or self._fitted(layer)
         if layer and self.locked and layer.scale != "categories":
             self._own_limits = self._locked_limits.setdefault(_scale_key(layer), self._own_limits)
         self.colour()
         for parted in set(shared) - set(self._sharing()):
             parted.colour()
+
+    def _fitted(self, layer: Layer) -> Limits:
+        """The CE95's scale spans the requirement, so that yellow is good on any plan."""
+        low, high = limits_of(layer)
+        requirement = self.live.document.settled.requirement
+        if self.kind is not CE95 or requirement is None:
+            return low, high
+        good_m, bad_m = 1 / round_up(5 / requirement.peb_m), round_up(2 * requirement.peb_m)
+        fixed = np.isfinite(layer.values).any()
+        return (min(low, good_m), max(high, bad_m)) if fixed else (good_m, bad_m)
 
     def _colour(self, limits: Limits) -> None:
         key = f"{self._key} colours"
@@ -206,6 +232,10 @@ class ShownLayer(QObject):
     def _present(self, coloured: tuple[Layer | None, np.ndarray | None, bool]) -> None:
         self.layer, self.pixels, self.has_no_fix = coloured
         self.changed.emit()
+
+
+def _usual_kind(plan: Plan) -> LayerKind:
+    return CE95 if plan.active_site else PEB
 
 
 def _scale_key(layer: Layer) -> tuple[str, str]:

@@ -41,6 +41,15 @@ class TextField(QLineEdit):
         self.setText(self._shown)
         self.setCursorPosition(0)
 
+    def set_empty(self, words: str) -> None:
+        """What it shows while it holds no text."""
+        self._empty = words
+        self.setPlaceholderText(words)
+
+    def typed(self) -> Any:
+        """The value of the text so far. Raises `InputError` if it cannot be read yet."""
+        return self._value if self.text() == self._shown else self._parse(self.text().strip())
+
     def commit(self) -> bool:
         """Take what was typed; False, after a message, if it cannot be read."""
         text = self.text()

@@ -1,19 +1,41 @@
-"""The choices that tools and panels both offer: materials, and the kinds of zone."""
+"""The choices that tools and panels both offer: materials, kinds of zone, and the site."""
 
 from collections.abc import Callable
 
+from PySide6.QtWidgets import QPushButton
+
 from anchorplan.gui.state.document import Document
 from anchorplan.gui.widgets.fields import ChoiceField
+from anchorplan.gui.widgets.labels import plain_tip
+from anchorplan.gui.widgets.parts import push_button
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.material_edits import material_names
+from anchorplan.plan.presets import with_site
 
 ZONE_KINDS = {
     "area": "Named area",
+    "aisle": "Aisle or corridor",
     "exclude": "Solid (no floor)",
     "floor": "Floor",
     "mount": "Anchors may go here",
     "keep-out": "No anchors here",
 }
+CLUTTERS = {
+    "none": "None (bare rooms)",
+    "furnished": "Furnished (people, furniture)",
+    "heavy": "Heavy (plant, steelwork)",
+}
+
+
+def lacks_site(plan: Plan) -> bool:
+    return plan.site is None and plan.radio.receiver == "first-path"
+
+
+def add_site_button(document: Document) -> QPushButton:
+    text = "Judge by the error to expect"
+    made = push_button(text, lambda: document.apply(with_site(document.settled), text))
+    made.setToolTip(plain_tip("Adds range, calibration and clutter, as set under Settings > Site."))
+    return made
 
 
 class MaterialField(ChoiceField):

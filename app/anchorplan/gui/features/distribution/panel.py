@@ -1,17 +1,18 @@
-"""The distribution of the PEB over the floor, beside curves that were pinned earlier."""
+"""The error to expect and the PEB over the floor, beside curves that were pinned earlier."""
 
 import functools
 import itertools
 from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QHeaderView, QSplitter, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.gui.context import Context
-from anchorplan.gui.features.distribution.cdf_view import CdfView
+from anchorplan.gui.features.distribution.cdf_view import CdfView, Trace, traces_of
 from anchorplan.gui.state.preferences import preferences
-from anchorplan.gui.state.shown_layer import PEB
 from anchorplan.gui.widgets.fields import LengthField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.widgets.parts import button, row, share_width, stack
@@ -22,7 +23,14 @@ from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.plan.cells import step_for
 from anchorplan.plan.edits.variants import with_reflections
 from anchorplan.plan.names import unique_name
-from anchorplan.presentation.cdf import CURVE_COLOURS, PERCENTILES, Curve, curve_label, share_text
+from anchorplan.presentation.cdf import (
+    CURVE_COLOURS,
+    PERCENTILES,
+    Curve,
+    curve_label,
+    no_fix_text,
+    share_text,
+)
 from anchorplan.presentation.layer_image import error_text
 from anchorplan.presentation.layers import DIFFERENCE, difference_kind
 from anchorplan.solver.accuracy_map import AccuracyMap
@@ -31,6 +39,7 @@ _TASK_KEY, _GAIN_KEY = "distribution", "distribution with reflections"
 _GAIN_CELLS = 20_000
 _GAIN_COLOUR = "#9aa3ae"
 _DEFAULT_LIMIT_M = 0.1
+_KNOWN_PERCENTILES: WeakKeyDictionary[object, list[float]] = WeakKeyDictionary()
 
 
 class DistributionPanel(QSplitter):
@@ -42,18 +51,18 @@ class DistributionPanel(QSplitter):
         self._active = False
         self._picked: Curve | None = None
         self._compared: Curve | None = None
-        self.plot, self.table = CdfView(), RowsView("Statistics of the PEB")
+        self.plot, self.table = CdfView(), RowsView("Statistics")
         self.limit = LengthField(1e-4, 1e4)
         self.limit.setMaximumWidth(80)
         self.pin = button("Pin", "mdi6.pin", "Keep this curve, to compare with.", self._pin)
         self.remove = button("Remove", "mdi6.close", "Remove the pinned curve.", self._remove)
-        tip = "Map the PEB now, less that of the pinned curve. Blue is better now."
+        tip = "Map the CE95 or PEB now, less that of the pinned curve. Blue is better now."
         self.difference = button("Difference map", "mdi6.compare", tip, self._toggle_difference)
         self.difference.setCheckable(True)
         buttons = self.pin, self.difference, self.remove
         controls = row(*buttons, None, "Share under", self.limit)
         right = stack(QWidget(), controls, self.table, stretched=self.table)
-        share_width(self, (self.plot, 42), (right, 58))
+        share_width(self, (self.plot, 35), (right, 65))
         self._connect()
         self._start_over()
         context.docks["Distribution"].watch(self._set_active)
@@ -126,9 +135,10 @@ class DistributionPanel(QSplitter):
         ]
         curves += self._state.curves
         limit_m = self.limit.value()
-        self.plot.show_curves(curves, limit_m)
+        traces = [trace for curve in curves for trace in traces_of(curve)]
+        self.plot.show_curves(traces, limit_m)
         titles = ("Curve", *PERCENTILES, f"< {error_text(limit_m)}", "No fix")
-        self.table.show_lines([*map(Heading, titles)], [_line(c, limit_m) for c in curves])
+        self.table.show_lines([*map(Heading, titles)], [_line(t, limit_m) for t in traces])
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._show_buttons()
 
@@ -166,7 +176,7 @@ class DistributionPanel(QSplitter):
     def _remove(self) -> None:
         subject = self._subject()
         if subject is self._compared and self.difference.isChecked():
-            self._shown.choose(PEB)
+            self._shown.choose(self._shown.usual)
         self._set_curves(*(curve for curve in self._state.curves if curve is not subject))
 
     def _rename(self, index: QModelIndex) -> None:
@@ -189,24 +199,31 @@ class DistributionPanel(QSplitter):
             self._compared = curve = self._subject()
             self._shown.choose(difference_kind(curve.accuracy, curve.label))
         else:
-            self._shown.choose(PEB)
+            self._shown.choose(self._shown.usual)
 
 
-def _line(curve: Curve, limit_m: float) -> Line:
-    spread, accuracy = curve.accuracy.distribution, curve.accuracy
+def _line(trace: Trace, limit_m: float) -> Line:
+    curve, spread, accuracy = trace.curve, trace.spread, trace.curve.accuracy
     cells = [
-        curve.label,
-        *(error_text(spread.percentile(percent)) for percent in PERCENTILES.values()),
+        f"{curve.label}: {trace.measure}{' (dashed)' * trace.dashed}",
+        *map(error_text, _percentiles_m(spread)),
         share_text(spread.share_under(limit_m)),
-        share_text(spread.no_fix_share),
+        no_fix_text(spread.no_fix_share),
     ]
     tip = f"{assumptions_line(accuracy.plan)}\nCells of {error_text(accuracy.cells.step_m)}."
-    return Line(curve, cells, colour=curve.colour, tip=tip)
+    return Line(curve, cells, colour=curve.colour, tip=f"{cells[0]}\n{tip}")
+
+
+def _percentiles_m(spread: Any) -> list[float]:
+    if spread not in _KNOWN_PERCENTILES:
+        _KNOWN_PERCENTILES[spread] = list(map(spread.percentile, PERCENTILES.values()))
+    return _KNOWN_PERCENTILES[spread]
 
 
 def _sorted(accuracy: AccuracyMap, _: Job | None = None) -> AccuracyMap:
-    """With its distribution worked out, which must not happen on the GUI thread."""
-    _worked_out = accuracy.distribution
+    """With its distributions worked out, which must not happen on the GUI thread."""
+    for spread in (accuracy.judged, accuracy.distribution):
+        _worked_out = spread.curve, _percentiles_m(spread)
     return accuracy
 
 

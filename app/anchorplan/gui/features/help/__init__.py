@@ -37,7 +37,7 @@ def _about(context: Context) -> None:
         f"Anchorplan {version('anchorplan')}\n\n"
         "Plans indoor UWB positioning with the position error bound of Leitinger, Meissner, "
         "Rüdisser, Dumphart and Witrisal (IEEE JSAC, 2015).\n\n"
-        "The map is a lower bound: real errors are larger.\n\n"
+        "The bound is a lower limit; the error to expect on site is shown beside it.\n\n"
         f"Uses Qt {qVersion()} and PySide6 under the LGPL, version 3."
     )
     box = message_box(context.parent, text, QMessageBox.Icon.NoIcon)

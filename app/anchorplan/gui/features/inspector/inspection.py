@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 
 from anchorplan.errors import InputError
 from anchorplan.gui.canvas.overlay import Z_MARKS, Z_TOP
-from anchorplan.gui.canvas.painting import DARK, LIGHT, faded, pen
+from anchorplan.gui.canvas.painting import DARK, LIGHT, draw_label, faded, pen
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.inspector.virtual_anchors import draw_image
@@ -20,6 +20,7 @@ from anchorplan.plan.values import Point
 
 if TYPE_CHECKING:
     from anchorplan.bound.explanation import Explanation, PathInContext
+    from anchorplan.expected.point import ExpectedError
 
 _TASK_KEY, _GAIN_KEY = "inspect", "inspect reflections"
 _REST_MS = 200
@@ -36,6 +37,7 @@ class Inspection(QObject):
         super().__init__(context.parent)
         self._context, self._state = context, context.inspected
         self.explanation: Explanation | None = None
+        self.expected: ExpectedError | None = None
         self.reflections_m: float | None = None
         self.fault = ""
         self.active = False
@@ -44,6 +46,7 @@ class Inspection(QObject):
         self._rest.timeout.connect(self._find_reflections)
         self._rays = context.canvas.add_overlay(self._paint_rays, Z_MARKS, cached=True)
         context.menus.add_switch("Rays of the inspected point", self._rays.set_visible)
+        context.canvas.add_overlay(self._paint_mirror, Z_TOP)
         context.canvas.add_overlay(self._paint_pin, Z_TOP)
         context.canvas.hovered.connect(self._hover)
         context.document.plan_changed.connect(self._request)
@@ -104,7 +107,7 @@ class Inspection(QObject):
         tasks.run(
             "Inspecting",
             functools.partial(_explained, self._context.document.plan, at, self._state.without),
-            self._take,
+            lambda found: self._take(*found),
             key=_TASK_KEY,
             quiet=True,
             finish_running=True,
@@ -112,7 +115,13 @@ class Inspection(QObject):
             on_error=self._fail,
         )
 
-    def _take(self, explanation: "Explanation | None", fault: str = "") -> None:
+    def _take(
+        self,
+        explanation: "Explanation | None",
+        expected: "ExpectedError | None" = None,
+        fault: str = "",
+    ) -> None:
+        self.expected = expected
         self.explanation, self.fault, self.reflections_m = explanation, fault, None
         self._rays.refresh()
         self.changed.emit()
@@ -120,7 +129,7 @@ class Inspection(QObject):
             self._rest.start()
 
     def _fail(self, error: InputError) -> None:
-        self._take(None, str(error))
+        self._take(None, fault=str(error))
 
     def _find_reflections(self) -> None:
         from anchorplan.bound.explanation import peb_with_reflections
@@ -169,6 +178,18 @@ class Inspection(QObject):
             painter.setPen(pen(colour, width))
             painter.drawPolyline(view.polygon(path.ray))
 
+    def _paint_mirror(self, painter: QPainter, view: Viewport) -> None:
+        if not (self.explanation and self.expected and self.expected.mirror):
+            return
+        here, other = map(view.to_screen, (self.explanation.bound.at, self.expected.mirror))
+        for colour, width in ((LIGHT, 4.5), (colours().accent, 2.0)):
+            painter.setPen(pen(colour, width))
+            painter.drawEllipse(other, 8, 8)
+        painter.setPen(pen(colours().accent, 2, Qt.PenStyle.DotLine))
+        painter.drawLine(QLineF(here, other))
+        beyond = QPointF(0, 22 if other.y() > here.y() else -22)
+        draw_label(painter, other + beyond, "This spot fits as well")
+
     def _paint_pin(self, painter: QPainter, view: Viewport) -> None:
         if self._state.pinned:
             centre: QPointF = view.to_screen(self._state.pinned)
@@ -178,10 +199,17 @@ class Inspection(QObject):
                 painter.drawEllipse(centre, radius_px, radius_px)
 
 
-def _explained(plan: Plan, at: Point, without: frozenset[PathKey], _: Job) -> "Explanation":
+def _explained(
+    plan: Plan, at: Point, without: frozenset[PathKey], _: Job
+) -> tuple["Explanation", "ExpectedError | None"]:
     from anchorplan.bound.explanation import explain
+    from anchorplan.expected.point import expected_error
 
     explanation = explain(plan, at, without=without)
     # These are worked out on first use, which must not be on the GUI thread.
-    _worked_out = explanation.paths, explanation.limit, explanation.unused
-    return explanation
+    _worked_out: object = explanation.paths, explanation.limit, explanation.unused
+    if not (plan.active_site and explanation.bound.on_floor):
+        return explanation, None
+    expected = expected_error(plan, at, explanation.links)
+    _worked_out = expected.ce95_m, expected.causes
+    return explanation, expected

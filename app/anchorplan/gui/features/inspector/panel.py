@@ -1,22 +1,23 @@
-"""The inspector: one point's bound, what limits it, its paths and their delays."""
+"""The inspector: the error to expect and the bound at one point, with their causes and paths."""
 
 import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QHeaderView, QLabel, QSplitter, QWidget
 
 from anchorplan.formats.tables import write_table
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.inspector.delay_view import DelayView
 from anchorplan.gui.features.inspector.inspection import Inspection
 from anchorplan.gui.state.inspected import PathKey
-from anchorplan.gui.state.preferences import length_text, preferences
+from anchorplan.gui.state.preferences import length_text, length_unit, preferences
 from anchorplan.gui.widgets.fields import ChoiceField
-from anchorplan.gui.widgets.labels import ElidedLabel, bold, plain_label
+from anchorplan.gui.widgets.labels import ElidedLabel, bold, plain_label, plain_tip
 from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.gui.widgets.parts import TABLE_FILTERS, button, row, share_width, stack
 from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
 from anchorplan.plan.lengths import counted
+from anchorplan.presentation import expected_text
 from anchorplan.presentation.delay_plot import delay_plots
 from anchorplan.presentation.layer_image import error_text
 from anchorplan.presentation.paths_table import Cell, paths_table
@@ -24,15 +25,18 @@ from anchorplan.presentation.paths_table import Cell, paths_table
 if TYPE_CHECKING:
     from anchorplan.bound.explanation import Explanation, PathInContext
     from anchorplan.bound.point import PointBound
+    from anchorplan.expected.point import ExpectedError
 
 _HINT = "Move the pointer over the floor to see why a spot is good or bad. Click to pin it."
+_CAUSE_HEADINGS = (Heading("Cause"), Heading("Alone", "The CE95 that this cause would give alone."))
 
 
 class InspectorPanel(QWidget):
     def __init__(self, context: Context, inspection: Inspection) -> None:
         super().__init__()
         self._context, self._inspection, self._state = context, inspection, context.inspected
-        self.headline, self.sentence = bold(ElidedLabel()), plain_label(wrap=True)
+        self.headline, self.sentence = bold(plain_label(wrap=True)), plain_label(wrap=True)
+        self.details, self.causes = plain_label(wrap=True), RowsView("Causes of the error")
         self.footnote = ElidedLabel()
         self.table, self.plot, self.source = RowsView("Paths"), DelayView(), ChoiceField()
         self.unpin = button("Unpin", "mdi6.pin-off", "Follow the pointer (Esc).", self._state.unpin)
@@ -50,21 +54,22 @@ class InspectorPanel(QWidget):
         self._show()
 
     def _lay_out(self) -> None:
-        self.headline.setContentsMargins(0, 0, 0, 0)
+        self.causes.horizontalHeader().setSectionsClickable(False)
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self.source.setAccessibleName("Anchor of the delay plot")
         self.source.setToolTip("The anchor whose paths the plot shows")
         self.footnote.setContentsMargins(0, 0, 0, 0)
         paths = stack(QWidget(), self.table, self.footnote, stretched=self.table, margin_px=0)
         self.footnote.hide()
-        share_width(splitter := QSplitter(), (paths, 72), (self.plot, 28))
+        share_width(splitter := QSplitter(), (self.causes, 30), (paths, 50), (self.plot, 20))
         controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
         controls.setStretch(0, 1)
-        stack(self, controls, self.sentence, splitter, stretched=splitter)
+        stack(self, controls, self.sentence, self.details, splitter, stretched=splitter)
 
     def _show(self) -> None:
-        explanation = self._inspection.explanation
+        explanation, expected = self._inspection.explanation, self._inspection.expected
         self._show_headline()
+        self._show_causes(expected)
         self.footnote.setText(_footnote(explanation) if explanation else "")
         # Once shown it stays, so that the table stands still under a moving pointer.
         if self.footnote.text() or explanation is None:
@@ -77,7 +82,8 @@ class InspectorPanel(QWidget):
             )
             self.table.show_lines([], [])
         else:
-            self._say(explanation.limit.sentence)
+            advice = expected and expected_text.advice(expected, length_unit())
+            _say(self.sentence, advice or explanation.limit.sentence)
             columns, rows = paths_table(explanation)
             self.table.show_lines(
                 [Heading(column.title, column.meaning, column.decimals) for column in columns],
@@ -90,19 +96,23 @@ class InspectorPanel(QWidget):
         self.source.set_choices({name: plot.name for name, plot in self._plots.items()})
         self._show_lit()
 
-    def _say(self, sentence: str) -> None:
-        """The label only grows, so that the table stands still as sentences come and go."""
-        label = self.sentence
-        label.setText(sentence)
-        if label.isVisible():
-            needed = min(label.heightForWidth(label.width()), 2 * label.fontMetrics().lineSpacing())
-            label.setMinimumHeight(max(label.minimumHeight(), needed))
+    def _show_causes(self, expected: "ExpectedError | None") -> None:
+        rows = expected_text.cause_rows(expected) if expected else []
+        self.causes.setVisible(self._context.document.plan.active_site is not None)
+        self.causes.show_lines(_CAUSE_HEADINGS, [Line(row[0], row, tip=row[0]) for row in rows])
+        self.causes.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def _show_headline(self) -> None:
-        explanation = self._inspection.explanation
+        explanation, expected = self._inspection.explanation, self._inspection.expected
         self.unpin.setEnabled(self._state.pinned is not None)
-        reflections_m = self._inspection.reflections_m
-        self.headline.setText(_headline(explanation, reflections_m) if explanation else "")
+        parts = _bound_parts(explanation, self._inspection.reflections_m) if explanation else [""]
+        if explanation and expected:
+            parts[0] = f"Bound: {parts[0].replace('No fix', 'no fix')}"
+            parts.insert(0, expected_text.headline(expected))
+            parts.append(expected_text.gap_line(expected, explanation.bound))
+        self.headline.setText(parts[0])
+        _say(self.details, "  ·  ".join(filter(None, parts[1:])))
+        self.details.setToolTip(plain_tip(explanation.limit.sentence if explanation else ""))
 
     def _show_lit(self) -> None:
         entry = self._inspection.lit_entry()
@@ -145,13 +155,21 @@ class InspectorPanel(QWidget):
             self._context.say(f"Wrote {len(order)} paths to {path.name}.")
 
 
+def _say(label: QLabel, text: str) -> None:
+    """The label only grows, so that the table stands still as sentences come and go."""
+    label.setText(text)
+    if label.isVisible():
+        needed = min(label.heightForWidth(label.width()), 2 * label.fontMetrics().lineSpacing())
+        label.setMinimumHeight(max(label.minimumHeight(), needed))
+
+
 def _as_shown(entry: "PathInContext", cells: list[Cell]) -> list[Cell]:
     """A direct path through walls is no line of sight, though files name it LOS."""
     source, name, *rest = cells
     return [source, "direct" if entry.path.crossed_walls and not entry.path.walls else name, *rest]
 
 
-def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
+def _bound_parts(explanation: "Explanation", reflections_m: float | None) -> list[str]:
     bound, verdict = explanation.bound, _verdict(explanation.bound)
     unticked = sum(not entry.used for entry in explanation.paths)
     if unticked and explanation.whole:
@@ -164,7 +182,7 @@ def _headline(explanation: "Explanation", reflections_m: float | None) -> str:
         parts.append(f"vertical: {_value(bound.vertical_m)}")
     parts.append(counted(bound.path_count, "path"))
     parts.append("at " + ", ".join(length_text(value, decimals=2) for value in bound.at))
-    return "  ·  ".join(parts)
+    return parts
 
 
 def _footnote(explanation: "Explanation") -> str:

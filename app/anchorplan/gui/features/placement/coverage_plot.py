@@ -26,14 +26,15 @@ class CoveragePlot(ThemedPlot):
         # Under the plot, where it hides no curve.
         self.getPlotItem().layout.addItem(self._legend, 4, 1)
 
-    def show_curve(self, curve: Curve, count: int) -> None:
+    def show_curve(self, curve: Curve, count: int, on_site: bool) -> None:
         """A dashed line marks the proposed count."""
         self.clear()
         self._legend.clear()
+        measure = "fixes within" if on_site else "PEB under"
         self.setFixedHeight(_HEIGHT_PX + _LEGEND_ROW_PX * min(len(curve.goals), _MOST_NAMED))
         self._legend.setLabelTextColor(colours().ink)
         for number, (name, level_m) in enumerate(zip(curve.goals, curve.levels_m, strict=True)):
-            label = html.escape(f"{name[:22]} < {error_text(level_m)}")
+            label = html.escape(f"{name[:18]}: {measure} {error_text(level_m)}")
             line = pen(CURVE_COLOURS[number % len(CURVE_COLOURS)], 2)
             shares = 100 * curve.coverages[:, number]
             drawn = self.plot(curve.counts, shares, pen=line)

@@ -100,7 +100,7 @@ class PlacementPanel(PlanForm):
             ComparisonRows("Before and after"),
             CoveragePlot(),
         )
-        self.section("Preview", when=lambda _: self.run.proposal)
+        self.section("Proposal", when=lambda _: self.run.proposal)
         accept, discard = (
             self._push("Accept", self.run.accept),
             self._push("Discard", self.run.discard),
@@ -158,11 +158,12 @@ class PlacementPanel(PlanForm):
         self.count.set_value(len(self.document.settled.active_anchors) or _USUAL_COUNT)
 
     def _keep(self) -> None:
-        proposal = self.run.proposal
-        if proposal and (name := ask_layout_name(self._context, proposal.plan.anchors)) is not None:
-            kept = keep_layout(self.document.settled, name, proposal.plan.anchors)
+        anchors = self.document.settled.anchors
+        if self.run.proposal and (name := ask_layout_name(self._context, anchors)) is not None:
+            # A name that is refused must not cost the proposal.
+            layouts = keep_layout(self.document.settled, name, anchors).layouts
             self.run.discard()
-            self.document.apply(kept, "Keep a layout")
+            self.document.apply(replace(self.document.settled, layouts=layouts), "Keep a layout")
             self._context.docks.show("Layouts")
 
     def _clear_points(self) -> None:
@@ -195,10 +196,12 @@ class PlacementPanel(PlanForm):
 
     def _follow_run(self) -> None:
         if proposal := self.run.proposal:
-            self.note.setText(_note(proposal, self.run.stopped))
+            self.note.setText(_note(proposal, self.run.stopped and not self.run.edited))
             self.figures.show_comparison(("Before", "After"), (proposal.before, proposal.after))
             if proposal.curve:
-                self.plot.show_curve(proposal.curve, len(proposal.plan.active_anchors))
+                self.plot.show_curve(
+                    proposal.curve, len(proposal.plan.active_anchors), proposal.after.floor.on_site
+                )
         else:
             self._show_progress(0, "Starting")
         self.refresh()
@@ -206,8 +209,13 @@ class PlacementPanel(PlanForm):
 
 def _target_text(plan: Plan) -> str:
     if not has_requirements(plan):
-        return "None. The search lowers the error that 90 % of the floor stays within."
-    floor = words.requirement_text(plan.requirement) if plan.requirement else "none"
+        measure = "expected error" if plan.active_site else "PEB"
+        return f"None. The search lowers the {measure} over most of the floor."
+    floor = (
+        words.requirement_text(plan.requirement, bool(plan.active_site))
+        if plan.requirement
+        else "none"
+    )
     zones = sum(1 for zone in judged_zones(plan) if zone.requirement)
     own = "1 zone has its own requirement." if zones == 1 else f"{zones} zones have their own."
     return f"Floor: {floor}.\n{own}" if zones else f"Floor: {floor}."
@@ -218,7 +226,9 @@ def _note(proposal: Proposal, stopped: bool) -> str:
     lines += words.setting_notes(proposal.before, proposal.after)
     if proposal.after.passed is not None:
         lines.append(words.verdict_line(proposal.after))
-    if proposal.benefits and proposal.after.accuracy.distribution.no_fix_share == 1:
+        lines += filter(None, [words.basis_line(proposal.plan)])
+    lines += words.caution_lines(proposal.after)
+    if proposal.benefits and proposal.after.accuracy.judged.no_fix_share == 1:
         lines.append("A fix takes more anchors: accept this one and ask again.")
     if proposal.unmet_reasons:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]

@@ -15,17 +15,18 @@ from anchorplan.gui.canvas.painting import draw_label, pen
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_unit, preferences
-from anchorplan.gui.state.shown_layer import PEB
 from anchorplan.gui.widgets.fields import CheckField, LengthField, NumberField
 from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.gui.widgets.labels import Note
 from anchorplan.gui.widgets.parts import button
+from anchorplan.gui.widgets.plan_fields import add_site_button, lacks_site
 from anchorplan.gui.widgets.rows_view import FittedRows, Heading, Line
 from anchorplan.jobs import Job
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.items import Zone
+from anchorplan.plan.presets import usual_requirement
 from anchorplan.plan.settings import Requirement
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning.areas import WHOLE_FLOOR, has_requirements, needs_losses
@@ -38,21 +39,33 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.engine import Solver
 
 _TASK_KEY = "requirements"
-_AREA_HEADINGS = (
-    Heading("Area", "Choose a row to edit its requirement."),
-    Heading("Result"),
-    Heading("Met on", "The share that meets the requirement, after the worst loss if it asks."),
-    Heading("90 %", "Nine tenths of the area have a PEB within this."),
-)
-_LOSS_HEADINGS = (
-    Heading("Without"),
-    Heading("Area lost", "It met its requirement, or had a fix, and then does not."),
-    Heading("Error", "The change of the mean PEB."),
-    Heading("Then missed"),
-)
+_AREA = Heading("Area", "Choose a row to edit its requirement."), Heading("Result")
+_MEETING = "that meets the requirement, after the worst loss if it asks."
+# By whether the plan is judged by the error to expect.
+_AREA_HEADINGS = {
+    True: (
+        *_AREA,
+        Heading("Met by", f"The share of the fixes {_MEETING}"),
+        Heading("CE95", "95 % of the fixes in the area are expected within this."),
+    ),
+    False: (
+        *_AREA,
+        Heading("Met on", f"The share of the area {_MEETING}"),
+        Heading("90 % PEB", "Nine tenths of the area have a PEB under this."),
+    ),
+}
+_LOSS_HEADINGS = {
+    on_site: (
+        Heading("Without"),
+        Heading("Area lost", "It met its requirement, or had a fix, and then does not."),
+        Heading(measure, f"The change of the mean {measure}."),
+        Heading("Then missed"),
+    )
+    for on_site, measure in ((True, "CE95"), (False, "PEB"))
+}
 _WEAK_HEADINGS = (
     Heading("Size"),
-    Heading("Fault", "Its largest error, or the condition that it misses."),
+    Heading("Fault", "Its worst CE95 or PEB, or the condition that it misses."),
     Heading("Where"),
 )
 _PICK_A_ROW = "Choose a row to see it on the map, with its cause."
@@ -69,6 +82,7 @@ class RequirementsPanel(PlanForm):
         self.assessment: Assessment | None = None
         self.marked: tuple[Spot, str] | None = None
         self._active = False
+        self._assessed: Plan | None = None
         self._finished: AccuracyMap | None = None
         self._overlay = context.canvas.add_overlay(self._paint_mark)
         self._add_verdict()
@@ -89,20 +103,21 @@ class RequirementsPanel(PlanForm):
     def _add_verdict(self) -> None:
         self.verdict, self.areas = Note(), FittedRows("Results by area", 0)
         self.receiver, self.worst, self.dependence = Note(), Note(), Note()
+        self.cautions, self.gap = Note(), Note()
         self.areas.picked.connect(self._select_area)
         tip = "Colour the map by where the requirements are met."
         layer = button("Show pass or fail", "mdi6.map-check-outline", tip, self._show_layer)
         self.add_widget(self.verdict)
+        self._add_note(self.cautions)
+        self.add_widget(add_site_button(self.document), when=lacks_site)
         self.add_widget(self.areas, when=self._has_floor)
-        self.add_widget(self.worst, when=lambda _: self.worst.text())
-        self.add_widget(self.dependence, when=lambda _: self.dependence.text())
-        self.add_widget(
-            self.receiver, tip="An estimate on a coarser grid.", when=lambda _: self.receiver.text()
-        )
         self.add_widget(layer, tip=tip, when=has_requirements)
         tip = "Open the Placement panel, which finds a layout."
         place = button("Place anchors…", "mdi6.auto-fix", tip, self._show_placement)
         self.add_widget(place, tip=tip, when=self._misses)
+
+    def _add_note(self, note: Note, tip: str = "") -> None:
+        self.add_widget(note, tip=tip, when=lambda _: note.text())
 
     def _has_floor(self, _: Plan) -> bool:
         return bool(self.assessment and self.assessment.floor.area_m2)
@@ -120,9 +135,14 @@ class RequirementsPanel(PlanForm):
         self.add(
             "", CheckField("Has a requirement"), lambda p: bool(self._stated(p)), self._require
         )
+        share = functools.partial(NumberField, "%", 0, 1, factor=100)
+        tip = "Spots count equally, and no fix counts as a miss."
+        self._add_condition("Share of fixes", "coverage", share(), tip, True)
+        tip = "The error that this share of the fixes may have."
+        self._add_condition("Within", "peb_m", LengthField(0.0001, 1000), tip, True)
+        self._add_condition("PEB under", "peb_m", LengthField(0.0001, 1000), "", False)
+        self._add_condition("On a share of", "coverage", share(), "Of the area.", False)
         for label, key, field, tip in (
-            ("PEB under", "peb_m", LengthField(0.0001, 1000), ""),
-            ("On a share of", "coverage", NumberField("%", 0, 1, factor=100), "Of the area."),
             (
                 "Anchors in sight",
                 "min_anchors_in_sight",
@@ -146,21 +166,30 @@ class RequirementsPanel(PlanForm):
             self._zone,
         )
 
-    def _add_condition(self, label: str, key: str, field: QWidget, tip: str) -> None:
+    def _add_condition(
+        self, label: str, key: str, field: QWidget, tip: str, on_site: bool | None = None
+    ) -> None:
+        """With `on_site`, only for plans that are, or are not, judged by the error to expect."""
+
+        def applies(plan: Plan) -> bool:
+            return bool(self._stated(plan)) and on_site in (None, bool(plan.active_site))
+
         def write(plan: Plan, value: Any) -> Plan:
             return self._with(
                 plan, requirement=edits.with_path(self._stated(plan) or Requirement(), key, value)
             )
 
-        self.add(
-            label, field, lambda plan: getattr(self._stated(plan), key), write, tip, self._stated
-        )
+        self.add(label, field, lambda plan: getattr(self._stated(plan), key), write, tip, applies)
 
     def _add_findings(self) -> None:
         self.cause = Note()
         self.weak, self.losses = FittedRows("Weak spots", 2), FittedRows("Losing one anchor", 3)
         self.weak.picked.connect(self._pick_weak)
         self.losses.picked.connect(self._select_anchor)
+        self.section("Findings")
+        for note in (self.worst, self.gap, self.dependence):
+            self._add_note(note)
+        self._add_note(self.receiver, "An estimate on a coarser grid.")
         self.section("Weak spots", when=lambda _: self.weak.lines)
         self.add_widget(self.weak)
         self.add_widget(self.cause)
@@ -188,7 +217,7 @@ class RequirementsPanel(PlanForm):
 
     def _require(self, plan: Plan, required: bool) -> Plan:
         return self._with(
-            plan, requirement=(plan.requirement or Requirement()) if required else None
+            plan, requirement=(plan.requirement or usual_requirement(plan)) if required else None
         )
 
     def _select_area(self, name: str | None) -> None:
@@ -201,7 +230,7 @@ class RequirementsPanel(PlanForm):
 
     def _show_layer(self) -> None:
         shown, verdict = self._context.shown, LAYERS["pass-fail"]
-        shown.choose(PEB if shown.kind is verdict else verdict)
+        shown.choose(shown.usual if shown.kind is verdict else verdict)
 
     def _set_active(self, active: bool) -> None:
         self._active = active
@@ -226,7 +255,16 @@ class RequirementsPanel(PlanForm):
     def _assess(self, accuracy: AccuracyMap, all_losses: bool) -> None:
         """The verdict comes first, where it does not need the slow losses."""
 
-        def arrive(assessment: Assessment) -> None:
+        def work(job: Job) -> tuple[Assessment, list[str], str]:
+            found = assess(accuracy, job, all_losses, self._solver)
+            return found, words.caution_lines(found), words.gap_line(found)
+
+        def arrive(result: tuple[Assessment, list[str], str]) -> None:
+            assessment, cautions, gap = result
+            basis = words.basis_line(accuracy.plan) if assessment.passed is not None else ""
+            self.cautions.setText("\n".join(filter(None, (basis, *cautions))))
+            self.gap.setText(gap)
+            self._assessed = accuracy.plan
             self._show(assessment)
             if not all_losses:
                 self._assess(accuracy, True)
@@ -238,7 +276,7 @@ class RequirementsPanel(PlanForm):
             self.receiver.setText(words.receiver_line(other) if other else "")
             self.refresh()
 
-        self._run(lambda job: assess(accuracy, job, all_losses, self._solver), arrive)
+        self._run(work, arrive)
 
     def _run(self, work: Callable[[Job], Any], on_done: Callable[[Any], None]) -> None:
         label = "Checking the requirements"
@@ -265,7 +303,8 @@ class RequirementsPanel(PlanForm):
             worst = None
         else:
             self._show_verdict(words.verdict_line(assessment), assessment.passed)
-        self.areas.show_lines(_AREA_HEADINGS, _area_lines(assessment))
+        on_site = assessment.floor.on_site
+        self.areas.show_lines(_AREA_HEADINGS[on_site], _area_lines(assessment))
         self.worst.setText(words.worst_line(worst, length_unit()) if worst else "")
         self._mark(worst, "Worst spot", False)
         self.weak.show_lines(_WEAK_HEADINGS, [_weak_line(weak) for weak in assessment.weak_spots])
@@ -276,7 +315,9 @@ class RequirementsPanel(PlanForm):
         )
         self.receiver.setText("Comparing receivers…" * pending)
         rows = map(words.loss_row, assessment.losses)
-        self.losses.show_lines(_LOSS_HEADINGS, [Line(row[0], (*row[:3], row[4])) for row in rows])
+        self.losses.show_lines(
+            _LOSS_HEADINGS[on_site], [Line(row[0], (*row[:3], row[4])) for row in rows]
+        )
         self.refresh()
 
     def _mark(self, spot: Spot | None, label: str, bring_into_view: bool) -> None:
@@ -288,7 +329,7 @@ class RequirementsPanel(PlanForm):
                 self._context.canvas.centre_on(spot.at)
 
     def _paint_mark(self, painter: QPainter, view: Viewport) -> None:
-        if self.marked and self.assessment and self.assessment.accuracy.plan is self.document.plan:
+        if self.marked and self._assessed is self.document.plan:
             at = view.to_screen(self.marked[0].at)
             for colour, width in (("white", 5), (VERDICT_COLOURS[False], 2.5)):
                 painter.setPen(pen(colour, width))
@@ -308,7 +349,7 @@ def _weak_line(weak: WeakSpot) -> Line:
 
 def _area_lines(assessment: Assessment) -> list[Line]:
     """The subject is the zone's name, and empty for the floor."""
-    lines = []
+    lines, columns = [], words.area_columns(assessment.accuracy.plan)
     for area in assessment.areas:
         row = words.area_row(area)
         lines.append(
@@ -316,9 +357,7 @@ def _area_lines(assessment: Assessment) -> list[Line]:
                 "" if area is assessment.floor else area.name,
                 (area.name, row[1], words.share_text(area.decisive_coverage), row[6]),
                 colour=VERDICT_COLOURS[area.passed],
-                tip="\n".join(
-                    f"{a}: {b}" for a, b in zip(words.AREA_COLUMNS[2:], row[2:], strict=True)
-                ),
+                tip="\n".join(f"{a}: {b}" for a, b in zip(columns[2:], row[2:], strict=True)),
             )
         )
     return lines

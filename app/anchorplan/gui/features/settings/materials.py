@@ -7,7 +7,13 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QListWidget, QWidget
 
 from anchorplan.gui.state.document import Document
-from anchorplan.gui.widgets.fields import ChoiceField, LengthField, NumberField, TextField
+from anchorplan.gui.widgets.fields import (
+    CheckField,
+    ChoiceField,
+    LengthField,
+    NumberField,
+    TextField,
+)
 from anchorplan.gui.widgets.form import PlanForm, Read
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.material_edits import with_material, without_material
@@ -116,6 +122,12 @@ class MaterialsDialog(QDialog):
             NumberField("dB", 0, 300, "from the slab, or else blocked"),
             "What the direct path loses in this wall.",
         )
+        row(
+            "racking",
+            "",
+            CheckField("Racking"),
+            "A closed outline of it is one rack: no floor inside, and a path through it pays once.",
+        )
         row("source", "Source", TextField(), "Where the figures come from.")
 
     def _add_member(
@@ -135,7 +147,8 @@ class MaterialsDialog(QDialog):
         if slab == (old.permittivity is not None):
             return plan
         new = Material(permittivity=_SLAB_PERMITTIVITY) if slab else _FIXED
-        return with_material(plan, self._name(), replace(new, thickness_m=old.thickness_m))
+        new = replace(new, thickness_m=old.thickness_m, racking=old.racking)
+        return with_material(plan, self._name(), new)
 
     def _refresh_list(self) -> None:
         row = max(self.list.currentRow(), 0)

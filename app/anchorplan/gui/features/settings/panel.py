@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import get_args
 
 from anchorplan.gui.features.settings.materials import MaterialsDialog
+from anchorplan.gui.features.settings.site import add_site_rows
 from anchorplan.gui.state.document import Document
 from anchorplan.gui.widgets.diffuse_rows import add_diffuse_rows
 from anchorplan.gui.widgets.fields import (
@@ -43,6 +44,7 @@ class SettingsPanel(PlanForm):
         super().__init__(document)
         self._add_main_choices()
         self._add_cooperation()
+        add_site_rows(self)
         self._add_heights()
         self._add_radio()
         self._add_paths()
@@ -156,8 +158,8 @@ class SettingsPanel(PlanForm):
             "radio.detection_threshold_db",
             "Weakest path",
             NumberField("dB", -300, 300, "no threshold"),
-            "A path with a lower signal-to-noise ratio is not detected. This gives anchors their "
-            "range.",
+            "A path with a lower signal-to-noise ratio is not detected. Without a site, this "
+            "gives anchors their range.",
         )
         row(
             "radio.ranging_floor_m",

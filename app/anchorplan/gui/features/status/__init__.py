@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QToolButton
 
 from anchorplan.gui.context import Context
-from anchorplan.gui.features.status.plan_warnings import Warnings
+from anchorplan.gui.features.status.plan_warnings import Warnings, warn_of_bound_alone
 from anchorplan.gui.state.live_map import TASK_KEY
 from anchorplan.gui.state.preferences import length_text
 from anchorplan.gui.state.tasks import Task
@@ -15,6 +15,7 @@ from anchorplan.gui.widgets.messages import show_error
 from anchorplan.gui.widgets.parts import options_row
 from anchorplan.gui.widgets.theme import icon
 from anchorplan.plan.assumptions import assumptions_line
+from anchorplan.presentation.cdf import no_fix_text
 from anchorplan.presentation.layer_image import error_text, value_text
 from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -44,6 +45,7 @@ def install(context: Context) -> None:
     _add_readout(context)
     _add_summary(context)
     Warnings(context)
+    warn_of_bound_alone(context)
 
 
 def _report_failure(context: Context, text: str) -> None:
@@ -102,17 +104,15 @@ def _add_summary(context: Context) -> None:
 
 
 def _figures(accuracy: AccuracyMap) -> str:
-    # It brings in the solver, which the window does not wait for.
-    from anchorplan.presentation.verdict_text import no_fix_text
-
-    spread = accuracy.distribution
-    if not spread.sorted_m.size:
+    spread = accuracy.judged
+    if not spread.count:
         return ""
-    shares = (percent for percent in (50, 90) if math.isfinite(spread.percentile(percent)))
-    parts = [f"{n} % within {error_text(spread.percentile(n))}" for n in shares]
+    named = {"CE50": 50, "CE95": 95} if accuracy.expected else {"median": 50, "90 % under": 90}
+    sizes_m = {name: spread.percentile(percent) for name, percent in named.items()}
+    parts = [f"{name} {error_text(m)}" for name, m in sizes_m.items() if math.isfinite(m)]
     if spread.no_fix_share:
         parts.append(f"no fix on {no_fix_text(spread.no_fix_share)}")
-    return "Floor: " + ", ".join(parts)
+    return ("Expected error: " if accuracy.expected else "PEB: ") + ", ".join(parts)
 
 
 class Progress(QObject):

@@ -1,46 +1,55 @@
-"""Gentle warnings about anchors and resting tags: a mark on the plan, never a dialog."""
-
-import itertools
-import math
+"""Gentle warnings about the plan: a mark or a line of text, never a dialog."""
 
 from PySide6.QtCore import QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QFrame
 
 from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.painting import draw_label, label_box, pen
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
-from anchorplan.gui.widgets.labels import plain_tip
-from anchorplan.gui.widgets.parts import button
+from anchorplan.gui.widgets.labels import ElidedLabel, plain_tip
+from anchorplan.gui.widgets.parts import button, row
+from anchorplan.gui.widgets.plan_fields import add_site_button, lacks_site
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Kind, Ref
+from anchorplan.plan.edits import Ref
 from anchorplan.plan.lengths import counted
 
-_SAME_SPOT_M = 0.05
 _MAX_LISTED = 12
-_PLACES = {"solid": "inside a wall or solid", "outside": "outside the building"}
 
 
 def warnings_of(plan: Plan) -> dict[Ref, str]:
-    kinds: tuple[Kind, ...] = ("anchors", "agents")
-    nodes = {Ref(k, node.name): node for k in kinds for node in getattr(plan, k) if node.enabled}
-    found = {}
-    if plan.scenario.mode != "coop":
-        found = {ref: "unused with this ranging method" for ref in nodes if ref.kind == "agents"}
-    for (_, first), (ref, second) in itertools.combinations(nodes.items(), 2):
-        if math.dist(first.position, second.position) < _SAME_SPOT_M and (
-            abs(plan.height_of(first) - plan.height_of(second)) < _SAME_SPOT_M
-        ):
-            found[ref] = f"on the same spot as {first.name}"
-    if plan.walls and nodes:
-        from anchorplan.geometry.floor import floor_of
+    refs = {node.name: Ref("anchors", node.name) for node in plan.active_anchors}
+    refs |= {node.name: Ref("agents", node.name) for node in plan.agents if node.enabled}
+    if not refs:
+        return {}
+    from anchorplan.geometry.misplaced import misplaced, uncounted_anchors
 
-        floor = floor_of(plan)
-        places = {ref: floor.place_of(node.position) for ref, node in nodes.items()}
-        found |= {ref: _PLACES[place] for ref, place in places.items() if place != "floor"}
-    return found
+    found = misplaced(plan, plan.active_anchors + plan.active_agents)
+    found |= {name: f"{why}, and does not count" for name, why in uncounted_anchors(plan).items()}
+    if plan.scenario.mode != "coop":
+        unused = (node.name for node in plan.agents if node.enabled)
+        found |= dict.fromkeys(unused, "unused with this ranging method")
+    return {refs[name]: text for name, text in found.items()}
+
+
+def warn_of_bound_alone(context: Context) -> None:
+    """A strip over a plan that could be judged by the error to expect, and is not."""
+    document, text = context.document, ElidedLabel()
+    text.setText("The verdict rests on the bound alone. Real errors are up to 13 times as large.")
+    offer = add_site_button(document)
+    offer.setFixedHeight(offer.fontMetrics().height() + 4)
+    strip = QFrame()
+    strip.setObjectName("caution")
+    strip.setStyleSheet("#caution { background: rgba(240, 160, 40, 70) }")
+    strip.setLayout(layout := row(text, offer))
+    layout.setContentsMargins(0, 0, 2, 0)
+    layout.setStretch(0, 1)
+    context.column.insertWidget(1, strip)
+    strip.hide()
+    document.settled_changed.connect(lambda: strip.setVisible(lacks_site(document.settled)))
 
 
 class Warnings(QObject):
@@ -56,11 +65,17 @@ class Warnings(QObject):
             "Warnings", context.canvas.add_overlay(self._paint, Z_TOP).set_visible
         )
         context.document.loaded.connect(lambda: self._adopt({}))
-        context.document.settled_changed.connect(self._check)
+        context.document.plan_changed.connect(self._check)
 
     def _check(self) -> None:
-        plan = self._context.document.settled
-        tasks = self._context.tasks
+        document, tasks, pointer = (
+            self._context.document,
+            self._context.tasks,
+            self._context.canvas.pointer,
+        )
+        if document.previewing and pointer and pointer.held:
+            return
+        plan = document.plan
         tasks.run("Checking", lambda _: warnings_of(plan), self._adopt, key="warnings", quiet=True)
 
     def _adopt(self, found: dict[Ref, str]) -> None:
