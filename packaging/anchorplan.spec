@@ -17,7 +17,7 @@ analysis = Analysis(
     pathex=[str(contents.ROOT / "app")],
     binaries=contents.ifc_plug_ins(),
     datas=[*contents.DATA_FOLDERS, *copy_metadata("anchorplan"), *contents.ifc_data()],
-    # Commands and features are found by name, so no import statement leads to them.
+    # Commands and drawing readers are found by name, so no import statement leads to them.
     hiddenimports=contents.own_modules(),
     hooksconfig={"matplotlib": {"backends": ["agg", "pdf", "svg"]}},
     excludes=contents.NOT_NEEDED,

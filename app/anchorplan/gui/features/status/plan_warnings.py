@@ -25,7 +25,8 @@ def warnings_of(plan: Plan) -> dict[Ref, str]:
     refs |= {node.name: Ref("agents", node.name) for node in plan.agents if node.enabled}
     if not refs:
         return {}
-    from anchorplan.geometry.misplaced import misplaced, uncounted_anchors
+    from anchorplan.expected.counted_anchors import uncounted_anchors
+    from anchorplan.geometry.misplaced import misplaced
 
     found = misplaced(plan, plan.active_anchors + plan.active_agents)
     found |= {name: f"{why}, and does not count" for name, why in uncounted_anchors(plan).items()}
