@@ -1,4 +1,4 @@
-"""Error ellipses spread over a map, all magnified by one round factor."""
+"""Bound ellipses spread over a map, all magnified by one round factor."""
 
 import math
 from dataclasses import dataclass

@@ -135,7 +135,8 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _travel(self, source: list[_Step], target: list[_Step]) -> None:
-        if source and self.may_become(source[-1].plan):
+        # The history may change while the question is open.
+        if source and self.may_become(source[-1].plan) and source:
             step = source.pop()
             target.append(_Step(step.label, self.settled, self.selection))
             self._settle(step.plan, step.selection)

@@ -12,7 +12,7 @@ from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.tools.aiming import draw_snap, snapper
-from anchorplan.gui.tools.base import PlanTool
+from anchorplan.gui.tools.base import PointTool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.tools.typed_entry import TypedEntry
 from anchorplan.gui.widgets.theme import colours
@@ -22,7 +22,7 @@ from anchorplan.plan.edits.segments import TOUCH_M
 from anchorplan.plan.values import Point
 
 
-class ChainTool(PlanTool):
+class ChainTool(PointTool):
     """Idle while `points` is empty, and drawing otherwise.
 
     A double click, a right click or Enter ends the chain; so does its first point, clicked again.
@@ -44,6 +44,7 @@ class ChainTool(PlanTool):
 
     def add_point(self, point: Point) -> None:
         self.entry.clear()
+        self.typed.clear()
         if self.points and math.dist(point, self.points[-1]) < TOUCH_M:
             return
         returned = len(self.points) > 2 and math.dist(point, self.points[0]) < TOUCH_M
@@ -51,6 +52,10 @@ class ChainTool(PlanTool):
             self.points.append(point)
         if returned or len(self.points) == self.max_points:
             self._end()
+
+    def take_point(self, point: Point) -> None:
+        self.snap = Snap(point)
+        self.add_point(point)
 
     def aim(self, pointer: Pointer) -> Snap:
         walls = wall_ends(self.document.settled.walls)
@@ -89,13 +94,13 @@ class ChainTool(PlanTool):
             super().right_click(pointer)
 
     def claims(self, event: QKeyEvent) -> bool:
-        return bool(self.points) and (
-            self.entry.wants(event) or event.key() == Qt.Key.Key_Backspace
-        )
+        if not self.points:
+            return super().claims(event)
+        return self.entry.wants(event) or event.key() == Qt.Key.Key_Backspace
 
     def key(self, event: QKeyEvent) -> bool:
         if not self.points:
-            return False
+            return super().key(event)
         if self.entry.wants(event):
             self.entry.type(event)
         elif event.key() == Qt.Key.Key_Backspace:
@@ -115,9 +120,10 @@ class ChainTool(PlanTool):
         drawing = bool(self.points)
         self.points = []
         self.entry.clear()
-        return drawing
+        return super().cancel() or drawing
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
+        super().paint(painter, view)
         if self.points:
             target = self.snap.point
             # Half-typed text is no fault yet.

@@ -3,13 +3,16 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
+from anchorplan.errors import InputError
 from anchorplan.gui.canvas.painting import draw_label
 from anchorplan.gui.state.preferences import length_unit
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan.lengths import parse_length, parse_number
+from anchorplan.plan.values import Point
 
 _FIRST_CHARACTERS = "0123456789.,<"
 _SEPARATORS = ("<", "x", "X", "×", "*", ";")
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class TypedEntry:
@@ -62,3 +65,38 @@ class TypedEntry:
         half = painter.fontMetrics().horizontalAdvance(text) / 2
         x = min(near.x() + half + 20, painter.window().width() - half - 8)
         draw_label(painter, QPointF(x, max(near.y() - 28, 36)), text, colours().accent)
+
+
+class TypedPoint(TypedEntry):
+    """Coordinates in place of a click. A digit starts them, or Enter, which allows a minus."""
+
+    def __init__(self) -> None:
+        super().__init__(("x", "y"))
+
+    @property
+    def active(self) -> bool:
+        return self._opened or super().active
+
+    def clear(self) -> None:
+        super().clear()
+        self._opened = False
+
+    def wants(self, event: QKeyEvent) -> bool:
+        """Until it is started, Tab moves the focus."""
+        if event.key() == Qt.Key.Key_Tab:
+            return self.active
+        return event.key() in _ENTER or super().wants(event)
+
+    def take(self, event: QKeyEvent) -> Point | None:
+        """The point, once Enter ends it."""
+        if event.key() not in _ENTER:
+            self.type(event)
+        elif not any(self._texts):
+            self._opened = not self._opened
+        else:
+            x, y = self.length_m(0), self.length_m(1)
+            if x is None or y is None:
+                raise InputError("Type x, then Tab, then y, and press Enter.")
+            self.clear()
+            return x, y
+        return None

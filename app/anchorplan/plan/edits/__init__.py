@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, get_args
 
+from anchorplan.errors import InputError
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Route, Switch, Wall, Zone, device_key
 from anchorplan.plan.names import fresh_names, unique_name
@@ -17,6 +18,7 @@ PointMap = Callable[[Point], Point]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 PREFIXES: dict[Kind, str] = dict(zip(KINDS, (*"WATZR", "SW", "Tray "), strict=True))
+_MAX_REPEATED_ITEMS = 10_000
 
 
 class Ref(NamedTuple):
@@ -209,8 +211,14 @@ def _as_copies(plan: Plan, nodes: list[Any]) -> Iterator[Node]:
         yield replace(node, locked=False, **cabling)
 
 
+def check_copies(part: Plan, count: int) -> None:
+    if count * len(all_refs(part)) > _MAX_REPEATED_ITEMS:
+        raise InputError(f"That is more than the limit of {_MAX_REPEATED_ITEMS:,} copies.")
+
+
 def repeat(plan: Plan, part: Plan, columns: int, rows: int, spacing: Point) -> Plan:
     """Fill a grid with copies of the part, which itself is the first place."""
+    check_copies(part, columns * rows)
     places = [(c * spacing[0], r * spacing[1]) for r in range(rows) for c in range(columns)]
     return paste(plan, part, places[1:])
 

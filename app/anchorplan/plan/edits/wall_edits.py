@@ -104,8 +104,11 @@ def move_corners(plan: Plan, moves: dict[Point, Point]) -> Plan:
     """Move the wall ends at each corner. What stands on the changed walls stays on them."""
     before = wall_ends(plan.walls)
     after = before.copy()
+    racking = np.array([[plan.materials[wall.material].racking] for wall in plan.walls], bool)
     for corner, target in moves.items():
-        after[np.linalg.norm(before - corner, axis=2) < TOUCH_M] = target
+        there = np.linalg.norm(before - corner, axis=2) < TOUCH_M
+        # A rack that stands against a wall keeps its shape.
+        after[there & ~racking if (there & ~racking).any() else there] = target
     moved = (after != before).any(axis=2)
     for host in np.flatnonzero(moved.any(axis=1)).tolist():
         if plan.walls[host].kind == "wall":
@@ -199,6 +202,8 @@ def _carry_riders(plan: Plan, host: int, after: np.ndarray, moved: np.ndarray) -
             if plan.walls[index].kind != "wall":
                 middle = segments.point_along(new, along_m[index].mean() + lead_m)
                 after[index] = stretch_on(new_host, middle, math.dist(*before[index]))
+        elif plan.materials[plan.walls[index].material].racking:
+            continue
         elif not moved[index, end := riding[index].argmax()]:
             meeting = segments.meeting_point(before[index], new)
             if meeting and segments.distances(new[None], meeting)[0] < TOUCH_M:

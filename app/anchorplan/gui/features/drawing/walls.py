@@ -101,11 +101,9 @@ class WallTool(_BuildingTool):
             self._plan_at_point.pop()
 
 
-class RoomTool(_BuildingTool):
-    name = "Room"
-    icon = "mdi6.floor-plan"
-    shortcut = "R"
-    hint = "Drag a rectangle, or click a corner, type its size as 4 x 3 and press Enter."
+class RectangleTool(ChainTool):
+    """Two opposite corners, or one and a typed size."""
+
     max_points = 2
     entry_labels = ("Width", "Depth")
 
@@ -131,14 +129,13 @@ class RoomTool(_BuildingTool):
         if min(abs(right - left), abs(top - bottom)) < TOUCH_M:
             self.context.say(f"A {self.name.lower()} needs both a width and a depth.")
             return
-        corners = self.outline(*points)
-        self.build([*corners, corners[0]], self.height_m())
+        self.enclose(self.outline(*points))
+
+    def enclose(self, corners: list[Point]) -> None:
+        raise NotImplementedError
 
     def outline(self, first: Point, opposite: Point) -> list[Point]:
         return rectangle(first, opposite)
-
-    def height_m(self) -> float | None:
-        return None
 
     def paint_shape(self, painter: QPainter, view: Viewport, target: Point) -> None:
         painter.setBrush(faded(colours().accent, 0.1))
@@ -148,13 +145,24 @@ class RoomTool(_BuildingTool):
         draw_dimension(painter, view, (left, bottom), (left, top))
 
 
+class RoomTool(_BuildingTool, RectangleTool):
+    name = "Room"
+    icon = "mdi6.floor-plan"
+    shortcut = "R"
+    hint = "Drag a rectangle, or click a corner, type its size as 4 x 3 and press Enter."
+
+    def enclose(self, corners: list[Point]) -> None:
+        self.build([*corners, corners[0]], self.height_m())
+
+    def height_m(self) -> float | None:
+        return None
+
+
 class PillarTool(RoomTool):
     name = "Pillar"
     icon = "mdi6.pillar"
     shortcut = "P"
-    hint = (
-        "Drag a pillar, rack or other obstacle, or click a corner and type its size as 0.4 x 0.4."
-    )
+    hint = "Drag a pillar or other obstacle, or click a corner and type its size as 0.4 x 0.4."
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -48,9 +48,8 @@ class ZoneTool(ChainTool):
             super().release(pointer)
 
     def finish(self, points: list[Point]) -> None:
-        plan = edits.add(
-            self.document.settled, "zones", [Zone("", tuple(points), self.kind.value())]
-        )
+        zone = Zone("", tuple(points), self.kind.value())
+        plan = edits.add(self.document.settled, "zones", [zone], "Aisle " * (zone.kind == "aisle"))
         self.document.apply(plan, "Draw zone", select=[Ref("zones", plan.zones[-1].name)])
 
     def paint_shape(self, painter: QPainter, view: Viewport, target: Point) -> None:

@@ -1,6 +1,5 @@
 """The Edit menu, which is also the canvas's context menu."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from anchorplan.gui.features.editing.select import unlocked_selection
 from anchorplan.gui.tools.aiming import grid_step_m
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.gui.widgets.preview_dialog import previewed_edit
 from anchorplan.plan import edits, file
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref, wall_edits
@@ -20,7 +20,6 @@ from anchorplan.plan.values import MAX_ANCHORS, Point
 
 _KEYS = QKeySequence.StandardKey
 _COPY_OFFSET_STEPS = 5
-_MAX_REPEATED_ITEMS = 10_000
 
 
 def add_history(context: Context) -> None:
@@ -145,14 +144,13 @@ class EditMenu:
             "Spacing in y": filled(LengthField(), 5.0),
         }
         note = "The selection is the first place. A negative spacing runs left or down."
-        if not FieldsDialog(self._context.parent, "Repeat", fields, note).confirmed():
-            return
-        columns, rows, across_m, up_m = (field.value() for field in fields.values())
-        part = self._selected_part()
-        if math.prod((columns, rows, len(edits.all_refs(part)))) > _MAX_REPEATED_ITEMS:
-            raise InputError(f"That is more than the limit of {_MAX_REPEATED_ITEMS:,} copies.")
-        plan = edits.repeat(self._document.settled, part, columns, rows, (across_m, up_m))
-        self._add_copies(plan, "Repeat", self._document.selection)
+        document, part = self._document, self._selected_part()
+
+        def repeated(columns: int, rows: int, across_m: float, up_m: float) -> Plan:
+            return edits.repeat(document.settled, part, columns, rows, (across_m, up_m))
+
+        if plan := previewed_edit(self._context.parent, document, "Repeat", fields, note, repeated):
+            self._add_copies(plan, "Repeat", document.selection)
 
     def join(self) -> None:
         plan = wall_edits.join(self._document.settled, self._document.selection)

@@ -17,6 +17,7 @@ from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Kind, Ref
 from anchorplan.plan.items import Node
+from anchorplan.plan.values import Point
 
 
 class AnchorTool(SelectTool):
@@ -25,7 +26,7 @@ class AnchorTool(SelectTool):
     name = "Anchor"
     icon = "mdi6.access-point"
     shortcut = "A"
-    hint = "Click to place an anchor, or drag one. Near a wall it keeps the stand-off."
+    hint = "Click to place an anchor, or type x, Tab, y, Enter. Near a wall it keeps the stand-off."
     cursor = Qt.CursorShape.CrossCursor
     kind: Kind = "anchors"
     _spot: Snap | None = None
@@ -49,6 +50,10 @@ class AnchorTool(SelectTool):
 
     def kinds(self) -> set[Kind]:
         return super().kinds() & {"anchors", "agents"}
+
+    def take_point(self, point: Point) -> None:
+        """Exactly there, with no snapping."""
+        self._add(edits.add(self.document.settled, self.kind, [Node("", point)]))
 
     def press(self, pointer: Pointer) -> None:
         if self.pick(pointer):
@@ -74,6 +79,9 @@ class AnchorTool(SelectTool):
             return
         self.move(pointer)
         plan, self._placing, self._spot = self.document.plan, False, None
+        self._add(plan)
+
+    def _add(self, plan: Plan) -> None:
         added = Ref(self.kind, getattr(plan, self.kind)[-1].name)
         self.document.apply(plan, f"Add {self.name.lower()}", select=[added])
 

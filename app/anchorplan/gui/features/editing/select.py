@@ -1,5 +1,7 @@
 """Selecting, and dragging what is selected."""
 
+import math
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
@@ -10,8 +12,9 @@ from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.editing import picking
 from anchorplan.gui.features.editing.gestures import MoveCorner, MoveItems
+from anchorplan.gui.state.racks import rack_at, with_whole_racks
 from anchorplan.gui.tools.aiming import draw_snap, grid_step_m
-from anchorplan.gui.tools.base import PlanTool
+from anchorplan.gui.tools.base import PointTool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan import edits
@@ -37,14 +40,14 @@ def unlocked_selection(context: Context) -> set[Ref]:
     return refs
 
 
-class SelectTool(PlanTool):
+class SelectTool(PointTool):
     """Idle until `_pressed` is set. A drag from there is a gesture on an item, or else a box."""
 
     name = "Select"
     icon = "mdi6.cursor-default-outline"
     shortcut = "V"
     hint = (
-        "Drag anchors, walls and corners. Click the floor to inspect it. "
+        "Drag things. To inspect the floor, click it or type x, Tab, y, Enter. "
         "Wheel zooms, right-drag pans."
     )
     cursor = Qt.CursorShape.ArrowCursor
@@ -65,12 +68,19 @@ class SelectTool(PlanTool):
     def pick(self, pointer: Pointer) -> picking.Hit | None:
         plan, reach_m = self.document.settled, _PICK_PX / self.canvas.view.px_per_m
         hit = picking.pick(plan, pointer.point, reach_m, self.kinds(), self.document.selection)
+        if "walls" in self.kinds():
+            hit = self._on_rack(hit, pointer.point)
         # A zone's outline often lies under walls, so its label stands for it too.
         for zone in plan.zones if hit is None and "zones" in self.kinds() else ():
             label = zone_label_box(zone, self.canvas.view, self.canvas)
             if label and label.contains(pointer.screen):
                 return picking.Hit(Ref("zones", zone.name), zone)
         return hit
+
+    def take_point(self, point: Point) -> None:
+        pointer = Pointer(point, self.canvas.view.to_screen(point))
+        self.press(pointer)
+        self.release(pointer)
 
     def press(self, pointer: Pointer) -> None:
         self._pressed, self._hit = pointer, self.pick(pointer)
@@ -101,11 +111,12 @@ class SelectTool(PlanTool):
         if gesture:
             document.apply(wall_edits.without_collapsed(document.plan), gesture.label)
         elif box_to:
-            document.select(
-                kept | picking.boxed(document.plan, pressed.point, box_to, self.kinds())
-            )
+            boxed = picking.boxed(document.plan, pressed.point, box_to, self.kinds())
+            missed = set(edits.all_refs(document.plan)) - boxed
+            document.select(kept | (boxed - with_whole_racks(document.plan, missed)))
         elif hit:
-            document.select(kept ^ {hit.ref})
+            whole = self._whole(hit)
+            document.select(kept - whole if hit.ref in kept else kept | whole)
         else:
             document.select(kept)
             self.canvas.clicked.emit(pointer.point)
@@ -120,12 +131,12 @@ class SelectTool(PlanTool):
         if self.cancel():
             return
         if (hit := self.pick(pointer)) and hit.ref not in self.document.selection:
-            self.document.select([hit.ref])
+            self.document.select(self._whole(hit))
         self.canvas.menu_requested.emit()
 
     def key(self, event: QKeyEvent) -> bool:
         if event.key() not in _ARROWS:
-            return False
+            return super().key(event)
         far = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         step_m = grid_step_m(self.canvas.view) * (10 if far else 1)
         x, y = (step_m * way for way in _ARROWS[event.key()])
@@ -142,9 +153,10 @@ class SelectTool(PlanTool):
         self._forget()
         if dragging:
             self.document.cancel_preview()
-        return busy
+        return super().cancel() or busy
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
+        super().paint(painter, view)
         if self._gesture:
             self._paint_changed_lengths(painter, view)
             draw_snap(painter, view, self._snap)
@@ -157,10 +169,22 @@ class SelectTool(PlanTool):
         elif self._hit and self._hit.corner and self.canvas.pointer:
             draw_handle(painter, view.to_screen(self._hit.corner))
 
+    def _on_rack(self, hit: picking.Hit | None, point: Point) -> picking.Hit | None:
+        """Its inside stands for a rack, also where another touches it. No corner is pulled."""
+        if hit and hit.ref.kind != "zones" and len(self._whole(hit)) == 1:
+            return hit
+        if rack := rack_at(self.document.settled, point):
+            wall = min(rack.walls, key=lambda side: math.dist(side.start, point))
+            return picking.Hit(Ref("walls", wall.name), wall)
+        return picking.Hit(hit.ref, hit.item) if hit and hit.ref.kind == "walls" else hit
+
+    def _whole(self, hit: picking.Hit) -> set[Ref]:
+        return with_whole_racks(self.document.settled, [hit.ref])
+
     def _start_gesture(self, hit: picking.Hit, pressed: Pointer) -> MoveItems | MoveCorner | None:
         document = self.document
         if hit.ref not in document.selection:
-            document.select([hit.ref])
+            document.select(self._whole(hit))
         if hit.corner and len(document.selection) == 1:
             return MoveCorner(document.settled, hit, hit.corner)
         refs = unlocked_selection(self.context)

@@ -93,7 +93,7 @@ class EllipseMarks(QObject):
         self.caption = ""
         self._overlay = context.canvas.add_overlay(self._paint, Z_MARKS - 1, cached=True)
         self._switch = context.menus.add_switch(
-            "Error ellipses",
+            "Bound ellipses",
             self._overlay.set_visible,
             lambda shown: self._state.set(ellipses=shown),
             shown=False,
@@ -107,7 +107,7 @@ class EllipseMarks(QObject):
         field = filled(NumberField("×", 0.001, 1e6, "to suit the view"), self._state.magnification)
         note = "An ellipse spans one standard deviation of the bound, times this factor."
         if FieldsDialog(
-            self._context.parent, "Error ellipses", {"Magnification": field}, note
+            self._context.parent, "Bound ellipses", {"Magnification": field}, note
         ).confirmed():
             self._state.set(magnification=field.value())
             self._switch.setChecked(True)

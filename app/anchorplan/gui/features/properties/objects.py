@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_text, preferences
+from anchorplan.gui.state.racks import Rack, racks_of
 from anchorplan.gui.widgets.parts import stack
 from anchorplan.gui.widgets.plan_fields import ZONE_KINDS
 from anchorplan.plan import edits
@@ -34,11 +35,20 @@ _TYPES: dict[Kind, str] = {
 _ROOT = QModelIndex()
 
 
-def _type_of(kind: Kind, item: Item) -> str:
+def _type_of(kind: Kind, item: Item | Rack) -> str:
+    if isinstance(item, Rack):
+        return "rack"
     return item.kind if isinstance(item, Wall) else _TYPES[kind]
 
 
-def _details(item: Item) -> str:
+def _refs_of(kind: Kind, item: Item | Rack) -> frozenset[Ref]:
+    return item.refs if isinstance(item, Rack) else frozenset([Ref(kind, item.name)])
+
+
+def _details(item: Item | Rack) -> str:
+    if isinstance(item, Rack):
+        sizes_m = item.size_m(0), item.size_m(1), item.walls[0].height_m
+        return " × ".join(length_text(size_m, 2) for size_m in sizes_m if size_m)
     if isinstance(item, Wall):
         return f"{length_text(math.dist(item.start, item.end), 2)}, {item.material}"
     if isinstance(item, Node):
@@ -50,9 +60,9 @@ def _details(item: Item) -> str:
 class _Rows(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.rows: list[tuple[Kind, Item]] = []
+        self.rows: list[tuple[Kind, Item | Rack]] = []
 
-    def set_rows(self, rows: list[tuple[Kind, Item]]) -> None:
+    def set_rows(self, rows: list[tuple[Kind, Item | Rack]]) -> None:
         if len(rows) == len(self.rows):
             # Without a reset, which would scroll the list back.
             self.rows = rows
@@ -120,7 +130,12 @@ class ObjectsPanel(QWidget):
         if not self._in_view:
             return
         plan, wanted = self._document.settled, self.filter.text().strip().casefold()
-        rows = [(kind, item) for kind in _TYPES for item in getattr(plan, kind)]
+        racks = racks_of(plan)
+        sides = {ref for rack in racks for ref in rack.refs}
+        rows = [
+            (k, item) for k in _TYPES for item in getattr(plan, k) if (k, item.name) not in sides
+        ]
+        rows += [("walls", rack) for rack in racks]
         if wanted:
             rows = [row for row in rows if wanted in _search_text(*row)]
         self._model.set_rows(rows)
@@ -130,7 +145,7 @@ class ObjectsPanel(QWidget):
         if self._syncing or not self._in_view:
             return
         selection, model = self._document.selection, self._model
-        chosen = [(kind, item.name) in selection for kind, item in model.rows]
+        chosen = [_refs_of(*row) <= selection for row in model.rows]
         edges = [
             row for row, on in enumerate([*chosen, False]) if on != (row > 0 and chosen[row - 1])
         ]
@@ -140,7 +155,7 @@ class ObjectsPanel(QWidget):
         self._syncing = True
         self.table.selectionModel().select(ranges, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self._syncing = False
-        if len(selection) == 1 and edges:
+        if sum(chosen) == 1:
             self.table.scrollTo(model.index(edges[0], 0))
 
     def _select_on_plan(self) -> None:
@@ -150,13 +165,14 @@ class ObjectsPanel(QWidget):
         spans = map(selection.at, range(selection.count()))
         chosen = [row for span in spans for row in rows[span.top() : span.bottom() + 1]]
         self._syncing = True
-        self._document.select(Ref(kind, item.name) for kind, item in chosen)
+        self._document.select(ref for row in chosen for ref in _refs_of(*row))
         self._syncing = False
 
     def _go_to(self, index: QModelIndex) -> None:
-        self._context.canvas.centre_on(edits.centre_of([self._model.rows[index.row()][1]]))
+        items = edits.items_of(self._document.settled, _refs_of(*self._model.rows[index.row()]))
+        self._context.canvas.centre_on(edits.centre_of(items))
         self._context.docks.show("Properties")
 
 
-def _search_text(kind: Kind, item: Item) -> str:
+def _search_text(kind: Kind, item: Item | Rack) -> str:
     return f"{item.name} {_type_of(kind, item)} {getattr(item, 'material', '')}".casefold()

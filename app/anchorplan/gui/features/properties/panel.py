@@ -10,6 +10,7 @@ from typing import Any
 from PySide6.QtCore import QTimer
 
 from anchorplan.gui.state.document import Document
+from anchorplan.gui.state.racks import Rack, racks_in, resized
 from anchorplan.gui.widgets.diffuse_rows import add_diffuse_rows
 from anchorplan.gui.widgets.fields import (
     MIXED,
@@ -21,7 +22,7 @@ from anchorplan.gui.widgets.fields import (
 )
 from anchorplan.gui.widgets.form import PlanForm, Read, Write
 from anchorplan.gui.widgets.labels import plain_label
-from anchorplan.gui.widgets.plan_fields import ZONE_KINDS, MaterialField
+from anchorplan.gui.widgets.plan_fields import CLUTTERS, ZONE_KINDS, MaterialField
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Kind, Ref, renaming, segments, wall_edits
@@ -45,10 +46,13 @@ class PropertiesPanel(PlanForm):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._items: dict[tuple[Kind, ...], list[Any]] = {}
+        self._racks: list[Rack] = []
+        self._plain_walls = False
         self.summary = plain_label(wrap=True)
         self.add_widget(self.summary)
         self.add("Name", TextField(), lambda _: self._only().name, self._renamed, when=self._single)
         self._add_nodes()
+        self._add_racks()
         self._add_walls()
         self._add_zones()
         self._follow_drag = QTimer(self, singleShot=True, interval=_FOLLOW_DRAG_MS)
@@ -59,7 +63,11 @@ class PropertiesPanel(PlanForm):
     def refresh(self) -> None:
         self._items.clear()
         counts = Counter(ref.kind for ref in self.document.selection)
-        parts = [counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind]]
+        self._racks = racks_in(self.document.plan, self.document.selection)
+        counts["walls"] -= len({ref for rack in self._racks for ref in rack.refs})
+        self._plain_walls = counts["walls"] > 0
+        parts = [counted(len(self._racks), "rack")] * bool(self._racks)
+        parts += [counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind]]
         self.summary.setText(
             ", ".join(parts) or "Select something on the plan to see its properties."
         )
@@ -120,10 +128,29 @@ class PropertiesPanel(PlanForm):
             directional,
         )
 
+    def _add_racks(self) -> None:
+        self.section(when=lambda _: self._racks and not self._plain_walls)
+        tip = "Signals pass over a rack, and through it with a loss."
+        height = LengthField(0, 1000, "to the ceiling")
+        self._row(("walls",), "height_m", "Rack height", height, tip, lambda plan: plan.heights)
+        for axis, label in enumerate(("Rack length", "Rack depth")):
+            read = functools.partial(self._rack_size_m, axis)
+            write = functools.partial(self._with_rack_sizes, axis)
+            self.add(label, LengthField(0.01, 1000), read, write, "Its left or lower end stays.")
+
+    def _rack_size_m(self, axis: int, _: Plan) -> Any:
+        sizes_m = {rack.size_m(axis) for rack in self._racks}
+        return sizes_m.pop() if len(sizes_m) == 1 else MIXED
+
+    def _with_rack_sizes(self, axis: int, plan: Plan, size_m: float) -> Plan:
+        for rack in racks_in(plan, self.document.selection):
+            plan = resized(plan, rack, axis, size_m)
+        return plan
+
     def _add_walls(self) -> None:
         walls: tuple[Kind, ...] = ("walls",)
         row = functools.partial(self._row, walls)
-        self.section(when=lambda _: self._selected(walls))
+        self.section(when=lambda _: self._plain_walls)
         row(
             "kind",
             "Type",
@@ -176,8 +203,17 @@ class PropertiesPanel(PlanForm):
             "kind",
             "Kind",
             ChoiceField(ZONE_KINDS),
-            "A named area can have its own requirement. Solid and Floor override what the walls "
-            "enclose. The last two guide automatic placement.",
+            "Any area can have its own requirement. In an aisle only the position along its longer "
+            "side is wanted. Solid and Floor override what the walls enclose. The last two guide "
+            "automatic placement.",
+        )
+        self._row(
+            zones,
+            "clutter",
+            "Clutter",
+            ChoiceField({None: "As in Settings"} | CLUTTERS),
+            "What stands in the way here and is on no drawing.",
+            lambda plan: plan.active_site,
         )
         own = self._optional(
             zones,

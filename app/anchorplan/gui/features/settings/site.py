@@ -18,11 +18,16 @@ def add_site_rows(form: PlanForm) -> None:
     offer = add_site_button(form.document)
     form.add_widget(offer, tip="The plan is judged by the bound alone so far.", when=lacks_site)
     row = functools.partial(form.add_setting, when=lambda plan: plan.site)
-    row(
-        "site.installation",
+    form.add(
         "Installation",
         ChoiceField({"calibrated": "Calibrated", "rough": "Rough (not calibrated)"}),
-        "Calibrated: antenna delays are measured and the anchors' positions surveyed.",
+        lambda plan: plan.site and not plan.site.fitted and plan.site.installation,
+        lambda plan, kind: with_path(
+            with_path(plan, "site.fitted", None), "site.installation", kind
+        ),
+        "Calibrated: antenna delays are measured and the anchors' positions surveyed. Custom: "
+        "errors fitted to a log are in use, until you choose here.",
+        lambda plan: plan.site,
     )
     row(
         "site.clutter",

@@ -8,7 +8,7 @@ from operator import attrgetter
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
-from anchorplan.gui.canvas import plan_painter, scales
+from anchorplan.gui.canvas import plan_painter, rack_painter, scales
 from anchorplan.gui.canvas.overlay import (
     Z_FRAME,
     Z_NODES,
@@ -39,7 +39,8 @@ def add_plan_overlays(context: Context) -> None:
         return lambda shown: (hidden.difference_update if shown else hidden.update)(kinds)
 
     switch("Map", *(view.show_map for view in canvas.views))
-    switch("Walls", sheet(plan_painter.paint_walls, Z_WALLS, walls), pickable("walls"))
+    racks = sheet(rack_painter.paint_racks, Z_WALLS - 1, attrgetter("walls", "materials"))
+    switch("Walls", racks, sheet(plan_painter.paint_walls, Z_WALLS, walls), pickable("walls"))
     for text, names in (("Wall names", True), ("Wall lengths", False)):
         labels = functools.partial(plan_painter.paint_wall_labels, names=names)
         switch(text, sheet(labels, Z_WALLS + 2, walls), shown=False)
@@ -49,6 +50,7 @@ def add_plan_overlays(context: Context) -> None:
     switch(
         "Zones",
         sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones),
+        sheet(rack_painter.paint_aisle_arrows, Z_ON_MAP + 6, zones),
         sheet(plan_painter.paint_zone_names, Z_WALLS + 2, zones),
         pickable("zones"),
     )
