@@ -5,12 +5,12 @@ import yaml
 from pytest import approx
 
 from anchorplan.errors import InputError
+from anchorplan.formats.anchor_export import write_anchor_list
 from anchorplan.formats.anchor_lists import (
     account_of,
     likely_unit,
     read_anchor_list,
     with_anchor_list,
-    write_anchor_list,
 )
 from anchorplan.formats.tables import Corrections, TableError, corrected
 from anchorplan.plan.drawing import Frame
@@ -287,5 +287,6 @@ def test_the_account_and_its_correction(tmp_path):
     file = corrected(file, Corrections({"x": 1, "y": 2, "z": None}, {"x": "cm"}))
     assert listed(added(file)[0]) == [("A", 1.5, 2, None), ("B", 9, 5, None)]
     assert account_of(read_anchor_list(file), "m").summary() == (
-        'a.csv, 2 rows: name from "Gerät", x from "u" in cm, y from "v" in cm. Not used: "Kabel".'
+        'a.csv, 2 rows: name from "Gerät", x from "u" in cm, y from "v" in cm. '
+        'Kept as text: "Kabel".'
     )

@@ -6,8 +6,8 @@ import pytest
 
 from anchorplan.cli import main
 from anchorplan.network.cables import cables_of, with_fixed_ports
+from anchorplan.network.findings import duplicate_ids
 from anchorplan.network.mounts import mounts_of, rooms_of
-from anchorplan.network.verdict import duplicate_ids
 from anchorplan.plan import edits
 from anchorplan.plan.file import save
 from anchorplan.plan.items import Switch, Tray, Wall, Zone
@@ -92,7 +92,9 @@ def test_mounts_rooms_and_duplicates():
         "Store",
         "",
     ]
-    assert [finding.text for finding in duplicate_ids(plan)] == ["A4, A5 share the ID 0x0A1F."]
+    assert [finding.text for finding in duplicate_ids(plan.anchors)] == [
+        "A4, A5 share the ID 0x0A1F."
+    ]
 
 
 def test_the_bill_adds_up_what_has_a_price(tmp_path):

@@ -5,8 +5,8 @@ from typing import Any
 
 from anchorplan.cli.terminal import aligned
 from anchorplan.network.air_time import traffic_rows
-from anchorplan.network.findings import Judged
-from anchorplan.network.verdict import NetworkVerdict, duplicate_ids, result_word
+from anchorplan.network.findings import Judged, duplicate_ids
+from anchorplan.network.verdict import NetworkVerdict, result_word
 
 
 def network_text(verdict: NetworkVerdict) -> str:
@@ -16,7 +16,9 @@ def network_text(verdict: NetworkVerdict) -> str:
         lines += [f"  {'Fault' if f.fails else 'Warning'}: {f.text}" for f in part.findings]
         if part is verdict.air_time and (traffic := verdict.air_time.traffic):
             lines += [f"  {row}" for row in aligned(traffic_rows(verdict.plan, traffic))]
-    return "\n".join([*lines, *(f"\nWarning: {f.text}" for f in duplicate_ids(verdict.plan))])
+    return "\n".join(
+        [*lines, *(f"\nWarning: {f.text}" for f in duplicate_ids(verdict.plan.anchors))]
+    )
 
 
 def network_json(verdict: NetworkVerdict) -> dict[str, Any]:
@@ -37,7 +39,7 @@ def network_json(verdict: NetworkVerdict) -> dict[str, Any]:
         | {"unsynchronised": [anchor.name for anchor in sync.unsynchronised], "anchors": clocks},
         "air_time": _part(air) | (asdict(air.traffic) if air.traffic else {}),
         "cables": _part(cables) | {"runs": runs, "switches": loads},
-        "duplicate_ids": [finding.anchors for finding in duplicate_ids(verdict.plan)],
+        "duplicate_ids": [finding.anchors for finding in duplicate_ids(verdict.plan.anchors)],
     }
 
 

@@ -1,31 +1,34 @@
-"""Anchor lists in and out: tables and Bitcraze YAML, in the frame of the customer's drawing."""
+"""Anchor lists into a plan: tables, Bitcraze YAML and other positioning systems' own lists."""
 
-import itertools
-import json
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from anchorplan.errors import InputError
-from anchorplan.formats import earth
 from anchorplan.formats.anchor_tables import Listed, read_anchor_table
-from anchorplan.formats.tables import TableAccount, write_table
+from anchorplan.formats.tables import TableAccount
 from anchorplan.formats.tables.account import mendable, on_floor, quoted
 from anchorplan.formats.tables.lengths import fitting_unit
+from anchorplan.formats.text import decode_text
+from anchorplan.formats.vendor_anchors import identified, is_vendor_text, read_vendor_text
 from anchorplan.formats.yaml_files import MAX_YAML_MB, parse_yaml, yaml_number
+from anchorplan.network.findings import duplicate_ids
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import METRES_PER_UNIT, Frame, as_point, unit_name
-from anchorplan.plan.items import Node
-from anchorplan.plan.names import fresh_names
+from anchorplan.plan.drawing import METRES_PER_UNIT, Axes, Frame, as_point, unit_name
+from anchorplan.plan.edits.identities import with_details
+from anchorplan.plan.items import Node, device_key
+from anchorplan.plan.names import fresh_names, unique_name
 from anchorplan.plan.settings import Heights
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_ANCHORS
-from anchorplan.storage import PathLike, atomic_path, read_bytes
+from anchorplan.storage import PathLike, read_bytes
 
 _YAML = (".yaml", ".yml")
+_MAX_VENDOR_MB = 10
 # If no anchor is higher, the heights have the wrong unit.
 _LOWEST_M = 0.1
 # Self-surveyed anchors on the floor come out a little below it.
@@ -49,6 +52,14 @@ def read_anchor_list(path: PathLike, floor: str | None = None) -> AnchorList:
     name, account = Path(path).name, None
     if Path(path).suffix.lower() in _YAML:
         entries, notes = _read_bitcraze(path)
+    elif text := _vendor_text(path):
+        try:
+            entries, said = read_vendor_text(text)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        notes = tuple(said)
+        if twice := [n for n, count in Counter(e.name for e in entries).items() if n and count > 1]:
+            raise InputError(f"{name} lists {quoted(twice)} more than once.")
     else:
         entries, account = read_anchor_table(on_floor(path, floor))
         notes = account.warnings
@@ -59,9 +70,25 @@ def read_anchor_list(path: PathLike, floor: str | None = None) -> AnchorList:
     return AnchorList(name, tuple(entries), notes, account)
 
 
+def _vendor_text(path: PathLike) -> str:
+    """The file's text if it is in a positioning system's own format."""
+    try:
+        content = read_bytes(path, _MAX_VENDOR_MB)
+    except InputError:
+        if Path(path).suffix.lower() in (".json", ".py"):
+            raise
+        return ""
+    text = "" if content.startswith(b"PK") else decode_text(content)[0].replace("\u00a0", " ")
+    if not is_vendor_text(text) and Path(path).suffix.lower() in (".json", ".py"):
+        raise InputError(f"{Path(path).name} is no list of anchors from PANS, Pozyx or Sewio.")
+    return text if is_vendor_text(text) else ""
+
+
 def _read_bitcraze(path: PathLike) -> tuple[list[Listed], tuple[str, ...]]:
     name = Path(path).name
-    content = parse_yaml(read_bytes(path, MAX_YAML_MB), name)
+    raw = read_bytes(path, MAX_YAML_MB)
+    content = parse_yaml(raw, name)
+    comments = dict(re.findall(r"(?m)^(\w+):[ \t]*(#.*)", decode_text(raw)[0]))
     if not isinstance(content, dict) or not all(isinstance(v, dict) for v in content.values()):
         raise InputError(f"{name} is not an anchor list: each id must be followed by x, y and z.")
     entries = []
@@ -72,14 +99,14 @@ def _read_bitcraze(path: PathLike) -> tuple[list[Listed], tuple[str, ...]]:
             z = yaml_number(given["z"], "z") if "z" in given else None
         except InputError as error:
             raise InputError(f"{name}, anchor {anchor}: {error}") from None
-        entries.append(Listed(anchor, x, y, z))
+        entries.append(identified(Listed(anchor, x, y, z), comments.get(anchor)))
     unused = sorted(
         {key for place in content.values() for key in place if key.lower() not in (*"xyz",)}
     )
     return entries, (f"{name}: not used: {quoted(unused)}.",) if unused else ()
 
 
-def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame) -> str:
+def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame | Axes) -> str:
     """For numbers without a unit: metres, unless another unit puts more of them in the building."""
     bare = [entry for entry in anchors.entries if not entry.in_metres]
     if not bare:
@@ -99,7 +126,7 @@ def likely_unit(anchors: AnchorList, plan: Plan, frame: Frame) -> str:
     def huddled(unit: str) -> bool:
         return len(bare) > 1 and np.ptp(places, axis=0).max() * METRES_PER_UNIT[unit] < _HUDDLED_M
 
-    others = (unit_name(frame.metres_per_unit) or "mm", "mm", "cm")
+    others = (isinstance(frame, Frame) and unit_name(frame.metres_per_unit)) or "mm", "mm", "cm"
     return min(["m", *(unit for unit in others if not huddled(unit))], key=misfit)
 
 
@@ -160,19 +187,50 @@ def account_of(anchors: AnchorList, unit: str) -> TableAccount | None:
     return anchors.account and anchors.account.assuming(assumed)
 
 
+def known_names(plan: Plan, anchors: AnchorList) -> list[str]:
+    """For each entry, the plan's anchor that has its name, or else its ID; "" for a new one."""
+    names, listed = {node.name for node in plan.anchors}, {e.name for e in anchors.entries}
+    others = [node for node in plan.anchors if node.name not in listed]
+    by_id = {device_key(n.name): n.name for n in others if n.name[:2].casefold() in ("0x", "dw")}
+    by_id |= {device_key(node.device_id): node.name for node in others if node.device_id}
+
+    def known(entry: Listed) -> str:
+        # A name such as A1 is no ID, though it could be read as one.
+        named = "" if re.fullmatch(r"[a-fA-F]\W?\d{1,3}", entry.name) else entry.name
+        key = device_key(with_details(Node("", (0, 0)), entry.details).device_id or named)
+        # PANS calls a node by the last four digits of its address.
+        longer = (k for k in by_id if k.startswith("deca") and device_key(k[12:]) == key)
+        return by_id.pop(key if key in by_id else next(longer, ""), "")
+
+    return [entry.name if entry.name in names else known(entry) for entry in anchors.entries]
+
+
+def _with_identity(node: Node, entry: Listed) -> Node:
+    """An ID keeps the spelling, and the length, that it has in the plan."""
+    listed = with_details(node, entry.details)
+    same = node.device_id and device_key(listed.device_id) in (
+        device_key(node.device_id),
+        device_key(device_key(node.device_id)[12:]),
+    )
+    return replace(listed, device_id=node.device_id) if same else listed
+
+
 def with_anchor_list(
-    plan: Plan, anchors: AnchorList, frame: Frame, unit: str
+    plan: Plan, anchors: AnchorList, frame: Frame | Axes, unit: str
 ) -> tuple[Plan, list[str]]:
-    """The plan with the listed anchors, and warnings. An anchor of the same name is moved."""
+    """The plan with the listed anchors, and warnings. One of the same ID or name is moved."""
     nodes = {node.name: node for node in plan.anchors}
     unnamed = fresh_names("A", {*nodes, *(entry.name for entry in anchors.entries)})
     heights_m, doubts = _heights_m(anchors, plan, unit)
     places, warnings = [], [*anchors.notes, *doubts]
-    for entry, height_m in zip(anchors.entries, heights_m, strict=True):
+    for entry, height_m, known in zip(
+        anchors.entries, heights_m, known_names(plan, anchors), strict=True
+    ):
         unit_m = 1.0 if entry.in_metres else METRES_PER_UNIT[unit]
         places.append(as_point(frame.to_plan((entry.x * unit_m, entry.y * unit_m))))
-        name = entry.name or next(unnamed)
+        name = known or unique_name(entry.name or next(unnamed), nodes)
         node = replace(nodes.get(name, Node(name, (0, 0))), position=places[-1])
+        node = _with_identity(node, entry)
         node = node if height_m is None else replace(node, height_m=round(height_m, 6))
         nodes[name] = node if entry.enabled is None else replace(node, enabled=entry.enabled)
     if len(places) > 2 and (span_m := np.ptp(places, axis=0).max()) < _HUDDLED_M:
@@ -181,6 +239,7 @@ def with_anchor_list(
         warnings.append(
             f"Anchors that lie outside the walls: {astray}. Check their unit and origin."
         )
+    warnings += [finding.text for finding in duplicate_ids(nodes.values())]
     highest_m = max(node.height_m or 0.0 for node in nodes.values())
     if plan.heights and highest_m > plan.heights.ceiling_m:
         ceiling_m = round(highest_m + _CEILING_CLEARANCE_M, 3)
@@ -190,7 +249,7 @@ def with_anchor_list(
 
 
 def with_listed_anchors(
-    plan: Plan, anchors: AnchorList, frame: Frame
+    plan: Plan, anchors: AnchorList, frame: Frame | Axes
 ) -> tuple[Plan, TableAccount | None, tuple[str, ...]]:
     """In the likeliest unit: the plan, the account, and warnings."""
     unit = likely_unit(anchors, plan, frame)
@@ -199,50 +258,3 @@ def with_listed_anchors(
         plan, warnings = with_anchor_list(plan, anchors, frame, unit)
     guess = [f"No unit is stated. It was taken as {unit}, as metres do not fit the building."]
     return plan, account, (*guess * (unit != "m"), *warnings)
-
-
-def write_anchor_list(plan: Plan, path: PathLike, frame: Frame, unit: str = "m") -> None:
-    """The anchors that are switched on. YAML is always in metres."""
-    anchors = plan.active_anchors
-    if not anchors:
-        raise InputError("The plan has no anchors that are switched on.")
-    places_m = frame.to_drawing_m([node.position for node in anchors])
-    usual_m = plan.heights.anchor_m if plan.heights else None
-    heights_m = [usual_m if node.height_m is None else node.height_m for node in anchors]
-    if Path(path).suffix.lower() in _YAML:
-        if unit != "m":
-            raise InputError("A Bitcraze list is always in metres.")
-        with atomic_path(path) as scratch:
-            scratch.write_text(_bitcraze_text(anchors, places_m, heights_m), encoding="utf-8")
-        return
-    header = ["name", *(axis if unit == "m" else f"{axis} [{unit}]" for axis in "xyz")]
-    rows = [
-        [node.name, *(None if m is None else _rounded(m, unit) for m in (*place, height_m))]
-        for node, place, height_m in zip(anchors, places_m, heights_m, strict=True)
-    ]
-    if frame.lon_lat:
-        header += ["longitude", "latitude"]
-        for row, degrees in zip(rows, earth.to_lon_lat(places_m, frame.lon_lat), strict=True):
-            row += degrees.round(9).tolist()
-    write_table(path, header, rows)
-
-
-def _rounded(metres: float, unit: str = "m") -> float:
-    return round(float(metres) / METRES_PER_UNIT[unit], 1 if unit == "mm" else 4) + 0.0
-
-
-def _bitcraze_text(
-    anchors: tuple[Node, ...], places_m: np.ndarray, heights_m: list[float | None]
-) -> str:
-    """Its ids are whole numbers, so other names are numbered and kept as comments."""
-    own_ids = {a.name for a in anchors if re.fullmatch(r"0|[1-9][0-9]*|0x[0-9a-fA-F]+", a.name)}
-    taken = {int(name, 0) for name in own_ids}
-    free = (number for number in itertools.count() if number not in taken)
-    blocks = []
-    for node, place, height_m in zip(anchors, places_m, heights_m, strict=True):
-        key = (
-            f"{node.name}:" if node.name in own_ids else f"{next(free)}:  # {json.dumps(node.name)}"
-        )
-        values = zip("xyz", (*place, height_m), strict=True)
-        blocks += [key, *(f"  {axis}: {_rounded(m)}" for axis, m in values if m is not None)]
-    return "\n".join(blocks) + "\n"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from anchorplan.formats.tables import FLOOR, Column, Row, Table, TableAccount, read_table
 from anchorplan.formats.tables.account import quoted
@@ -17,6 +17,8 @@ from anchorplan.formats.tables.lengths import (
 from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.formats.text import folded, numeral_of, words_of
 from anchorplan.plan.drawing import METRES_PER_UNIT
+from anchorplan.plan.edits.identities import CHOICES, fields_of
+from anchorplan.plan.names import unique_name
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.storage import PathLike
 
@@ -79,17 +81,23 @@ _OTHER_DEVICE = re.compile(
     r"|camera|etiquette|etiqueta)\b|标签"
 )
 _TICKS = {"x", "✓", "✔", "☑", "1", "true", "wahr", "yes", "y", "ja", "j", "oui", "si", "sí", "on"}
-_YES = re.compile(r"enabled?|a[ck]ti[vf].?|ok|online|in use|used|installed|planned|ein")
+_YES = re.compile(
+    r"enabled?|a[ck]ti[vf].?|ok|online|in use|used|installed|planned|mounted|connected|surveyed|ein"
+)
 _NO = re.compile(
     r"0|false|falsch|faux|no?|nein|non|nee|off|aus|offline|(dis|de|in)(abled?|a[ck]ti[vf].*)"
     r"|removed|unused|not used|spare|[-–✗✘☐]"
 )
+# What these columns say when they tell nothing more than on or off, and anchor or not.
+_PLAIN = {"enabled": re.compile(rf"{_NO.pattern}|enabled?|a[ck]ti[vf].?"), "kind": _ANCHOR}
+# An export works these out anew.
+_DERIVED = ("longitude", "latitude")
 _HEX_ID = re.compile(r"(?=.*[a-f])[0-9a-f]{4,}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Listed:
-    """A place or height without a unit stands as it was written."""
+    """A place or height without a unit stands as it was written. `details` are the rest."""
 
     name: str
     x: float
@@ -98,6 +106,7 @@ class Listed:
     in_metres: bool = True
     z_in_metres: bool = True
     enabled: bool | None = None
+    details: tuple[tuple[str, str], ...] = ()
 
 
 def read_anchor_table(path: PathLike) -> tuple[list[Listed], TableAccount]:
@@ -112,7 +121,11 @@ def read_anchor_table(path: PathLike) -> tuple[list[Listed], TableAccount]:
         if name and first_rows.setdefault(name, row) is not row:
             raise table.error(row, f'the name "{name}" is also in row {first_rows[name].number}.')
     switches, table = _switches(table)
-    entries = [_listed(table, row, on) for row, on in zip(table.rows, switches, strict=True)]
+    kept = _kept_columns(table)
+    entries = [
+        replace(_listed(table, row, on), details=tuple((h, table.text(row, i)) for h, i in kept))
+        for row, on in zip(table.rows, switches, strict=True)
+    ]
     if "z" not in table.columns and "z" not in table.corrections.columns:
         table = table.noting_unused_numbers("height")
     shared = stated_unit(table, "x", "y") or ""
@@ -120,7 +133,27 @@ def read_anchor_table(path: PathLike) -> tuple[list[Listed], TableAccount]:
     if "unit" not in table.columns:
         units = {"x": stated_unit(table, "x") or shared, "y": stated_unit(table, "y") or shared}
         units["z"] = stated_unit(table, "z") or ""
-    return entries, table.account(units)
+    return entries, replace(table.account(units), kept=tuple(index for _, index in kept))
+
+
+def _kept_columns(table: Table) -> list[tuple[str, int]]:
+    """Heading and index of the columns that tell more of an anchor than its name and place."""
+
+    def says_more(key: str, usual: re.Pattern[str]) -> bool:
+        texts = {table.text(row, key).casefold() for row in table.rows} - _TICKS - {""}
+        return not all(usual.fullmatch(text) for text in texts)
+
+    indices = [i for i in table.unused() if not table.headers or table.title(i) not in _DERIVED]
+    indices += [table.columns[key] for key, usual in _PLAIN.items() if says_more(key, usual)]
+    # A first column without a heading only counts the rows.
+    kept: dict[str, int] = {}
+    for index in sorted(i for i in indices if i or not table.headers or table.headers[0].text):
+        kept[unique_name(table.title(index), kept)] = index
+    if "name" in table.columns and "device_id" not in fields_of(list(kept)):
+        title = table.title(table.columns["name"])
+        if fields_of([title]) == ["device_id"] and folded(title) != "id":
+            kept[title] = table.columns["name"]
+    return list(kept.items())
 
 
 def _listed(table: Table, row: Row, enabled: bool | None) -> Listed:
@@ -167,7 +200,7 @@ def _without_other_devices(table: Table) -> Table:
         )
 
     table = table.without(list(filter(is_other, table.rows)), "as they are not anchors")
-    kinds = sorted({table.text(row, "kind") for row in table.rows} - {""})
+    kinds = sorted({table.text(row, "kind") for row in table.rows} - {"", *CHOICES["role"]})
     if len(kinds) > 1 and not all(_ANCHOR.search(kind.casefold()) for kind in kinds):
         table = table.noting(f"{table.name}: all of {quoted(kinds)} were taken for anchors.")
     return table

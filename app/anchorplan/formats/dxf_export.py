@@ -12,6 +12,7 @@ from anchorplan.formats.drawings.dxf import METRES_PER_DXF_UNIT
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Frame
+from anchorplan.plan.edits.identities import details_table
 from anchorplan.plan.values import Point
 from anchorplan.storage import PathLike, atomic_path
 
@@ -19,6 +20,7 @@ _MARK_RADIUS_M = 0.15
 _TEXT_HEIGHT_M = 0.25
 # AutoCAD's colour numbers.
 _COLOURS = {"Walls": 7, "Doors": 30, "Windows": 4, "Anchors": 1, "Zones": 3, "Names": 8}
+_COLOURS |= {"Details": 8, "Trays": 6, "Switches": 6}
 
 
 def write_dxf(plan: Plan, path: PathLike, frame: Frame) -> None:
@@ -30,11 +32,20 @@ def write_dxf(plan: Plan, path: PathLike, frame: Frame) -> None:
             layer = sheet.on("Zones", zone.kind)
             sheet.space.add_lwpolyline(sheet.placed(ring), close=True, dxfattribs=layer)
         sheet.label(zone.name, zone.outline[0])
-    for node in plan.active_anchors:
+    headings, rows = details_table(plan.active_anchors)
+    for node, details in zip(plan.active_anchors, rows, strict=True):
         centre = sheet.placed(node.position)
         sheet.space.add_point(centre, sheet.on("Anchors"))
         sheet.space.add_circle(centre, _MARK_RADIUS_M / frame.metres_per_unit, sheet.on("Anchors"))
         sheet.label(node.name, node.position)
+        lines = (f"{h}: {text}" for h, text in zip(headings, details, strict=True) if text)
+        for below, line in enumerate(lines, 1):
+            sheet.label(line, node.position, "Details", below)
+    for tray in plan.trays:
+        sheet.space.add_lwpolyline(sheet.placed(tray.points), dxfattribs=sheet.on("Trays"))
+    for switch in plan.switches:
+        sheet.space.add_point(sheet.placed(switch.position), sheet.on("Switches"))
+        sheet.label(switch.name, switch.position)
     zoom.extents(sheet.space, factor=1.1)
     with atomic_path(path) as scratch:
         sheet.document.saveas(scratch)
@@ -58,11 +69,12 @@ class _Sheet:
             self.document.layers.add(name, color=_COLOURS[group])
         return {"layer": name}
 
-    def label(self, text: str, at: Point) -> None:
+    def label(self, text: str, at: Point, group: str = "Names", lines_below: int = 0) -> None:
         unit_m = self._frame.metres_per_unit
         # CAD programs take %% and ^ for the start of a code.
         plain = " ".join(text.split()).replace("%%", "%%%%%%").replace("^", "^ ")
         label = self.space.add_text(
-            plain, height=_TEXT_HEIGHT_M / unit_m, dxfattribs=self.on("Names")
+            plain, height=_TEXT_HEIGHT_M / unit_m, dxfattribs=self.on(group)
         )
-        label.set_placement((np.array(self.placed(at)) + _MARK_RADIUS_M / unit_m).tolist())
+        offset_m = _MARK_RADIUS_M - np.array([0, 1.5 * _TEXT_HEIGHT_M * lines_below])
+        label.set_placement((self.placed(at) + offset_m / unit_m).tolist())

@@ -1,7 +1,10 @@
 """What each part of the network check says."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from anchorplan.plan.items import Node, device_key
 
 _NAMED = 12
 
@@ -36,3 +39,15 @@ def listed(names: Sequence[str]) -> str:
 def about(names: Sequence[str], text: str, fails: bool = False) -> list[Finding]:
     """One finding for all of the anchors, if there are any. `text` has {} for their names."""
     return [Finding(text.replace("{}", listed(names), 1), fails, tuple(names))] if names else []
+
+
+def duplicate_ids(anchors: Iterable[Node]) -> list[Finding]:
+    sharing = defaultdict(list)
+    for anchor in anchors:
+        sharing[device_key(anchor.device_id)].append(anchor)
+    return [
+        finding
+        for key, twins in sharing.items()
+        if key and twins[1:]
+        for finding in about([a.name for a in twins], f"{{}} share the ID {twins[0].device_id}.")
+    ]

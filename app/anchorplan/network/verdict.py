@@ -1,14 +1,12 @@
 """Time, air and cables, judged together."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 from anchorplan.network.air_time import AirTime, air_time_of
 from anchorplan.network.cables import Cables, cables_of
-from anchorplan.network.findings import Finding, Judged, about
+from anchorplan.network.findings import Judged
 from anchorplan.network.synchronisation import Synchronisation, synchronisation_of
 from anchorplan.plan.document import Plan
-from anchorplan.plan.items import device_key
 from anchorplan.plan.lengths import LengthUnit
 
 
@@ -48,17 +46,3 @@ def judge_network(plan: Plan, unit: LengthUnit = "m") -> NetworkVerdict:
 
 def result_word(part: Judged) -> str:
     return {True: "Pass", False: "Fail", None: "Not judged"}[part.passed]
-
-
-def duplicate_ids(plan: Plan) -> list[Finding]:
-    sharing = defaultdict(list)
-    for anchor in plan.anchors:
-        sharing[device_key(anchor.device_id)].append(anchor)
-    return [
-        finding
-        for key, anchors in sharing.items()
-        if key and anchors[1:]
-        for finding in about(
-            [a.name for a in anchors], f"{{}} share the ID {anchors[0].device_id}."
-        )
-    ]

@@ -58,7 +58,10 @@ class ColumnUse:
 
 @dataclass(frozen=True)
 class TableAccount:
-    """`warnings` tell what was left out or guessed. `sample` holds the first rows, numbered."""
+    """`warnings` tell what was left out or guessed. `sample` holds the first rows, numbered.
+
+    The columns `kept` are carried along as text, though the reader may have no use for them.
+    """
 
     name: str
     titles: tuple[str, ...]
@@ -72,6 +75,7 @@ class TableAccount:
     floor: str = ""
     warnings: tuple[str, ...] = ()
     empty_rows: int = 0
+    kept: tuple[int, ...] = ()
 
     @property
     def is_plain(self) -> bool:
@@ -92,7 +96,11 @@ class TableAccount:
             for use in self.uses
             if use.index is not None
         ]
-        rest = f" Not used: {quoted([self.titles[i] for i in self.unused])}." if self.unused else ""
+        fates = {
+            "Kept as text": [self.titles[i] for i in self.unused if i in self.kept],
+            "Not used": [self.titles[i] for i in self.unused if i not in self.kept],
+        }
+        rest = "".join(f" {fate}: {quoted(titles)}." for fate, titles in fates.items() if titles)
         rows = f"{self.row_count:,} row{'s' * (self.row_count != 1)}"
         rows += f" ({self.empty_rows:,} without a value)" if self.empty_rows else ""
         return f"{self.name}, {rows}: {', '.join(taken)}.{rest}"

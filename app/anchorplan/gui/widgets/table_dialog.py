@@ -216,7 +216,7 @@ class TableDialog(QDialog):
 
     def _show_sample(self, account: TableAccount) -> None:
         """Under each header stands what it is taken for."""
-        taken = dict.fromkeys(account.unused, "not used")
+        taken = {i: "kept" if i in account.kept else "not used" for i in account.unused}
         taken |= {u.index: f"→ {_spoken(u.key)}" for u in account.uses if u.index is not None}
         titles = account.titles[:_SHOWN_COLUMNS]
         headings = [Heading(f"{title[:26]}\n{taken.get(i, '')}") for i, title in enumerate(titles)]

@@ -32,6 +32,19 @@ def rename(plan: Plan, ref: Ref, name: str) -> Plan:
     return plan
 
 
+def rename_anchors(plan: Plan, names: Mapping[str, str]) -> Plan:
+    """All at once, so that they may take each other's names."""
+    taken = {node.name for node in plan.anchors + plan.agents} - set(names)
+    for name in names.values():
+        _check_free(name, taken)
+        taken.add(name)
+    anchors = tuple(replace(a, name=names.get(a.name, a.name)) for a in plan.anchors)
+    plan = with_anchor_names(replace(plan, anchors=anchors), names)
+    rows = plan.sinr_table.rows if plan.sinr_table else ()
+    renamed = tuple(replace(row, anchor=names.get(row.anchor, row.anchor)) for row in rows)
+    return edits.with_path(plan, "sinr_table.rows", renamed)
+
+
 def with_wall_names_in_rows(plan: Plan, successors: Mapping[str, tuple[str, ...]]) -> Plan:
     """Measured rows with each wall replaced by its successors; of equal paths the first stays."""
     if plan.sinr_table is None:

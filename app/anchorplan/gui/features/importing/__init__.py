@@ -19,7 +19,7 @@ from anchorplan.jobs import Job
 from anchorplan.plan.drawing import Drawing
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_LIST_SUFFIXES = (*_TABLE_SUFFIXES, ".yaml", ".yml")
+_LIST_SUFFIXES = (*_TABLE_SUFFIXES, ".yaml", ".yml", ".json", ".py")
 _FRAME_MENU = "Edit/Scale and origin"
 
 # A reader runs on a worker, and gives what shows its result in the window.
@@ -51,13 +51,13 @@ def _add_file_actions(context: Context) -> None:
         "File/Import",
         "Anchor list…",
         lambda: _choose(context, "Anchor lists", _LIST_SUFFIXES, _read_anchors),
-        tip="Add or move anchors from a CSV, XLSX or Bitcraze YAML file.",
+        tip="Add or move anchors from a table, or a list of Bitcraze, PANS, Pozyx or Sewio.",
     )
     context.menus.add(
         "File/Export",
         "Anchor list…",
         lambda: exchange.export_anchors(context),
-        tip="Names and coordinates as CSV, XLSX or Bitcraze YAML.",
+        tip="Positions and IDs as a table, or for Bitcraze, PANS or Pozyx.",
     )
     context.menus.add(
         "File/Export",

@@ -8,11 +8,12 @@ from typing import Any
 
 from anchorplan.errors import InputError
 from anchorplan.formats import anchor_lists
+from anchorplan.formats.anchor_export import VENDORS, write_anchor_list
 from anchorplan.formats.drawings import wall_table
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask_save_path
+from anchorplan.gui.widgets.messages import ask_save_path, show_error
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
@@ -21,17 +22,22 @@ from anchorplan.plan.edits.reframing import customer_frame
 from anchorplan.plan.lengths import counted
 
 _UNITS = {unit: unit for unit in METRES_PER_UNIT}
-_LIST_FILTERS = "CSV (*.csv);;Excel workbook (*.xlsx);;Bitcraze YAML (*.yaml *.yml);;TSV (*.tsv)"
+_LIST_FILTERS = (
+    "CSV (*.csv);;Excel workbook (*.xlsx);;TSV (*.tsv);;Bitcraze YAML (*.yaml *.yml);;"
+    "PANS shell (*.txt);;PANS MQTT (*.json);;Pozyx (*.py)"
+)
 
 
 def _frame_fields(plan: Plan) -> dict[str, Any]:
-    """There is a choice only once the plan has been moved or turned against its drawing."""
+    """There is a choice only once the plan has axes, or was moved or turned against its drawing."""
     frame = customer_frame(plan)
-    choice = ChoiceField({frame: "The customer's drawing", Frame(): "This plan"})
-    return {"Coordinates of": choice} if any(frame.origin) or frame.rotation_deg else {}
+    frames: dict[Any, str] = {plan.axes: "The positioning system"} if plan.axes else {}
+    if any(frame.origin) or frame.rotation_deg:
+        frames[frame] = "The customer's drawing"
+    return {"Coordinates of": ChoiceField(frames | {Frame(): "This plan"})} if frames else {}
 
 
-def _chosen_frame(plan: Plan, fields: dict[str, Any]) -> Frame:
+def _chosen_frame(plan: Plan, fields: dict[str, Any]) -> Any:
     return fields["Coordinates of"].value() if "Coordinates of" in fields else customer_frame(plan)
 
 
@@ -49,7 +55,7 @@ def add_anchors(context: Context, path: Path) -> None:
 
 def _read_anchors(plan: Plan, path: Path, chosen: Mapping[str, Any], _: Job) -> Reading:
     anchors = anchor_lists.read_anchor_list(path)
-    listed, known = {e.name for e in anchors.entries}, {node.name for node in plan.anchors}
+    listed, known = set(anchor_lists.known_names(plan, anchors)), {n.name for n in plan.anchors}
     gone = known - listed if chosen.get("") else set()
     plan = replace(plan, anchors=tuple(node for node in plan.anchors if node.name not in gone))
     frame = chosen.get("Coordinates of", customer_frame(plan))
@@ -75,16 +81,18 @@ def export_anchors(context: Context) -> None:
     if not plan.active_anchors:
         raise InputError("The plan has no anchors that are switched on.")
     fields = _frame_fields(plan) | {"Unit": filled(ChoiceField(_UNITS), "m")}
+    fields["Unit"].setToolTip("Of a table. A positioning system's format has its own.")
     if not FieldsDialog(context.parent, "Export anchors", fields).confirmed():
         return
     frame, unit = _chosen_frame(plan, fields), fields["Unit"].value()
     suggested = f"{context.document.title} anchors.csv"
     if path := ask_save_path(context.parent, "Export anchors", suggested, _LIST_FILTERS):
-        _write(context, path, lambda _: anchor_lists.write_anchor_list(plan, path, frame, unit))
+        own_unit = None if path.suffix.lower() in VENDORS else unit
+        _write(context, path, lambda _: write_anchor_list(plan, path, frame, own_unit))
 
 
 def export_dxf(context: Context) -> None:
-    plan = context.document.settled
+    plan = replace(context.document.settled, axes=None)
     fields = _frame_fields(plan)
     if fields and not FieldsDialog(context.parent, "Export DXF", fields).confirmed():
         return
@@ -104,5 +112,10 @@ def export_dxf(context: Context) -> None:
     _write(context, path, write)
 
 
-def _write(context: Context, path: Path, write: Callable[[Job], None]) -> None:
-    context.tasks.run(f"Writing {path.name}", write, lambda _: context.say(f"Wrote {path.name}."))
+def _write(context: Context, path: Path, write: Callable[[Job], list[str] | None]) -> None:
+    def done(notes: list[str] | None) -> None:
+        context.say(f"Wrote {path.name}.")
+        if notes:
+            show_error(context.parent, "\n\n".join([f"Wrote {path.name}.", *notes]))
+
+    context.tasks.run(f"Writing {path.name}", write, done)
