@@ -51,6 +51,14 @@ class Strokes:
         return cls(segments.reshape(-1, 2), np.full(len(segments), 2))
 
     @classmethod
+    def chained(cls, segments: np.ndarray) -> "Strokes":
+        """A segment that starts where the one before it ends continues that polyline."""
+        starts = np.ones(len(segments), bool)
+        starts[1:] = (segments[1:, 0] != segments[:-1, 1]).any(axis=1)
+        points = segments[np.column_stack([starts, np.ones_like(starts)])]
+        return cls(points, np.diff([*np.flatnonzero(starts), len(segments)]).astype(int) + 1)
+
+    @classmethod
     def joined(cls, parts: Iterable["Strokes"]) -> "Strokes":
         arrays = [(part.points, part.counts, part.axes, part.angles) for part in (cls(), *parts)]
         return cls(*map(np.concatenate, zip(*arrays, strict=True)))

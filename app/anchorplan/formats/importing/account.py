@@ -11,6 +11,7 @@ from anchorplan.formats.importing.recognition.building import Building
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.recognition.materials import MASONRY_FROM_M
 from anchorplan.formats.importing.segments import lengths
+from anchorplan.formats.importing.views import crop_box
 from anchorplan.geometry.shapes import grown
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.lengths import counted
@@ -96,13 +97,12 @@ def _tell_of_views(building: Building, unit_m: float, account: Account) -> None:
     views, origin = [*building.views, *building.other_views], building.linework.origin_m
     if len(views) < 2:
         return
-    decimals = 1 - int(np.floor(np.log10(1 / unit_m)))
-    boxes = (np.reshape([view.box for view in views], (-1, 2, 2)) + origin) / unit_m
-    account.views = [tuple(box) for box in boxes.round(decimals).reshape(-1, 4).tolist()]
+    placed = shapely.transform([view.hull for view in views], lambda xy: (xy + origin) / unit_m)
+    account.views = [crop_box(hull) for hull in placed]
     if others := building.other_views:
         told = f"Left out as elevations, details or other storeys: {counted(len(others), 'view')}."
         if any(view.is_plan for view in others):
-            place = shapely.union_all([shapely.box(*view.box).exterior for view in others])
+            place = shapely.union_all([view.hull.exterior for view in others])
             account.doubt(f"{told} Check that the right one was kept.", place)
         else:
             account.notes.append(told)
@@ -110,7 +110,7 @@ def _tell_of_views(building: Building, unit_m: float, account: Account) -> None:
         account.doubt(
             f"The walls form {len(building.views)} separate groups. If some are elevations or "
             "other storeys, keep only one.",
-            shapely.union_all([shapely.box(*view.box).exterior for view in building.views]),
+            shapely.union_all([view.hull.exterior for view in building.views]),
         )
 
 
@@ -126,16 +126,33 @@ def _doubt_walls(building: Building, account: Account) -> None:
             "No layer is named as walls, and no walls are drawn with two faces, so single lines "
             "were taken as walls. Check that they are."
         )
-    pieces = lines.having(Role.UNKNOWN, Role.DASHED, Role.TILES)
+    pieces = lines.having(Role.UNKNOWN, Role.DASHED)
     pieces = pieces[lines.length[pieces] > _LONG_LINE_M]
     pieces = pieces[(lines.role[pieces] != Role.DASHED) | _on_wall_layer(building, pieces)]
     indoors = grown(building.floor, -0.25)
     shapely.prepare(indoors)
     ends = lines.ends[pieces[shapely.contains_xy(indoors, *lines.ends[pieces].mean(axis=1).T)]]
-    if (length_m := lengths(ends).sum()) > max(5, 0.05 * lengths(building.lines.ends).sum()):
+    if _on_wall_layer(building, lines.having(Role.WALL)).any():
+        # Beside named walls, only a line that ends on one is likely to be another.
+        shapely.prepare(barrier := building.structure.barrier)
+        ends = ends[shapely.dwithin(barrier, shapely.points(ends), 0.03).any(axis=1)]
+    if not building.floor_is_drawn and (length_m := lengths(ends).sum()) > max(
+        4, 0.05 * lengths(building.lines.ends).sum()
+    ):
         account.doubt(
             f"{length_m:,.0f} m of long lines inside the building were not taken as walls. "
             "Check that no wall is among them.",
+            shapely.multilinestrings(ends),
+        )
+    outside = lines.having(Role.UNKNOWN)
+    outside = outside[np.isin(lines.style[outside], lines.style[lines.having(Role.WALL)])]
+    ends = lines.ends[outside[lines.length[outside] > _LONG_LINE_M]]
+    ends = ends[~shapely.intersects_xy(grown(building.outline, 0.5), *ends.mean(axis=1).T)]
+    ends = ends[shapely.dwithin(building.structure.barrier, shapely.linestrings(ends), 0.03)]
+    if (length_m := lengths(ends).sum()) > 8:
+        account.doubt(
+            f"{length_m:,.0f} m of lines that join the building from outside were not taken as "
+            "walls. If they are walls, the rooms behind them are missing.",
             shapely.multilinestrings(ends),
         )
     if height_m := building.assumed_rack_height_m:
@@ -181,6 +198,7 @@ def _doubt_floor(building: Building, account: Account) -> None:
         )
     for reason, why in (
         ("closed in", "no door leads in. Check that they are obstacles, shafts or courts"),
+        ("void", "no room's outline covers them. Check that they are voids"),
         ("named", "their names say that they are voids or outdoors"),
     ):
         areas = [

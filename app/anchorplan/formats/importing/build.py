@@ -18,7 +18,7 @@ from anchorplan.formats.importing.known_floor import correcting_zones, room_zone
 from anchorplan.formats.importing.recognition.building import Building, recognise
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
-from anchorplan.formats.importing.units import scale_name, spoken
+from anchorplan.formats.importing.units import Cues, scale_name, spoken
 from anchorplan.geometry.shapes import valid_area
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
@@ -41,19 +41,29 @@ def build_plan(
     found = found or survey(sketch, choices)
     account = Account([_what_was_read(sketch), *sketch.notes], list(sketch.warnings))
     unit_m = _settled_unit(sketch, choices, found, account)
+    cues, place = found.cues, len(account.notes)
     # At a scale that is far too small, clean-up must leave enough to rescale later.
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
         choices = replace(choices, tolerance_m=min(choices.tolerance_m, size_m / 2000))
     plan, building = replace(start, name=Path(sketch.name).stem), None
     if choices.wall_layers(sketch):
-        building = recognise(sketch, choices, unit_m, start, job.part(0, 0.7))
+        try:
+            building = recognise(sketch, choices, unit_m, start, job.part(0, 0.7))
+        except shapely.errors.GEOSException as error:
+            raise InputError(
+                "The lines are too tangled to find the floor. Choose fewer layers, crop the "
+                "drawing, or change the tolerance."
+            ) from error
         if not len(building.lines):
             raise InputError("No walls were found. Check the unit, or choose the wall layers.")
+        width, height = np.ptp(building.lines.ends, axis=(0, 1)) / unit_m
+        cues = replace(cues, width=width, height=height)
         tell_of(building, unit_m, account)
         plan = replace(plan, walls=_walls(building, choices, account, job.part(0.7, 0.75)))
         job.report(0.75, "Marking the floor")
         plan = replace(plan, zones=_zones(plan, building, account))
+    account.notes.insert(place, _scale_note(sketch, cues, unit_m))
     job.report(0.9, "Keeping the backdrop")
     plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
     if choices.origin == (0, 0) and not choices.rotation_deg:
@@ -78,20 +88,24 @@ def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Acco
     unit_m = choices.metres_per_unit or found.unit.metres_per_unit
     if unit_m is None or (found.unit.needs_answer and not choices.metres_per_unit):
         raise InputError(found.unit.message)
-    name, stated = spoken(scale_name(sketch, unit_m)), sketch.metres_per_unit
+    name = spoken(scale_name(sketch, unit_m))
     if max(found.cues.width, found.cues.height) * unit_m > MAX_EXTENT_M:
         raise InputError(
             f"With {name} the walls span {found.cues.size_text(unit_m)}, past the limit of "
             f"{MAX_EXTENT_M:,.0f} m. Check the unit, or crop away stray lines."
         )
-    differs = stated and not np.isclose(stated, unit_m, atol=0)
-    instead = f" (the file says {spoken(scale_name(sketch, stated))})" if stated and differs else ""
-    account.notes.append(f"Scale: {name}{instead}, which gives {found.cues.text(unit_m)}.")
     if not choices.metres_per_unit and found.unit.verdict != "fine":
         account.warnings.append(found.unit.message)
     elif found.cues.is_doubtful(unit_m) and not sketch.unit_is_certain:
         account.warnings.append(f"{found.cues.text(unit_m)} is unusual. Check the scale.")
     return unit_m
+
+
+def _scale_note(sketch: Sketch, cues: Cues, unit_m: float) -> str:
+    stated = sketch.metres_per_unit
+    differs = stated and not np.isclose(stated, unit_m, atol=0)
+    instead = f" (the file says {spoken(scale_name(sketch, stated))})" if stated and differs else ""
+    return f"Scale: {spoken(scale_name(sketch, unit_m))}{instead}, which gives {cues.text(unit_m)}."
 
 
 def _walls(building: Building, choices: Choices, account: Account, job: Job) -> tuple[Wall, ...]:

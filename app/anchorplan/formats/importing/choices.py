@@ -11,7 +11,7 @@ from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.importing.layer_names import suggest_wall_layers
 from anchorplan.formats.importing.segments import clipped
 from anchorplan.formats.importing.units import Cues, UnitCheck, check_unit, measure_cues
-from anchorplan.formats.importing.views import separate_views
+from anchorplan.formats.importing.views import crop_box, separate_views
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.values import Point
 
@@ -90,7 +90,8 @@ def survey(sketch: Sketch, choices: Choices) -> Survey:
     walls = choices.cropped(chosen)
     refuse_past(len(walls), MAX_WALL_LINES, "lines")
     if len(walls):
-        cues, views = measure_cues(walls, sketch.layers), separate_views(walls, _shown(sketch))
+        cues = measure_cues(walls, sketch.layers)
+        views = [crop_box(view) for view in separate_views(walls, _shown(sketch))]
     elif len(chosen):
         (left, bottom), (right, top) = chosen.points.min(axis=0), chosen.points.max(axis=0)
         raise InputError(

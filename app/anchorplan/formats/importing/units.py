@@ -22,6 +22,7 @@ _PRINT_SCALES = (100, 50, 200, 20, 250, 500, 1000)
 _RARITY = {"m": 0.0, "mm": 0.0, "cm": 0.02, "in": 0.04, "ft": 0.06}
 # Misfits are decades outside the usual range, summed over the cues.
 _UNUSUAL, _DOUBTFUL = 0.15, 0.4
+_USUAL_DOOR_M = 0.9
 _SOUNDINGS = 120
 _WORDS = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 
@@ -124,7 +125,7 @@ def _door_width(layers: Sequence[Layer]) -> float | None:
     for some, are_named in ((doors + openings, True), (unnamed, False)):
         if len(radii := _swing_radii(some, are_named)) > (0 if are_named else 1):
             return float(np.median(radii))
-    doors = [layer for layer in doors if not is_window_layer(layer)]
+    doors = [x for x in doors if not (is_window_layer(x) or x.is_wall)]
     sizes = np.sort(np.concatenate([[], *(lengths(x.strokes.segments()) for x in doors)]))
     if len(sizes) < 3 or not sizes[-1]:
         return None
@@ -183,7 +184,11 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
     if misfit < _UNUSUAL and not odd_doors:
         return UnitCheck("fine", stated, stated, says)
     convincing = others and cues.misfit(offers[others[0]]) < 2 * _UNUSUAL
-    instead = f"More likely: {sizes}." if convincing else "No usual unit fits well."
+    instead = (
+        f"More likely: {sizes}."
+        if convincing
+        else f"No usual unit fits well.{_by_doors(sketch, cues)}"
+    )
     if misfit < _DOUBTFUL:
         hint = f" Otherwise {sizes}." if convincing else ""
         message = f"{says} That is unusual; check the size.{hint}"
@@ -191,11 +196,23 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
     return UnitCheck("doubtful", stated, likely, f"{says} That is doubtful. {instead}")
 
 
+def _by_doors(sketch: Sketch, cues: Cues) -> str:
+    if not cues.door:
+        return ""
+    name = scale_name(sketch, float(f"{_USUAL_DOOR_M / cues.door:.2g}"))
+    return f" Its doors are about {_USUAL_DOOR_M} m wide {_in_or_at(name)}."
+
+
 def _without_statement(sketch: Sketch, cues: Cues, likely: float | None, sizes: str) -> UnitCheck:
     if sketch.printed or likely is None:
         what = "scale" if sketch.printed else "unit"
         hint = f" For instance, {sizes}." if sizes else ""
-        return UnitCheck("unknown", None, likely, f"The file does not state its {what}.{hint}")
+        return UnitCheck(
+            "unknown",
+            None,
+            likely,
+            f"The file does not state its {what}.{hint}{_by_doors(sketch, cues)}",
+        )
     guess = f"it was read {_in_or_at(scale_name(sketch, likely))}, which gives {cues.text(likely)}"
     others = f" Otherwise {sizes}." if sizes else ""
     message = f"The file does not state its unit; {guess}.{others}"

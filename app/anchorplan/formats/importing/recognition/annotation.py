@@ -19,6 +19,7 @@ from anchorplan.jobs import Job
 _LONGEST_TICK_M = 1.0
 _ON_LINE_M = 0.006
 _LONGEST_OVERSHOOT_M = 1.0
+_WALL_M = (0.055, 1.55)
 _TREAD_M = (0.2, 0.42)
 _LARGEST_TILE_M = 1.3
 _SMALLEST_BUILDING_M2 = 15.0
@@ -108,7 +109,8 @@ def mark_frames(lines: Linework, job: Job) -> bool:
         within = [x for x in groups[index + 1 : index + 40] if hull.contains(lines.hull(x))]
         inner = [x for x in within if lines.hull(x).area < 0.8 * hull.area]
         rim = np.concatenate([group, *(x for x in within if lines.hull(x).area >= 0.8 * hull.area)])
-        if not inner or not _surrounds_building(lines, rim, np.concatenate(inner), job):
+        likely = [np.concatenate(inner), *inner[:3]] if inner else []
+        if not any(_surrounds_building(lines, rim, each, job) for each in likely):
             break
         is_apart = len(lines.having(Role.WALL)) and (lines.role[group] == Role.UNKNOWN).all()
         lines.role[group] = Role.FRAME
@@ -126,11 +128,15 @@ def _is_bare_rectangle(lines: Linework, group: np.ndarray, hull: shapely.Geometr
 
 def _surrounds_building(lines: Linework, rim: np.ndarray, inner: np.ndarray, job: Job) -> bool:
     frame, building = lines.hull(rim), lines.hull(inner)
-    if building.area < max(0.02 * frame.area, _SMALLEST_BUILDING_M2):
+    if (
+        building.area < max(0.02 * frame.area, _SMALLEST_BUILDING_M2)
+        or building.buffer(-2).is_empty
+    ):
         return False
     is_named = (lines.role[rim] == Role.WALL).any()
     own_pen = not is_named and not np.isin(lines.style[rim], lines.style[inner]).any()
-    strips = find_strips(lines.ends[inner], lines.style[inner], job)
+    strips = find_strips(lines.ends[inner], lines.style[inner], job, _WALL_M)
+    strips = strips[strips.length > 2 * strips.width]
     has_walls = strips.length.sum() > 0.7 * building.length and _is_walled_in(
         strips.middles, building
     )

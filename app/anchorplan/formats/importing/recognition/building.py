@@ -11,14 +11,30 @@ from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.choices import Choices
 from anchorplan.formats.importing.cleanup import Lines
 from anchorplan.formats.importing.known_floor import drawn_floor
+from anchorplan.formats.importing.layer_names import kind_of
 from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
 from anchorplan.formats.importing.recognition.free_standing import sort_free_standing
 from anchorplan.formats.importing.recognition.gaps import WIDEST_DOORWAY_M
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
 from anchorplan.formats.importing.recognition.named_roles import assign_named_roles
-from anchorplan.formats.importing.recognition.openings import Swings, mark_swings
-from anchorplan.formats.importing.recognition.rooms import SKIN_M, Space, rooms_of, yards_of
+from anchorplan.formats.importing.recognition.openings import (
+    Swings,
+    mark_swings,
+    mark_windows_in_walls,
+)
+from anchorplan.formats.importing.recognition.room_outlines import (
+    mark_room_outlines,
+    outlined_rooms,
+    voids_among,
+)
+from anchorplan.formats.importing.recognition.rooms import (
+    SKIN_M,
+    Space,
+    outline_of,
+    rooms_of,
+    yards_of,
+)
 from anchorplan.formats.importing.recognition.sheet_views import View, is_another_view, views_of
 from anchorplan.formats.importing.recognition.structure import Structure, structure_of
 from anchorplan.formats.importing.segments import TooDenseError, lengths
@@ -72,7 +88,9 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
     assign_named_roles(lines, choices)
     job.report(0.05, "Finding doors")
     swings = mark_swings(lines, job)
-    has_two_faces, doubtful_frame = _find_walls(lines, job.part(0.1, 0.4, "Finding the walls"))
+    has_two_faces, doubtful_frame = _find_walls(
+        lines, swings, job.part(0.1, 0.4, "Finding the walls")
+    )
     structure, views, others = _main_view(lines, swings, choices, start, job.part(0.4, 0.85))
     building = Building(
         lines,
@@ -93,7 +111,7 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
     return building
 
 
-def _find_walls(lines: Linework, job: Job) -> tuple[bool, bool]:
+def _find_walls(lines: Linework, swings: Swings, job: Job) -> tuple[bool, bool]:
     """Whether the walls have two faces or a name, and whether a frame may have been a wall."""
     doubtful_frame = False
     with contextlib.suppress(TooDenseError):
@@ -103,11 +121,12 @@ def _find_walls(lines: Linework, job: Job) -> tuple[bool, bool]:
     with contextlib.suppress(TooDenseError):
         doubtful_frame = annotation.mark_frames(lines, job)
         annotation.mark_series(lines, job)
-    has_two_faces = unnamed_walls.find_unnamed_walls(lines, job.part(0.3, 0.8))
+    mark_room_outlines(lines)
+    has_two_faces = unnamed_walls.find_unnamed_walls(lines, swings.arcs.centre, job.part(0.3, 0.8))
     if has_two_faces:
         unnamed_walls.add_single_lines(lines, job)
     else:
-        unnamed_walls.take_single_lines(lines)
+        unnamed_walls.take_single_lines(lines, job)
     sort_free_standing(lines, has_two_faces, job)
     return has_two_faces, doubtful_frame
 
@@ -119,13 +138,32 @@ def _main_view(
     views = views_of(lines, structure, job) if len(structure.lines) else []
     may_drop = choices.automatic and not any(part.layer.is_wall for part in lines.parts)
     others = [view for view in views[1:] if may_drop and is_another_view(view, views[0])]
+    elsewhere = _away_from(structure, lines)
     if others:
         views = [view for view in views if view not in others]
-        boxes = shapely.union_all([shapely.box(*view.box) for view in others])
-        elsewhere = shapely.intersects_xy(boxes, *lines.ends.mean(axis=1).T) & ~lines.fixed
-        lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
+        hulls = shapely.union_all([view.hull for view in others]) - views[0].hull
+        elsewhere |= shapely.intersects_xy(hulls, *lines.ends.mean(axis=1).T) & ~lines.fixed
+    lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
+    is_named = any(kind_of(part.layer, part.traits) == "window" for part in lines.parts)
+    found = not is_named and mark_windows_in_walls(lines, structure.barrier, structure.outline, job)
+    if elsewhere.any() or found:
         structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))
     return structure, views, others
+
+
+def _away_from(structure: Structure, lines: Linework) -> np.ndarray:
+    """Scale bars and legends pass for walls, but lie off the building and have no wall's name."""
+    parts = np.array(polygons_in(structure.outline), object)
+    areas = shapely.area(parts)
+    building = shapely.convex_hull(
+        shapely.union_all(parts[(areas > 12) | (shapely.length(parts) > 40)])
+    )
+    unnamed = np.array([kind_of(part.layer, part.traits) is None for part in lines.parts], bool)
+    away = np.isin(lines.role, (Role.WALL, Role.WINDOW)) & unnamed[lines.part] & ~lines.fixed
+    away &= (structure.outline - structure.barrier).area > 25
+    shapely.prepare(building)
+    away[away] = ~shapely.dwithin(building, shapely.points(lines.ends[away].mean(axis=1)), 3.0)
+    return away
 
 
 def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: float) -> None:
@@ -139,6 +177,9 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
     drawn, obstacles = (x if x is None else local(x) for x in drawn_floor(sketch, choices, unit_m))
     building.floor_is_drawn = drawn is not None and not drawn.is_empty
     is_whole = building.floor_is_drawn and not sketch.floor_is_partial
+    outlined = outlined_rooms(building.linework, structure.barrier)
+    if (outlined - grown(building.outline, 0.3)).area > 4:
+        building.outline = outline_of(outlined | building.outline, structure.gaps)
     if building.floor_is_drawn:
         known = without_holes(grown(drawn, SKIN_M))
         building.outline = known if is_whole else known | building.outline
@@ -160,7 +201,8 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
     floor = drawn if is_whole else grown(shapely.MultiPolygon(list(free)), SKIN_M)
     if building.floor_is_drawn:
         floor, spaces = shapely.union(floor, drawn), [replace(space, reason="") for space in spaces]
-    spaces += yards_of(building.outline)
+    voids = voids_among(outlined, floor, doors)
+    spaces = [*(Space(void, reason="void") for void in voids), *spaces, *yards_of(building.outline)]
     floor -= grown(shapely.union_all([space.area for space in spaces if space.reason]), 3 * SKIN_M)
     floor -= structure.racks if obstacles is None else structure.racks | obstacles
     for point, is_floor in choices.rooms:
@@ -170,6 +212,7 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
                 spaces[index] = replace(space, reason="" if is_floor else "chosen")
                 area = grown(space.area, 3 * SKIN_M)
                 floor = floor | area if is_floor else floor - area
+                break
     building.floor, building.spaces = valid_area(floor), spaces
 
 

@@ -11,14 +11,15 @@ _COLUMN_M = (0.15, 1.25)
 _LARGEST_FURNITURE_M = 3.3
 _SHORTEST_BLOCK_M = 4.5
 _CHAIR_REACH_M = 0.5
-_MOST_PIECES = 60_000
+_MOST_PIECES = 12_000
 
 
 def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
     walls = lines.having(Role.WALL)
     building = lines.hull(walls)
     pieces = lines.undecided()
-    if building.area < 25 or not 0 < len(pieces) <= _MOST_PIECES:
+    pieces = pieces[np.bincount(lines.style[pieces])[lines.style[pieces]] < _MOST_PIECES]
+    if building.area < 25 or not len(pieces):
         return
     groups = [
         group
@@ -34,19 +35,22 @@ def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
     apart &= ~shapely.contains(hulls[is_small][other], shapely.centroid(hulls[one]))
     has_company = np.isin(np.arange(len(groups)), one[apart])
     drawn_m = np.array([lines.length[group].sum() for group in groups])
-    is_outline = np.abs(drawn_m - shapely.length(hulls)) < 0.05 * drawn_m
+    is_closed = drawn_m > 0.97 * shapely.length(hulls)
+    is_outline = is_closed & (drawn_m < 1.05 * shapely.length(hulls))
+    texts = shapely.STRtree([shapely.Point(text.position) for text in lines.texts])
+    is_label = np.isin(np.arange(len(groups)), texts.query(hulls, "contains")[0])
     first = np.array([group[0] for group in groups], int)
     is_filled, wall_pen = lines.filled[first], np.isin(lines.style[first], lines.style[walls])
     is_unknown = np.array([(lines.role[group] == Role.UNKNOWN).all() for group in groups], bool)
-    is_column = is_small & is_outline & (long < _COLUMN_M[1]) & (long < 2.5 * short)
+    is_column = is_small & is_closed & ~is_label & (long < _COLUMN_M[1]) & (long < 2.5 * short)
     is_column &= (shapely.area(hulls) > 0.7 * short * long) & (is_filled | ~has_company)
-    is_column &= wall_pen | _stand_in_a_grid(hulls, is_column, job)
+    is_column &= (wall_pen & is_outline) | _stand_in_a_grid(hulls, is_column, job)
     is_block = inside & is_unknown & wall_pen & ~has_company & (long > _SHORTEST_BLOCK_M)
-    is_block &= (short > 0.6) & (short < 5) & (drawn_m > 0.98 * shapely.length(hulls))
+    is_block &= (short > 0.6) & (short < 5) & is_closed
     is_furniture = is_small & ~is_column & ~is_filled & (short > 0.42) & has_company
     if has_two_faces:
         # A short wall with a corner also has a wide hull, but no room inside.
-        is_furniture &= drawn_m > 0.98 * shapely.length(hulls)
+        is_furniture &= is_closed
         likely = np.flatnonzero(is_furniture)
         is_furniture[likely] = [_is_hollow(lines, groups[index]) for index in likely]
     for role, which in (
@@ -85,5 +89,5 @@ def _stand_in_a_grid(hulls: np.ndarray, likely: np.ndarray, job: Job) -> np.ndar
     ]
     _, kind, counts = np.unique(size, return_inverse=True, return_counts=True)
     close = np.bincount(kind[np.unique(crowded)], minlength=len(counts))
-    found[chosen] = ((counts >= 6) & (close < 0.25 * counts))[kind]
+    found[chosen] = ((counts >= 6) & (close < 0.35 * counts))[kind]
     return found

@@ -108,21 +108,29 @@ class Linework:
         return np.flatnonzero(np.isin(self.role, (Role.WALL, Role.UNKNOWN)) & ~self.fixed)
 
     def touching_groups(self, pieces: np.ndarray, job: Job) -> Iterator[np.ndarray]:
-        shapes = shapely.linestrings(self.ends[pieces])
-        group = np.zeros(len(pieces), int)
+        # Fine detail collapses into few pieces, and those into points.
+        cells = np.round(self.ends[pieces] / TOUCH_M).reshape(-1, 4)
+        cells, which = np.unique(cells, axis=0, return_inverse=True)
+        ends = cells.reshape(-1, 2, 2) * TOUCH_M + [[0, 0], [1e-6, 0]]
+        shapes, group = shapely.linestrings(ends), np.zeros(len(pieces), int)
         with contextlib.suppress(TooDenseError):
-            group = linked_groups(len(pieces), *pairs_within(shapes, shapes, TOUCH_M, job))
+            pairs = pairs_within(shapes, shapes, 1.5 * TOUCH_M, job)
+            group = linked_groups(len(ends), *pairs)[which]
         order = np.argsort(group, kind="stable")
         if len(pieces):
             yield from np.split(pieces[order], np.flatnonzero(np.diff(group[order])) + 1)
 
+    def outlines(self, pieces: np.ndarray) -> np.ndarray:
+        """The rings that the pieces were drawn as."""
+        drawn = Strokes.chained(self.ends[pieces].round(4)).lines()
+        is_closed = shapely.is_closed(drawn)
+        mended = shapely.line_merge(shapely.MultiLineString(list(drawn[~is_closed])))
+        rings = np.concatenate([drawn[is_closed], shapely.get_parts(mended)])
+        return rings[shapely.is_closed(rings) & (shapely.get_num_coordinates(rings) > 3)]
+
     def left_out(self) -> Strokes:
-        """What is no wall, as polylines in metres from the drawing's own zero."""
-        ends = self.ends[self.role > Role.COLUMN] + self.origin_m
-        starts = np.ones(len(ends), bool)
-        starts[1:] = (ends[1:, 0] != ends[:-1, 1]).any(axis=1)
-        points = ends[np.column_stack([starts, np.ones_like(starts)])]
-        return Strokes(points, np.diff([*np.flatnonzero(starts), len(ends)]).astype(int) + 1)
+        """What is no wall, in metres from the drawing's own zero."""
+        return Strokes.chained(self.ends[self.role > Role.COLUMN] + self.origin_m)
 
     def hull(self, pieces: np.ndarray) -> shapely.Geometry:
         if not len(pieces):

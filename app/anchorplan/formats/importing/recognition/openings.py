@@ -16,6 +16,7 @@ from anchorplan.formats.importing.segments import (
     pairs_within,
     seen_from,
 )
+from anchorplan.geometry.shapes import grown
 from anchorplan.jobs import Job
 
 _LEAF_M = (0.3, 2.1)
@@ -23,6 +24,7 @@ _NARROWEST_DOOR_M = 0.5
 _JAMB_REACH_M = 0.35
 _DEEPEST_REVEAL_M = 0.55
 _SHORTEST_PANE_M = 0.3
+_WIDEST_BARE_WINDOW_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -197,6 +199,33 @@ def _beyond(wall: np.ndarray, opening: np.ndarray) -> list[np.ndarray]:
     return list(rests[lengths(rests) > 0.005])
 
 
+def mark_windows_in_walls(
+    lines: Linework, barrier: shapely.Geometry, outline: shapely.Geometry, job: Job
+) -> bool:
+    """Where no layer holds the windows, they are lines along an outer wall, between two jambs."""
+    pieces = lines.having(Role.HATCHING, Role.UNKNOWN, Role.WALL)
+    pieces = pieces[(lines.length[pieces] > 0.04) & ~lines.fixed[pieces]]
+    middles, edge = lines.ends[pieces].mean(axis=1), outline.boundary
+    core = grown(barrier, -0.045)
+    shapely.prepare([core, edge])
+    pieces = pieces[shapely.contains_xy(core, *middles.T)]
+    pieces = pieces[
+        shapely.dwithin(edge, shapely.points(lines.ends[pieces].mean(axis=1)), _DEEPEST_REVEAL_M)
+    ]
+    ends, size = lines.ends[pieces], lines.length[pieces]
+    way, shapes = directions(ends), shapely.linestrings(ends)
+    long = np.flatnonzero((size > 0.55) & (size < 4) & ~lines.filled[pieces])
+    end, met = pairs_within(shapely.points(ends[long].reshape(-1, 2)), shapes, 0.08, job)
+    square = (np.abs(cross(way[long[end // 2]], way[met])) > 0.99) & (size[met] < 0.8)
+    long = long[np.bincount(np.unique(end[square]) // 2, minlength=len(long)) == 2]
+    # The layers of a wall are hatched; a pane is not.
+    line, met = pairs_within(shapely.points(ends[long].mean(axis=1)), shapes, 0.2, job)
+    slants = np.abs(np.abs(cross(way[long[line]], way[met])) - 0.6) < 0.35
+    long = np.delete(long, line[slants | lines.filled[pieces[met]]])
+    lines.role[pieces[long]] = Role.WINDOW
+    return len(long) > 0
+
+
 def drawn_across(gaps: Strips, drawn: Lines, job: Job) -> np.ndarray:
     """For each gap in a wall, the label of a line among those that span it; else -1."""
     gap, met = pairs_within(gaps.shapes(0.1), shapely.linestrings(drawn.ends), 0.0, job)
@@ -207,4 +236,6 @@ def drawn_across(gaps: Strips, drawn: Lines, job: Job) -> np.ndarray:
     label = np.full(len(gaps), -1)
     order = np.argsort(covered, kind="stable")
     label[gap[order]] = drawn.labels[met[order]]
-    return np.where(np.bincount(gap, covered, len(gaps)) > 0.75, label, -1)
+    # One line across a wide gap is as likely a step or the edge of a roof.
+    needed = np.where(gaps.length < _WIDEST_BARE_WINDOW_M, 0.75, 1.6)
+    return np.where(np.bincount(gap, covered, len(gaps)) > needed, label, -1)

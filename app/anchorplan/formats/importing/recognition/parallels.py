@@ -56,12 +56,13 @@ class Strips:
 
 
 def _neighbours(
-    ends: np.ndarray, style: np.ndarray, reach: float, job: Job
+    ends: np.ndarray, style: np.ndarray, span: tuple[float, float], job: Job
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Soundings along each line: the line, and the nearest parallel and its distance on each side.
 
     The last two are (sounding, side), with -1 and inf where there is none.
     """
+    least, reach = span
     feet, own = points_along(ends, _SOUNDING_STEP_M, most=40)
     way, size = directions(ends), lengths(ends)
     across = way[own, ::-1] * (-reach, reach)
@@ -73,7 +74,7 @@ def _neighbours(
     foot, met = foot[alike], met[alike]
     along, aside = (part[:, 0] for part in seen_from(ends[met], feet[foot, None]))
     gap = -aside * np.sign((way[own[foot]] * way[met]).sum(axis=1))
-    near = (along >= 0) & (along <= size[met]) & (abs(gap) >= THINNEST_M) & (abs(gap) <= reach)
+    near = (along >= 0) & (along <= size[met]) & (abs(gap) >= least) & (abs(gap) <= reach)
     order = np.flatnonzero(near)[np.argsort(-np.abs(gap[near]), kind="stable")]
     other, distance = np.full((len(feet), 2), -1), np.full((len(feet), 2), np.inf)
     side = (gap[order] > 0).astype(int)
@@ -82,9 +83,12 @@ def _neighbours(
 
 
 def find_strips(
-    ends: np.ndarray, style: np.ndarray, job: Job, widest: float = THICKEST_M
+    ends: np.ndarray,
+    style: np.ndarray,
+    job: Job,
+    span: tuple[float, float] = (THINNEST_M, THICKEST_M),
 ) -> Strips:
-    own, other, distance = _neighbours(ends, style, widest, job)
+    own, other, distance = _neighbours(ends, style, span, job)
     pairs = np.sort(np.stack([np.broadcast_to(own[:, None], other.shape), other], axis=-1))
     codes = pairs[..., 0] * len(ends) + pairs[..., 1]
     # A wide strip beside a thin wall is a cupboard or a worktop.
@@ -92,12 +96,12 @@ def find_strips(
     codes = np.setdiff1d(codes[other >= 0], codes[beside])
     first, second = np.divmod(codes, max(len(ends), 1))
     along, aside = seen_from(ends[first], ends[second])
-    span = np.sort(along, axis=1).clip(0, lengths(ends)[first, None])
+    shared = np.sort(along, axis=1).clip(0, lengths(ends)[first, None])
     gap, way = aside.mean(axis=1), directions(ends)[first]
     start = ends[first, 0] + way[:, ::-1] * (-1, 1) * gap[:, None] / 2
-    middles = start[:, None] + span[..., None] * way[:, None]
+    middles = start[:, None] + shared[..., None] * way[:, None]
     strips = Strips(middles, np.abs(gap), np.column_stack([first, second]))
-    return strips[np.ptp(span, axis=1) > 0.05]
+    return strips[np.ptp(shared, axis=1) > 0.05]
 
 
 def find_series(
@@ -107,7 +111,7 @@ def find_series(
 
     A `bounding` line may be a wall, and is not counted as the last of a run.
     """
-    own, other, distance = _neighbours(ends, style, widest, job)
+    own, other, distance = _neighbours(ends, style, (THINNEST_M, widest), job)
     gaps = np.where(np.isfinite(distance), distance, [-1, -2])
     even = (other >= 0).all(axis=1) & (np.ptp(gaps, axis=1) < 0.08 * gaps[:, 0])
     inner = np.bincount(own, even, len(ends)) > 0.5 * np.bincount(own, minlength=len(ends))

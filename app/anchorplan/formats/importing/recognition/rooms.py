@@ -71,7 +71,16 @@ def rooms_of(
         if not any(rooms[i].name and _is_wider(areas[i], _NARROWEST_NAMED_M) for i in inside):
             for index in inside:
                 rooms[index] = replace(rooms[index], reason="closed in")
-    return [replace(x, reason="named") if names_no_floor(x.name) else x for x in rooms]
+    # A hall may hold the label of a shaft among many others.
+    labels = shapely.STRtree([shapely.Point(text.position) for text in texts if name_in(text)])
+    for index, room in enumerate(rooms):
+        if names_no_floor(room.name):
+            is_sure = (
+                len(labels.query(room.area, "contains")) <= 2
+                and room.area.area < 0.5 * divided.area
+            )
+            rooms[index] = replace(room, reason="named") if is_sure else replace(room, name="")
+    return rooms
 
 
 def _is_wider(area: shapely.Geometry, width_m: float) -> bool:

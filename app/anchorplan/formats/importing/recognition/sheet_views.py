@@ -14,7 +14,6 @@ from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.views import separate_views
 from anchorplan.formats.storeys import storey_number
 from anchorplan.jobs import Job
-from anchorplan.plan.cells import Bounds
 
 _WIDEST_GATE_M = 7.0
 _STOREY = re.compile(
@@ -26,7 +25,7 @@ _STOREY = re.compile(
 class View:
     """`storey` is the number in its title. `is_plan` is false if the title says otherwise."""
 
-    box: Bounds
+    hull: shapely.Polygon
     area_m2: float
     doors: int
     two_faces_m: float
@@ -45,17 +44,16 @@ def views_of(lines: Linework, structure: Structure, job: Job) -> list[View]:
         lines.having(Role.UNKNOWN, Role.OTHER_LAYER, Role.TILES, Role.ROOM_OUTLINE)
     ]
     gaps = structure.gaps[structure.facing & (structure.gaps.length < _WIDEST_GATE_M)]
-    boxes = separate_views(ends, np.concatenate([joining, gaps.middles]))
-    if len(boxes) < 2:
-        return [View(box, 0, 0, 0, None, True) for box in boxes]
-    shapes = shapely.box(*np.transpose(boxes))
-    titles: list[list[str]] = [[] for _ in boxes]
+    shapes = separate_views(ends, np.concatenate([joining, gaps.middles]))
+    if len(shapes) < 2:
+        return [View(shape, 0, 0, 0, None, True) for shape in shapes]
+    titles: list[list[str]] = [[] for _ in shapes]
     for text in lines.texts:
         distance = shapely.distance(shapes, shapely.Point(text.position))
         if distance.min() < 0.3 * shapes[distance.argmin()].area ** 0.5 + 2:
             titles[distance.argmin()].append(text.words)
     views = []
-    for box, shape, words in zip(boxes, shapes, titles, strict=True):
+    for shape, words in zip(shapes, titles, strict=True):
         inside = shapely.intersects_xy(shape, *ends.mean(axis=1).T)
         walls = ends[inside & structure.having(Role.WALL)]
         strips = find_strips(walls, np.zeros(len(walls), int), job)
@@ -64,7 +62,7 @@ def views_of(lines: Linework, structure: Structure, job: Job) -> list[View]:
         doors = int((inside & structure.having(Role.DOOR)).sum())
         views.append(
             View(
-                box,
+                shape,
                 (structure.outline & shape).area,
                 doors,
                 two_faces_m * (two_faces_m > 0.15 * lengths(walls).sum()),

@@ -57,7 +57,8 @@ def _is_thick_wall(index: int, tree: shapely.STRtree, solid: np.ndarray) -> bool
 
 
 def joined(bodies: np.ndarray) -> shapely.Geometry:
-    return valid_area(shapely.union_all(bodies))
+    """On a grid, as shapes that share an edge but for rounding can defeat an exact union."""
+    return valid_area(shapely.union_all(shapely.buffer(bodies, 0), grid_size=_SNAP_M / 10))
 
 
 def are_buried(ends: np.ndarray, solid: shapely.Geometry) -> np.ndarray:

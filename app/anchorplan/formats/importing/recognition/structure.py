@@ -18,12 +18,12 @@ from anchorplan.formats.importing.recognition.materials import Build, build_of
 from anchorplan.formats.importing.recognition.parallels import Strips, find_strips
 from anchorplan.formats.importing.recognition.rooms import SKIN_M, barrier_of, name_in, outline_of
 from anchorplan.formats.importing.recognition.solids import are_buried, joined, wall_bodies
-from anchorplan.formats.importing.segments import lengths
+from anchorplan.formats.importing.segments import lengths, pairs_within
 from anchorplan.geometry.shapes import grown, polygons_in, without_holes
 from anchorplan.jobs import Job
 from anchorplan.plan.values import MAX_WALLS
 
-_WIDEST_CAVITY_M = 0.45
+_CAVITY_M = (0.02, 0.45)
 _WIDEST_DOOR_M = 6.5
 _NARROWEST_OPENING_M = 0.45
 _FLUE_M = 0.1
@@ -87,7 +87,7 @@ def structure_of(
     if _leave_out_buried(lines, solid):
         walls, repairs = builds.walls(job.part(0.4, 0.5))
     job.report(0.5, "Closing the openings")
-    cavities = find_strips(walls.ends, np.zeros(len(walls), int), job, _WIDEST_CAVITY_M)
+    cavities = find_strips(walls.ends, np.zeros(len(walls), int), job, _CAVITY_M)
     solid = joined(np.append(cavities[cavities.length > cavities.width].shapes(), solid))
     found = Lines.joined([doors, windows])
     ends = openings.run_to_jambs(found.ends, walls.ends)
@@ -106,7 +106,7 @@ def structure_of(
     bare, between_ends = find_gaps(walls_alone) if len(ends) else (gaps, facing)
     outline = outline_of(barrier, Strips.joined([gaps, bare[between_ends]]))
     more_doors, more_windows = _in_gaps(
-        lines, gaps[gaps.length > _NARROWEST_OPENING_M], outline, job
+        lines, doors.ends, gaps[gaps.length > _NARROWEST_OPENING_M], outline, job
     )
     # On a layer for doors and windows alike, an inner opening is a door.
     is_mixed = np.array([holds_any_opening(part.layer) for part in lines.parts], bool)
@@ -168,11 +168,13 @@ def _leave_out_buried(lines: Linework, solid: shapely.Geometry) -> bool:
 
 
 def _in_gaps(
-    lines: Linework, gaps: Strips, outline: shapely.Geometry, job: Job
+    lines: Linework, found: np.ndarray, gaps: Strips, outline: shapely.Geometry, job: Job
 ) -> tuple[Lines, Lines]:
     """A door's symbol at a gap makes it a door. Other lines across an outer gap are a window."""
     symbols = lines.having(Role.DOOR)
     symbols = symbols[lines.length[symbols] > _NARROWEST_OPENING_M]
+    shapes = shapely.linestrings(lines.ends[symbols])
+    symbols = np.delete(symbols, pairs_within(shapes, shapely.linestrings(found), 0.15, job)[0])
     tree = shapely.STRtree(shapely.linestrings(lines.ends[symbols]))
     gap, symbol = tree.query(gaps.shapes(0.1), "intersects")
     fits = np.abs(np.log(lines.length[symbols[symbol]] / gaps.length[gap] * 1.4)) < 0.5
