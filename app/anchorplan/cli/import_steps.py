@@ -26,12 +26,14 @@ from anchorplan.formats.importing.layer_names import (
     find_layers,
     suggest_material,
 )
+from anchorplan.formats.importing.revision import revise, settings_of
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
 from anchorplan.plan.edits.reframing import customer_frame, scale_between
+from anchorplan.plan.file import load
 
 _SMALLEST_CROP_M = 1.5
 
@@ -55,6 +57,8 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         account.warnings.append(
             "--crop was read in metres, as the box is too small for a room in the drawing's units."
         )
+    if options.revise:
+        plan = revise(load(options.revise), plan, account, job).plan
     if not plan.walls:
         account.notes.append("Draw the walls over the picture in the window, or try --trace.")
     if anchors:
@@ -133,6 +137,12 @@ def _boxes(views: list[Bounds]) -> str:
 def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choices]:
     settings = {key: vars(options)[key] for key in ("hardware", "mode", "environment")}
     start = presets.new_plan(**{key: value for key, value in settings.items() if value})
+    if options.revise:
+        if any(settings.values()) or any(options.origin) or options.rotate:
+            raise InputError(
+                "--revise keeps the plan's presets, origin and rotation: leave those out."
+            )
+        start = settings_of(load(options.revise))
     tolerance_m = DEFAULT_TOLERANCE_M if options.tolerance_m is None else options.tolerance_m
     finest_m, coarsest_m = TOLERANCE_RANGE_M
     if not finest_m <= tolerance_m <= coarsest_m:

@@ -8,16 +8,18 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from pytest import approx
 
+from anchorplan.geometry.floor import floor_of
 from anchorplan.gui.features.importing.dialog import ImportDialog
 from anchorplan.plan.cells import plan_bounds
 from drawing_samples import WALLS, floor_picture, room_dxf, saved, size_of, written
+from office_drawings import Office
 
 
 @pytest.fixture
 def open_dialog(qtbot):
-    def open_for(user, path):
+    def open_for(user, path, entry="Drawing…"):
         user.choose_file(path)
-        user.menu("File/Import/Drawing…")
+        user.menu(f"File/Import/{entry}")
         qtbot.waitUntil(lambda: user.window.findChild(ImportDialog) is not None, timeout=30_000)
         dialog = user.window.findChild(ImportDialog)
         qtbot.waitExposed(dialog)
@@ -88,7 +90,8 @@ def test_crop_by_view_or_by_box_then_origin_and_rotation(window, user, open_dial
     document = room_dxf()
     document.modelspace().add_lwpolyline([(15, 0), (25, 0), (25, 3), (15, 3)], dxfattribs=WALLS)
     dialog = open_dialog(user, saved(document, tmp_path))
-    click(dialog, (20, 1))
+    button = dialog.preview.view_button(dialog.preview.views[1]).center().toPoint()
+    QTest.mouseClick(dialog.preview.viewport(), Qt.LeftButton, pos=button)
     assert plan_bounds(dialog.plan) == (15, 0, 25, 3)
     user.press(dialog.uncrop)
     assert plan_bounds(dialog.plan) == (0, 0, 25, 8)
@@ -132,6 +135,67 @@ def test_another_level_is_read_on_a_worker(threaded_window, user_of, open_dialog
     user.press(dialog.centre_lines)
     QTest.keyClick(dialog, Qt.Key_Escape)
     assert threaded_window.document.plan is before
+
+
+def test_clicks_include_and_exclude_a_piece_a_like_set_and_a_room(
+    window, user, open_dialog, tmp_path
+):
+    document = room_dxf()
+    document.modelspace().add_line((6, 0), (6, 8), WALLS)
+    for y in (2, 6):
+        document.modelspace().add_line((1, y), (5, y), {"layer": "Furniture"})
+    dialog = open_dialog(user, saved(document, tmp_path))
+
+    def state():
+        return len(dialog.plan.walls), round(floor_of(dialog.plan).area.area)
+
+    assert (state(), round(dialog.preview.result.floor_m2)) == ((5, 80), 80)
+    click(dialog, (8, 4))
+    assert state() == (5, 48)
+    click(dialog, (8, 4))
+    click(dialog, (6, 4))
+    assert state() == (4, 80)
+    user.press(dialog.take_back)
+    click(dialog, (3, 2))
+    assert state() == (6, 80)
+    user.press(dialog.take_back)
+    user.press(dialog.alike)
+    user.choose(dialog.kind, "window")
+    click(dialog, (3, 2))
+    user.press(dialog.import_button)
+    assert [wall.kind for wall in window.document.plan.walls].count("window") == 2
+
+
+def test_a_doubt_is_marked_where_it_lies(window, user, open_dialog, tmp_path):
+    dialog = open_dialog(user, saved(Office(1, ["garden walls"], "named").document, tmp_path))
+    assert dialog.account.toPlainText().startswith("Check 1: ")
+    assert not dialog.preview.result.doubts[1].intersects(dialog.preview.result.floor)
+
+
+def test_an_import_is_one_undo_step_that_brings_back_the_file(window, user, open_dialog, tmp_path):
+    before = window.document.plan
+    window.document.mark_saved(tmp_path / "old.plan.json", None)
+    user.press(open_dialog(user, saved(room_dxf(), tmp_path)).import_button)
+    assert (window.document.path, window.document.modified) == (None, True)
+    window.document.undo()
+    assert (window.document.plan, window.document.path.name) == (before, "old.plan.json")
+    assert not window.document.modified
+
+
+def test_a_revised_drawing_shows_its_changes_and_keeps_the_anchors(
+    window, user, open_dialog, tmp_path
+):
+    before, document = window.document.plan, ezdxf.new(units=6)
+    corners = [(50, 20), (60, 20), (60, 26), (50, 26)]
+    document.modelspace().add_lwpolyline(corners, close=True, dxfattribs=WALLS)
+    document.modelspace().add_line((53, 20), (53, 24), WALLS)
+    dialog = open_dialog(user, saved(document, tmp_path), "Revised drawing…")
+    assert dialog.preview.result.lines["new"][..., 0] == approx(53)
+    user.press(dialog.import_button)
+    plan = window.document.plan
+    assert (plan.anchors, plan_bounds(plan), len(plan.walls)) == (before.anchors, (0, 0, 10, 6), 5)
+    window.document.undo()
+    assert window.document.plan is before
 
 
 def test_a_bad_file_leaves_the_plan_alone(window, user, tmp_path):

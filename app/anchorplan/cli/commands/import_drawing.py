@@ -26,11 +26,12 @@ def add_parser(commands: Commands) -> None:
     add = parser.add_argument
     add("drawing", type=Path, metavar="DRAWING")
     add("-o", "--output", type=Path, metavar="PLAN", help="the plan to write")
+    add("--revise", type=Path, metavar="PLAN", help="keep all of this plan but its walls")
     add("--list", action="store_true", help="show the layers, pages and unit; write nothing")
     add(
         "--layers",
         metavar="A,B",
-        help="wall layers, each NAME or NAME=MATERIAL; * matches any text",
+        help="layers to take whole, each NAME or NAME=MATERIAL; * matches any text",
     )
     scale = parser.add_mutually_exclusive_group().add_argument
     scale("--units", type=str.lower, choices=UNITS, help="the drawing's unit, whatever it says")

@@ -25,7 +25,7 @@ class Choices:
     """Unless `automatic`, the layers in `materials` are the walls, and no others.
 
     Otherwise walls are recognised, but `layers` may take a layer whole or leave it out, and
-    `picks` may make a stroke a wall, door, window or rack, or "none". An empty material is found
+    `picks` may make a piece a wall, door, window or rack, or "none". An empty material is found
     out. `rooms` holds points in rooms, each with whether that room is floor.
 
     Boxes and points are in drawing units. Without `metres_per_unit`, the file's own unit is

@@ -1,5 +1,6 @@
 """Zones that name rooms, and that correct the floor where the plan's walls alone would mislead."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -51,6 +52,12 @@ def correcting_zones(plan: Plan, floor: shapely.Geometry, is_drawn: bool) -> tup
     missing = [_zone(x, f"Floor {n}", "floor") for n, x in enumerate(notable(floor - found), 1)]
     extra = [_zone(x, f"No floor {n}", "exclude") for n, x in enumerate(notable(found - floor), 1)]
     return (*missing, *extra)
+
+
+def is_correcting(zone: Zone) -> bool:
+    """Whether an import made the zone; earlier versions called theirs "Solid"."""
+    is_named_so = re.fullmatch(r"(Floor|No floor|Solid) \d+", zone.name)
+    return bool(is_named_so) and zone.kind in ("floor", "exclude") and not zone.requirement
 
 
 def room_zones(rooms: Iterable[tuple[str, shapely.Polygon]], taken: set[str]) -> Iterator[Zone]:

@@ -22,6 +22,8 @@ class _Step:
     label: str
     plan: Plan
     selection: frozenset[Ref]
+    # The path, the saved plan and the fingerprint, where the change began another file.
+    file: tuple[Path | None, Plan | None, bytes | None] | None = None
 
 
 class Document(QObject):
@@ -82,6 +84,11 @@ class Document(QObject):
         self._undo, self._redo = [], []
         self._settle(plan, (), loaded=True)
 
+    def start_anew(self, plan: Plan, label: str) -> None:
+        """An unsaved plan in place of the open one, which one undo step brings back."""
+        self._redo = [_Step(label, plan, frozenset(), (None, None, None))]
+        self.redo()
+
     def mark_saved(self, path: Path, fingerprint: bytes | None) -> None:
         self.path, self._saved, self.fingerprint = path, self.settled, fingerprint
         self.state_changed.emit()
@@ -138,8 +145,11 @@ class Document(QObject):
         # The history may change while the question is open.
         if source and self.may_become(source[-1].plan) and source:
             step = source.pop()
-            target.append(_Step(step.label, self.settled, self.selection))
-            self._settle(step.plan, step.selection)
+            file = step.file and (self.path, self._saved, self.fingerprint)
+            target.append(_Step(step.label, self.settled, self.selection, file))
+            if step.file:
+                self.path, self._saved, self.fingerprint = step.file
+            self._settle(step.plan, step.selection, loaded=bool(step.file))
 
     def _settle(self, plan: Plan, selection: Iterable[Ref], loaded: bool = False) -> None:
         wanted, before = set(selection), self.selection

@@ -17,7 +17,7 @@ from anchorplan.formats.importing.recognition.free_standing import sort_free_sta
 from anchorplan.formats.importing.recognition.gaps import WIDEST_DOORWAY_M
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
-from anchorplan.formats.importing.recognition.named_roles import assign_named_roles
+from anchorplan.formats.importing.recognition.named_roles import apply_picks, assign_named_roles
 from anchorplan.formats.importing.recognition.openings import (
     Swings,
     mark_swings,
@@ -83,8 +83,7 @@ class Building:
 
 
 def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job: Job) -> Building:
-    layers = [x for x in sketch.layers if not x.hidden or choices.takes(x)]
-    lines = linework_of(layers, sketch.texts, unit_m, choices.tolerance_m, choices.crop, job)
+    lines = linework_of(sketch, choices, unit_m, job)
     assign_named_roles(lines, choices)
     job.report(0.05, "Finding doors")
     swings = mark_swings(lines, job)
@@ -134,6 +133,7 @@ def _find_walls(lines: Linework, swings: Swings, job: Job) -> tuple[bool, bool]:
 def _main_view(
     lines: Linework, swings: Swings, choices: Choices, start: Plan, job: Job
 ) -> tuple[Structure, list[View], list[View]]:
+    apply_picks(lines, choices)
     structure = structure_of(lines, swings, choices, start.materials, job.part(0, 0.6))
     views = views_of(lines, structure, job) if len(structure.lines) else []
     may_drop = choices.automatic and not any(part.layer.is_wall for part in lines.parts)
@@ -144,7 +144,9 @@ def _main_view(
         hulls = shapely.union_all([view.hull for view in others]) - views[0].hull
         elsewhere |= shapely.intersects_xy(hulls, *lines.ends.mean(axis=1).T) & ~lines.fixed
     lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
-    is_named = any(kind_of(part.layer, part.traits) == "window" for part in lines.parts)
+    is_named = any(
+        kind_of(x.layer, x.traits) == "window" and not x.layer.hidden for x in lines.parts
+    )
     found = not is_named and mark_windows_in_walls(lines, structure.barrier, structure.outline, job)
     if elsewhere.any() or found:
         structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))
@@ -196,7 +198,9 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
     spaces = _with_stated_names(spaces, [(room.name, local(room.area)) for room in sketch.rooms])
     # A gap between two free-standing walls is no floor by itself.
     rooms = shapely.STRtree([space.area for space in spaces])
-    free = np.array(polygons_in(building.outline - structure.barrier), object)
+    free = np.array(
+        polygons_in(grown(grown(building.outline - structure.barrier, -SKIN_M), SKIN_M)), object
+    )
     free = free[np.unique(rooms.query(free, "intersects")[0])]
     floor = drawn if is_whole else grown(shapely.MultiPolygon(list(free)), SKIN_M)
     if building.floor_is_drawn:

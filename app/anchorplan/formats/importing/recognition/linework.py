@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from anchorplan.formats.drawings.sketch import Layer, Text, Traits
+from anchorplan.formats.drawings.sketch import Layer, Sketch, Text, Traits
 from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.importing.choices import Choices
 from anchorplan.formats.importing.segments import (
     TooDenseError,
     clipped,
@@ -20,11 +21,10 @@ from anchorplan.formats.importing.segments import (
 )
 from anchorplan.geometry.shapes import grown
 from anchorplan.jobs import Job
-from anchorplan.plan.cells import Bounds
 
 # A narrower polyline only imitates a pen.
 _NARROWEST_WALL_M = 0.06
-_STROKES_IN_PART = 1 << 32
+_PIECES_IN_PART = 1 << 32
 TOUCH_M = 0.02
 
 
@@ -63,11 +63,12 @@ class Part:
 class Linework:
     """`ends` is (piece, start or end, x or y), in metres from `origin_m`.
 
-    `stroke` numbers the polyline or arc that a piece is from, whatever is chosen or cropped.
+    A piece keeps its `number` whatever is chosen or cropped; `stroke` tells its polyline or arc.
     `role` is filled in step by step. A `fixed` piece is a wall by the user's or the format's word.
     """
 
     ends: np.ndarray
+    number: np.ndarray
     stroke: np.ndarray
     role: np.ndarray
     fixed: np.ndarray
@@ -77,7 +78,7 @@ class Linework:
 
     @cached_property
     def part(self) -> np.ndarray:
-        return self.stroke // _STROKES_IN_PART
+        return self.stroke // _PIECES_IN_PART
 
     @cached_property
     def length(self) -> np.ndarray:
@@ -139,40 +140,48 @@ class Linework:
 
 
 def linework_of(
-    layers: Sequence[Layer],
-    texts: Sequence[Text],
+    sketch: Sketch,
+    choices: Choices,
     unit_m: float,
-    tolerance_m: float,
-    crop: Bounds | None,
     job: Job,
 ) -> Linework:
     parts, ends, strokes = list[Part](), [np.empty((0, 2, 2))], [np.empty(0, int)]
-    for layer in layers:
+    for layer in sketch.layers:
         for traits, drawn in layer.by_traits().items():
             job.check()
-            lines = drawn.flattened(tolerance_m / unit_m)
+            shown = not layer.hidden or choices.takes(layer)
+            lines = drawn.flattened(choices.tolerance_m / unit_m) if shown else Strokes()
             if traits.width * unit_m >= _NARROWEST_WALL_M:
                 lines, traits = _outlined(lines, traits.width), replace(traits, filled=True)
             elif traits.filled:
                 lines = _without_seams(lines, unit_m)
-            numbers = len(parts) * _STROKES_IN_PART + np.arange(len(lines.counts))
+            numbers = len(parts) * _PIECES_IN_PART + np.arange(len(lines.counts))
             parts.append(Part(layer, traits))
             ends.append(lines.segments())
             strokes.append(np.repeat(numbers, lines.counts - 1))
     pieces, stroke = np.concatenate(ends), np.concatenate(strokes)
-    if crop:
-        pieces, inside = clipped(pieces, crop)
-        stroke = stroke[inside]
+    first = stroke - stroke % _PIECES_IN_PART
+    number = first + np.arange(len(stroke)) - np.searchsorted(stroke, first)
+    if choices.crop:
+        pieces, inside = clipped(pieces, choices.crop)
+        stroke, number = stroke[inside], number[inside]
     real = lengths(pieces) > 0
     pieces, stroke = pieces[real] * unit_m, stroke[real]
     origin = np.round(np.median(pieces[:, 0], axis=0)) if len(pieces) else np.zeros(2)
     placed = [
         Text(text.words, tuple(np.multiply(text.position, unit_m) - origin), text.height * unit_m)
-        for text in texts
+        for text in sketch.texts
     ]
     roles = np.full(len(pieces), Role.UNKNOWN, np.int8)
     return Linework(
-        pieces - origin, stroke, roles, np.zeros(len(pieces), bool), parts, placed, origin
+        pieces - origin,
+        number[real],
+        stroke,
+        roles,
+        np.zeros(len(pieces), bool),
+        parts,
+        placed,
+        origin,
     )
 
 

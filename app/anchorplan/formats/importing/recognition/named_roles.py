@@ -29,8 +29,12 @@ def assign_named_roles(lines: Linework, choices: Choices) -> None:
         _take_what_there_is(lines, np.array([verdict is None for verdict in taken], bool))
     lines.fixed[:] |= np.array([names.bounds_floor(x.layer) for x in lines.parts], bool)[lines.part]
     _doubt_light_pens(lines)
+
+
+def apply_picks(lines: Linework, choices: Choices) -> None:
+    """After the recognition, so that a click changes nothing but what was clicked."""
     for name in set(choices.picks.values()):
-        picked = np.isin(lines.stroke, [n for n, pick in choices.picks.items() if pick == name])
+        picked = np.isin(lines.number, [n for n, pick in choices.picks.items() if pick == name])
         lines.role[picked], lines.fixed[picked] = _BY_KIND.get(name, Role.EXCLUDED), True
 
 

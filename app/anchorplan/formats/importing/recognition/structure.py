@@ -148,7 +148,8 @@ def _symbols(
         doors[lines.role[doors.labels] == Role.DOOR], doors.ends[:0], job
     )
     leaves = np.setdiff1d(lines.having(Role.DOOR), swings.symbols)
-    is_stated = np.array([x.traits.kind == "door" for x in lines.parts], bool)[lines.part[leaves]]
+    is_stated = lines.fixed[leaves] & (len(swings.arcs) == 0)
+    is_stated |= np.array([x.traits.kind == "door" for x in lines.parts], bool)[lines.part[leaves]]
     stated = drawn(leaves[is_stated & (lines.length[leaves] > _NARROWEST_OPENING_M)])
     others = Lines.joined([stated, openings.between_jambs(drawn(leaves[~is_stated]), jambs)])
     doors = Lines.joined([doors, openings.one_line_each(others, doors.ends, job)])

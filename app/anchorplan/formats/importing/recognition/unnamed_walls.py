@@ -245,7 +245,7 @@ def add_single_lines(lines: Linework, job: Job) -> None:
 
 
 def take_single_lines(lines: Linework, job: Job) -> None:
-    """Where every wall is one line: the outlines of rooms, or the heaviest pens and what joins them."""
+    """Where every wall is one line: rooms' outlines, or the heaviest pens and what joins them."""
     if len(rooms := lines.having(Role.ROOM_OUTLINE)):
         lines.role[rooms] = Role.WALL
         return

@@ -49,6 +49,14 @@ def _add_file_actions(context: Context) -> None:
     )
     context.menus.add(
         "File/Import",
+        "Revised drawing…",
+        lambda: _choose(
+            context, "Drawings", SUFFIXES, functools.partial(_read_drawing, revises=True)
+        ),
+        tip="Replace the walls, and keep the anchors, zones and materials.",
+    )
+    context.menus.add(
+        "File/Import",
         "Anchor list…",
         lambda: _choose(context, "Anchor lists", _LIST_SUFFIXES, _read_anchors),
         tip="Add or move anchors from a table, or a list of Bitcraze, PANS, Pozyx or Sewio.",
@@ -106,12 +114,12 @@ def _start(context: Context, path: Path, read: _Reader) -> None:
     context.tasks.run(f"Reading {path.name}", lambda job: read(path, job), show_later, key="open")
 
 
-def _read_drawing(path: Path, job: Job) -> _Show:
+def _read_drawing(path: Path, job: Job, revises: bool = False) -> _Show:
     from anchorplan.gui.features.importing.dialog import ImportDialog
     from anchorplan.gui.features.importing.loading import load
 
     loaded = load(path, job)
-    return lambda context: ImportDialog(context, path, loaded).open()
+    return lambda context: ImportDialog(context, path, loaded, revises).open()
 
 
 def _read_drawing_or_table(path: Path, job: Job) -> _Show:

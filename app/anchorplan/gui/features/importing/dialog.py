@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,32 +10,36 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from anchorplan.errors import InputError
-from anchorplan.formats.importing.account import Account
-from anchorplan.formats.importing.build import build_plan
 from anchorplan.formats.importing.choices import Choices, Survey, survey
+from anchorplan.formats.importing.picking import Target
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.importing.form import MODES, ImportForm
 from anchorplan.gui.features.importing.frame_tools import ask_scale
 from anchorplan.gui.features.importing.loading import Loaded, load
 from anchorplan.gui.features.importing.preview import Mode
+from anchorplan.gui.features.importing.result import Result, make_result
 from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.widgets.messages import show_error
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
-from anchorplan.plan.presets import default_wall_material
 from anchorplan.plan.values import Point
 
 _TASK = "import dialog"
-_VIEWS_HINT = "The walls form separate groups. To keep only one, click inside its dashed box."
 
 
 class ImportDialog(ImportForm):
-    def __init__(self, context: Context, path: Path, loaded: Loaded) -> None:
+    def __init__(self, context: Context, path: Path, loaded: Loaded, revises: bool) -> None:
         super().__init__(context.parent)
         self.plan: Plan | None = None
         self._context, self._path, self._loaded = context, path, loaded
         self._traced = self._reading = False
+        # The choices before each click, and at last those that hold now.
+        self._clicks = [Choices()]
+        self._fitted = False
+        has_contents = bool(context.document.settled.walls or context.document.settled.anchors)
+        self.revises.setVisible(has_contents)
+        self.revises.set_value(revises and has_contents)
         self.setWindowTitle(f"Import {path.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._connect()
@@ -45,19 +50,24 @@ class ImportDialog(ImportForm):
     def _connect(self) -> None:
         fields: tuple[Any, ...] = (
             self.layers,
-            self.scale,
+            self.revises,
             self.backdrop,
             self.centre_lines,
-            self.tolerance,
         )
         for field in (*fields, *self.origin, self.rotation):
             field.edited.connect(self._update)
+        for field in (self.scale, self.tolerance):
+            field.edited.connect(self._forget_clicks)
         for mode, button in self.modes.items():
             button.clicked.connect(functools.partial(self._set_mode, mode))
         self.presets.changed.connect(self._update)
         self.page.edited.connect(self._read_again)
         self.trace.edited.connect(self._read_again)
         self.layers.itemSelectionChanged.connect(self._show_layers)
+        self.preview.picked.connect(self._toggle)
+        self.preview.aimed.connect(self._show_hint)
+        self.alike.edited.connect(lambda alike: setattr(self.preview, "picks_alike", alike))
+        self.take_back.clicked.connect(self._take_back)
         self.preview.cropped.connect(self._crop)
         self.preview.measured.connect(self._calibrate)
         self.preview.origin_picked.connect(self._set_origin)
@@ -68,14 +78,21 @@ class ImportDialog(ImportForm):
 
     def accept(self) -> None:
         typed = all(field.commit() for field in self.findChildren(TextField))
-        if typed and (plan := self.plan) and self._context.files.confirm_discard():
+        revises, document = self.revises.value(), self._context.document
+        if not (
+            typed and (plan := self.plan) and (revises or self._context.files.confirm_discard())
+        ):
+            return
+        if revises:
+            document.apply(plan, "Import revised drawing")
+        else:
             self.presets.remember()
-            super().accept()
-            # When a question closes together with this dialog, no window is left with the keys.
-            self._context.parent.activateWindow()
-            self._context.document.load(plan, modified=True)
-            step = "Place anchors (A)." if plan.walls else "Draw the walls over it (W)."
-            self._context.say(f"Imported {self._path.name}. {step}")
+            document.start_anew(plan, "Import drawing")
+        super().accept()
+        # When a question closes together with this dialog, no window is left with the keys.
+        self._context.parent.activateWindow()
+        step = "Place anchors (A)." if plan.walls else "Draw the walls over it (W)."
+        self._context.say(f"Imported {self._path.name}. {'' if plan.anchors else step}".strip())
 
     def done(self, result: int) -> None:
         self._context.tasks.cancel(_TASK)
@@ -110,6 +127,7 @@ class ImportDialog(ImportForm):
             show_error(self, str(error))
             self._update()
         else:
+            self.preview.show_result(None)
             self._finish([str(error)])
 
     def _finish(self, lines: list[str]) -> None:
@@ -132,19 +150,37 @@ class ImportDialog(ImportForm):
         self.trace.setVisible(sketch.printed and sketch.picture is not None)
         self.layers.show_layers(sketch.layers, loaded.suggested)
         self.preview.show_sketch(sketch, loaded.picture, loaded.bounds)
+        self._fitted = False
+        self._forget_clicks()
+
+    def _toggle(self, target: Target) -> None:
+        self._clicks.append(target.toggled(self._clicks[-1], self.kind.value()))
+        self._update()
+
+    def _take_back(self) -> None:
+        self._clicks.pop()
+        self._update()
+
+    def _forget_clicks(self) -> None:
+        """Another page, scale or tolerance cuts the drawing into other pieces."""
+        del self._clicks[1:]
         self._update()
 
     def _show_layers(self) -> None:
-        walls, lit = self.layers.materials(), self.layers.selected_names()
-        self.preview.show_layers(walls, lit, self.backdrop.value())
+        likely = {layer.name for layer in self._loaded.suggested}
+        self.preview.show_layers(likely, self.layers.selected_names())
 
     def _update(self) -> None:
         if self._reading:
             return
-        start, sketch = self.presets.plan(), self._loaded.sketch
-        self.layers.set_usual_material(default_wall_material(start))
+        revises, sketch = self.revises.value(), self._loaded.sketch
+        start = self._context.document.settled if revises else self.presets.plan()
+        for tab in (0, self.tabs.count() - 1):
+            self.tabs.setTabEnabled(tab, not revises)
+        self.modes["origin"].setEnabled(not revises)
+        self.take_back.setEnabled(len(self._clicks) > 1)
         choices = Choices(
-            self.layers.materials(),
+            dict(self.layers.materials),
             self.scale.chosen,
             self.preview.crop,
             (self.origin[0].value(), self.origin[1].value()),
@@ -152,7 +188,12 @@ class ImportDialog(ImportForm):
             self.tolerance.value(),
             self.centre_lines.value(),
             self.backdrop.value(),
+            automatic=True,
+            layers=dict(self.layers.overruled),
+            picks=self._clicks[-1].picks,
+            rooms=self._clicks[-1].rooms,
         )
+        choices = replace(choices, origin=(0, 0), rotation_deg=0) if revises else choices
         moved = any(choices.origin) or choices.rotation_deg
         self.preview.axes = (choices.origin, choices.rotation_deg) if moved else None
         self.uncrop.setEnabled(choices.crop is not None)
@@ -164,18 +205,26 @@ class ImportDialog(ImportForm):
     def _build(self, choices: Choices, start: Plan, found: Survey) -> None:
         sketch = self._loaded.sketch
         self.scale.show_survey(sketch, found)
-        self.preview.views = found.views if len(found.views) > 1 else []
-        self.preview.redraw()
-        self._show_hint()
         if found.unit.needs_answer and not choices.metres_per_unit:
+            self.preview.views = found.views if len(found.views) > 1 else []
+            self.preview.show_result(None)
             self._finish(["Settle the unit or scale first.", *sketch.warnings, *sketch.notes])
         else:
-            self._run(lambda job: build_plan(sketch, choices, start, job, found), self._offer)
+            revises = self.revises.value()
+            self._run(
+                functools.partial(make_result, sketch, choices, found, start, revises), self._offer
+            )
 
-    def _offer(self, result: tuple[Plan, Account]) -> None:
-        self.plan, account = result
-        warnings = [*account.warnings, *([_VIEWS_HINT] if self.preview.views else [])]
-        self._finish([*(f"Check: {warning}" for warning in warnings), *account.notes])
+    def _offer(self, result: Result) -> None:
+        self.plan, account = result.plan, result.account
+        self.preview.views = account.views
+        self.preview.show_result(result)
+        self.layers.show_used(result.used_layers)
+        if not (self._fitted or account.views or self._loaded.picture):
+            self.preview.fit(result.bounds() or self._loaded.bounds)
+        self._fitted = True
+        checks = [f"Check {n}: {warning}" for n, warning in enumerate(account.warnings, 1)]
+        self._finish([*checks, *account.notes])
         self.import_button.setEnabled(True)
         self.import_button.setDefault(True)
 
@@ -184,9 +233,10 @@ class ImportDialog(ImportForm):
         self.preview.set_mode(mode)
         self._show_hint()
 
-    def _show_hint(self) -> None:
-        choosing = self.preview.views and self.preview.mode == "pan"
-        self.hint.setText(_VIEWS_HINT if choosing else MODES[self.preview.mode][2])
+    def _show_hint(self, target: Target | None = None) -> None:
+        verb = "exclude" if target and target.is_included else "include"
+        aimed = target and f"{target.description}. Click to {verb}."
+        self.hint.setText(aimed or MODES[self.preview.mode][2])
 
     def _crop(self, box: Bounds | None) -> None:
         self.preview.crop = box

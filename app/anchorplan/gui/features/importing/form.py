@@ -1,5 +1,6 @@
 """The import dialog's controls, laid out. `dialog` makes them work."""
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QButtonGroup,
     QDialog,
@@ -18,13 +19,17 @@ from anchorplan.gui.features.importing.preview import Mode, Preview
 from anchorplan.gui.features.importing.scale_box import ScaleBox
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, LengthField, NumberField
 from anchorplan.gui.widgets.fields_dialog import filled
-from anchorplan.gui.widgets.labels import plain_label, plain_tip
+from anchorplan.gui.widgets.labels import ElidedLabel, plain_label, plain_tip
 from anchorplan.gui.widgets.parts import button, form_layout, row
 from anchorplan.gui.widgets.presets_chooser import PresetsChooser
 from anchorplan.plan.presets import library_materials
 
 MODES: dict[Mode, tuple[str, str, str]] = {
-    "pan": ("Move", "mdi6.hand-back-right-outline", "Drag to move; turn the wheel to zoom."),
+    "pan": (
+        "Pick",
+        "mdi6.cursor-default-outline",
+        "Click a line or a room to include or exclude it. Drag to move.",
+    ),
     "crop": ("Crop", "mdi6.crop", "Drag a box around the part to keep."),
     "scale": ("Scale", "mdi6.ruler", "Click two points whose true distance you know."),
     "origin": ("Origin", "mdi6.axis-arrow", "Click the point that is to be 0, 0."),
@@ -51,7 +56,11 @@ class ImportForm(QDialog):
         self.modes = {mode: button(*described) for mode, described in MODES.items()}
         self.uncrop = button("No crop", "mdi6.crop-free", "Keep the whole drawing.")
         self.fit = button("Fit", "mdi6.fit-to-screen-outline", "Show the whole drawing.")
-        self.hint = plain_label()
+        self.hint = ElidedLabel()
+        self.kind = ChoiceField({kind: kind for kind in ("wall", "door", "window", "rack")})
+        self.alike = _check("All like it", "A click takes every line that is drawn alike (Shift).")
+        self.take_back = button("Undo click", "mdi6.undo", "Take back the last click (Ctrl+Z).")
+        self.take_back.setShortcut(QKeySequence.StandardKey.Undo)
         self.account = QPlainTextEdit(readOnly=True)
         self.account.setAccessibleName("What was read")
         self.account.setFixedHeight(self.fontMetrics().lineSpacing() * _ACCOUNT_LINES + 14)
@@ -62,7 +71,9 @@ class ImportForm(QDialog):
         column = QVBoxLayout()
         column.addLayout(row(*self.modes.values(), None, self.uncrop, self.fit))
         column.addWidget(self.preview, 1)
-        column.addWidget(self.hint)
+        picking = row("Include as", self.kind, self.alike, self.take_back)
+        picking.insertWidget(0, self.hint, 1)
+        column.addLayout(picking)
         column.addWidget(self.account)
         return column
 
@@ -72,6 +83,10 @@ class ImportForm(QDialog):
         self.trace = _check(
             "Trace the walls automatically",
             "For clean line drawings. The walls can be edited afterwards.",
+        )
+        self.revises = _check(
+            "Revised drawing: keep anchors, zones and materials",
+            "The drawing is lined up with the open plan, and replaces only its walls.",
         )
         self.layers = LayerList(library_materials())
         self.scale = ScaleBox()
@@ -97,14 +112,14 @@ class ImportForm(QDialog):
         last_row.addWidget(self.progress)
         last_row.addWidget(self.buttons)
         column.addLayout(page_row)
-        for widget in (self.trace, self.layers, self.scale, self.tabs):
+        for widget in (self.revises, self.trace, self.layers, self.scale, self.tabs):
             column.addWidget(widget, int(widget is self.layers))
         column.addLayout(last_row)
         return side
 
     def _cleanup_page(self) -> QWidget:
         self.backdrop = _check(
-            "Keep the other layers as a backdrop",
+            "Keep what is left out as a backdrop",
             "Shown faintly; it does not affect the map.",
             True,
         )

@@ -1,4 +1,4 @@
-"""The drawing's layers: a tick makes one walls, of the material beside it."""
+"""The drawing's layers: a tick shows that one gives walls or openings, and can be changed."""
 
 from collections.abc import Collection
 
@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from anchorplan.formats.drawings.sketch import Layer
-from anchorplan.formats.importing.layer_names import own_name, suggest_material
+from anchorplan.formats.importing.layer_names import own_name
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.widgets.labels import plain_tip
 
@@ -21,12 +21,12 @@ class LayerList(QTreeWidget):
 
     def __init__(self, materials: Collection[str]) -> None:
         super().__init__()
-        self._materials = materials
-        self._usual = ""
+        self._materials = {"": "automatic"} | {name: name for name in materials}
         self._layers: dict[QTreeWidgetItem, Layer] = {}
-        self._picked: dict[str, str] = {}
+        self.materials: dict[str, str] = {}
+        self.overruled: dict[str, bool] = {}
         self.setAccessibleName("Wall layers")
-        self.setHeaderLabels(["Wall layers", "Lines", "Material"])
+        self.setHeaderLabels(["Layers in use", "Lines", "Material"])
         self.setRootIsDecorated(False)
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -38,7 +38,7 @@ class LayerList(QTreeWidget):
 
     def show_layers(self, layers: Collection[Layer], walls: Collection[Layer]) -> None:
         self.clear()
-        self._layers = {}
+        self._layers, self.overruled = {}, {}
         for layer in sorted(layers, key=lambda x: (x not in walls, x.hidden)):
             name = own_name(layer.name) + (" (hidden)" if layer.hidden else "")
             item = QTreeWidgetItem([name, f"{len(layer.strokes):,}"])
@@ -51,19 +51,16 @@ class LayerList(QTreeWidget):
             self.addTopLevelItem(item)
         self._show_materials()
 
-    def set_usual_material(self, material: str) -> None:
-        self._usual = material
+    def show_used(self, names: Collection[str]) -> None:
+        self.blockSignals(True)
+        for item, layer in self._layers.items():
+            is_used = self.overruled.get(layer.name, layer.name in names)
+            item.setCheckState(_NAME, _CHECKED if is_used else _UNCHECKED)
+        self.blockSignals(False)
         self._show_materials()
-
-    def materials(self) -> dict[str, str]:
-        ticked = (x for item, x in self._layers.items() if item.checkState(_NAME) == _CHECKED)
-        return {layer.name: self._material_of(layer) for layer in ticked}
 
     def selected_names(self) -> set[str]:
         return {self._layers[item].name for item in self.selectedItems()}
-
-    def _material_of(self, layer: Layer) -> str:
-        return self._picked.get(layer.name) or suggest_material(layer, self._materials, self._usual)
 
     def _with_selected(self, item: QTreeWidgetItem) -> list[QTreeWidgetItem]:
         return self.selectedItems() if item.isSelected() else [item]
@@ -71,13 +68,18 @@ class LayerList(QTreeWidget):
     def _ticked(self, item: QTreeWidgetItem) -> None:
         self.blockSignals(True)
         for other in self._with_selected(item):
+            name, is_ticked = self._layers[other].name, item.checkState(_NAME) == _CHECKED
+            changes = other is item or other.checkState(_NAME) != item.checkState(_NAME)
+            # A tick that is put back leaves the layer to the recognition again.
+            if changes and self.overruled.pop(name, None) is None:
+                self.overruled[name] = is_ticked
             other.setCheckState(_NAME, item.checkState(_NAME))
         self.blockSignals(False)
         self._show_materials()
         self.edited.emit()
 
     def _pick(self, item: QTreeWidgetItem, material: str) -> None:
-        self._picked |= {self._layers[each].name: material for each in self._with_selected(item)}
+        self.materials |= {self._layers[each].name: material for each in self._with_selected(item)}
         self._show_materials()
         self.edited.emit()
 
@@ -88,9 +90,9 @@ class LayerList(QTreeWidget):
                 self.removeItemWidget(item, _MATERIAL)
                 continue
             if not isinstance(field, ChoiceField):
-                field = ChoiceField({name: name for name in self._materials})
+                field = ChoiceField(self._materials)
                 field.setAccessibleName(f"Material of {layer.name}")
                 field.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # focus would select this row alone
                 field.edited.connect(lambda material, item=item: self._pick(item, material))
                 self.setItemWidget(item, _MATERIAL, field)
-            field.set_value(self._material_of(layer))
+            field.set_value(self.materials.get(layer.name, ""))

@@ -1,0 +1,149 @@
+"""What an import would give, in drawing units and ready to paint. It is made on a worker."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.drawings.strokes import Strokes
+from anchorplan.formats.importing.account import Account
+from anchorplan.formats.importing.build import build_plan
+from anchorplan.formats.importing.choices import Choices, Survey
+from anchorplan.formats.importing.picking import Picker
+from anchorplan.formats.importing.recognition.linework import Role
+from anchorplan.formats.importing.revision import Revision, revise, settings_of
+from anchorplan.gui.canvas.painting import draw_label, draw_segments, faded, pen, shape_path
+from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.features.importing.painting import draw_lines
+from anchorplan.gui.widgets.theme import colours
+from anchorplan.jobs import Job
+from anchorplan.plan.cells import Bounds
+from anchorplan.plan.document import Plan
+from anchorplan.plan.drawing import box_around
+from anchorplan.presentation.plan_colours import ANCHOR_COLOUR, WALL_COLOURS, ZONE_COLOURS
+
+_COLOURS = WALL_COLOURS | {
+    **{"brick": "#b4533c", "plasterboard": "#8b7fd6", "glass": "#0e7490", "wood": "#a16207"},
+    **{"metal": "#2563eb", "rack": "#2563eb", "new": "#16a34a", "gone": "#dc2626"},
+}
+_CHANGES = ("new", "gone")
+_FLOOR_OPACITY = 0.16
+_MOST_BOLD_LINES = 4000
+_SWATCH_PX = 18
+
+
+@dataclass(eq=False)
+class Result:
+    """`lines` holds segments by their name in the legend, and `doubts` places by their number."""
+
+    plan: Plan
+    account: Account
+    picker: Picker | None = None
+    floor: shapely.Geometry = field(default_factory=shapely.MultiPolygon)
+    floor_m2: float = 0.0
+    lines: dict[str, np.ndarray] = field(default_factory=dict)
+    doubts: dict[int, shapely.Geometry] = field(default_factory=dict)
+    anchors: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    used_layers: frozenset[str] = frozenset()
+
+    def bounds(self) -> Bounds | None:
+        return box_around(np.concatenate(list(self.lines.values()))) if self.lines else None
+
+    def paint_floor(self, painter: QPainter, view: Viewport) -> None:
+        shade = faded(ZONE_COLOURS["floor"], _FLOOR_OPACITY)
+        painter.fillPath(shape_path(shapely.transform(self.floor, view.to_pixels)), shade)
+
+    def paint_lines(self, painter: QPainter, view: Viewport) -> None:
+        for place in self.doubts.values():
+            outline(painter, view, place, faded(colours().warning, 0.35), 7)
+        for name, ends in self.lines.items():
+            is_few = len(ends) < _MOST_BOLD_LINES
+            width = 3 if name in ("door", "window", *_CHANGES) else 1.5
+            painter.setPen(pen(_colour(name), width if is_few else 1))
+            draw_segments(painter, view.to_pixels(ends))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(ANCHOR_COLOUR))
+        for x, y in view.to_pixels(self.anchors).tolist():
+            painter.drawEllipse(QPointF(x, y), 4, 4)
+        for number, place in self.doubts.items():
+            x, y = shapely.get_coordinates(shapely.point_on_surface(place))[0]
+            draw_label(painter, view.to_screen((x, y)), f"Check {number}", colours().warning)
+
+    def paint_legend(self, painter: QPainter, view: Viewport) -> None:
+        if not self.lines:
+            return
+        entries = {f"floor, {self.floor_m2:,.0f} m²": (faded(ZONE_COLOURS["floor"], 0.3), 10)}
+        entries |= {name: (_colour(name), 3) for name in self.lines}
+        entries["left out"] = left_out_colour(), 1
+        metrics = painter.fontMetrics()
+        x, y, step = 0, 0, metrics.height() + 4
+        for name, (colour, width) in entries.items():
+            size = metrics.horizontalAdvance(name) + _SWATCH_PX + 16
+            x, y = (0, y + step) if x + size > view.width else (x, y)
+            painter.fillRect(QRectF(x, y, size, step), faded(colours().paper, 0.9))
+            painter.fillRect(QRectF(x + 6, y + (step - width) / 2, _SWATCH_PX, width), colour)
+            painter.setPen(colours().ink)
+            painter.drawText(QPointF(x + _SWATCH_PX + 10, y + metrics.ascent() + 2), name)
+            x += size
+
+
+def left_out_colour() -> QColor:
+    return faded(colours().faint, 0.4)
+
+
+def _colour(name: str) -> QColor:
+    return QColor(_COLOURS.get(name, colours().ink))
+
+
+def outline(
+    painter: QPainter, view: Viewport, shape: shapely.Geometry, colour: QColor, width: float
+) -> None:
+    strokes = Strokes.of_shapes(shape)
+    painter.setPen(pen(colour, width if len(strokes.points) < _MOST_BOLD_LINES else 1))
+    draw_lines(painter, view, strokes.separated())
+
+
+def make_result(
+    sketch: Sketch, choices: Choices, found: Survey, start: Plan, is_revision: bool, job: Job
+) -> Result:
+    """For a revision, `start` is the plan that is revised."""
+    settings = settings_of(start) if is_revision else start
+    plan, account = build_plan(sketch, choices, settings, job.part(0, 0.9), found)
+    result = Result(plan, account)
+    revision = revise(start, plan, account, job) if is_revision else None
+    result.plan = revision.plan if revision else plan
+    if (building := account.building) is None:
+        return result
+    unit_m = choices.metres_per_unit or found.unit.metres_per_unit or 1.0
+    result.picker = picker = Picker(building, unit_m)
+    _ = picker.tree  # built here, so that the first move of the mouse is quick
+    result.floor = shapely.transform(building.floor, picker.in_drawing)
+    result.floor_m2 = building.floor.area
+    labels = defaultdict(list)
+    for label, build in enumerate(building.builds):
+        is_opening = build.role in (Role.DOOR, Role.WINDOW)
+        labels[build.role.name.lower() if is_opening else build.material].append(label)
+    for name, some in labels.items():
+        result.lines[name] = picker.in_drawing(
+            building.lines.ends[np.isin(building.lines.labels, some)]
+        )
+    for number, warning in enumerate(account.warnings, 1):
+        if (place := account.places.get(warning)) is not None and not place.is_empty:
+            result.doubts[number] = shapely.transform(place, picker.in_drawing)
+    lines = building.linework
+    used = np.unique(lines.part[lines.role < Role.UNKNOWN])
+    result.used_layers = frozenset(lines.parts[part].layer.name for part in used)
+    if revision:
+        _show_changes(result, revision, unit_m)
+    return result
+
+
+def _show_changes(result: Result, revision: Revision, unit_m: float) -> None:
+    back = revision.move.inverse
+    changes = zip(_CHANGES, (revision.added, revision.removed), strict=True)
+    result.lines |= {name: back(ends) / unit_m for name, ends in changes if len(ends)}
+    result.anchors = back(np.reshape([x.position for x in revision.plan.anchors], (-1, 2))) / unit_m
