@@ -33,8 +33,4 @@ def faults_of(plan, truth):
     ]
     faults += [f"{area:.0f} m² of floor"] * (abs(area / truth["floor_m2"] - 1) > 0.06)
     faults += [f"{length:.0f} m of wall"] * int(length > truth["max_wall_length_m"])
-    return faults + [f"{doors} doors"] * (
-        doors != truth.get("doors", doors)
-        if is_door.any()
-        else "doors" in truth and truth["doors"] > 0
-    )
+    return faults + [f"{doors} doors"] * (doors != truth.get("doors", doors))

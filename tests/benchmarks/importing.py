@@ -1,4 +1,6 @@
-"""Imports a generated office of 50,000 curves and 3,000 wall faces, then edits it.
+"""Imports a generated office of 115,000 curves and 3,000 wall faces, then edits it.
+
+It is imported twice: with named layers, and with every line on one layer.
 
 python tests/benchmarks/importing.py [KEEP_AS.dxf]
 """
@@ -6,6 +8,7 @@ python tests/benchmarks/importing.py [KEEP_AS.dxf]
 import itertools
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -15,13 +18,12 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 
-from anchorplan.cli import main
 from anchorplan.plan.file import load
 
 ROOM_MM = 5000
 
 
-def write_office(path):
+def write_office(path, one_layer):
     """25 × 15 rooms, each with two walls drawn as closed outlines, and loose furniture."""
     document, random = ezdxf.new("R2018", units=4), np.random.default_rng(1)
     space, furniture = document.modelspace(), {"layer": "A-FURN"}
@@ -30,8 +32,9 @@ def write_office(path):
         for left, bottom, width, depth in ((x + 200, y, 3800, 120), (x, y + 200, 120, 4700)):
             box = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (width, depth) + (left, bottom)
             space.add_lwpolyline(box.tolist(), close=True, dxfattribs={"layer": "A-WALL"})
-        space.add_arc((x + 4000, y), 900, 0, 90, dxfattribs={"layer": "A-DOOR"})
-    for index, (x, y) in enumerate(random.uniform(0, (25, 15), (50_000, 2)) * ROOM_MM):
+        space.add_arc((x + 4000, y), 1000, 0, 90, dxfattribs={"layer": "A-DOOR"})
+        space.add_line((x + 4000, y), (x + 4000, y + 1000), {"layer": "A-DOOR"})
+    for index, (x, y) in enumerate(random.uniform(0, (25, 15), (115_000, 2)) * ROOM_MM):
         if index % 10 < 4:
             space.add_arc((x, y), 300, 0, 200, dxfattribs=furniture)
         elif index % 10 < 7:
@@ -44,6 +47,8 @@ def write_office(path):
         else:
             controls = [(x, y), (x + 200, y + 400), (x + 500, y - 300), (x + 800, y)]
             space.add_open_spline(controls, dxfattribs=furniture)
+    for entity in space if one_layer else ():
+        entity.dxf.layer = "0"
     document.saveas(path)
 
 
@@ -51,6 +56,17 @@ def seconds(work):
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def time_import(drawing, target):
+    """In a process of its own, for the sake of its peak memory."""
+    command = [sys.executable, "-m", "anchorplan", "import", drawing, "-o", target]
+    start, process = time.perf_counter(), subprocess.Popen(command)
+    usage = os.wait4(process.pid, 0)[2]
+    print(
+        f"{drawing.stat().st_size / 1e6:.1f} MB in {time.perf_counter() - start:.1f} s "
+        f"({usage.ru_utime:.1f} s of processor time), {usage.ru_maxrss / 1e3:.0f} MB of memory"
+    )
 
 
 def time_editing(plan):
@@ -65,7 +81,7 @@ def time_editing(plan):
     def shown(change):
         change()
         application.processEvents()
-        window.canvas.repaint()
+        window.canvas.grab()
 
     def move_wall(step):
         wall = replace(plan.walls[0], start=(step / 10, -1.0))
@@ -88,10 +104,7 @@ if __name__ == "__main__":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
         drawing = Path(sys.argv[1] if sys.argv[1:] else f"{folder}/office.dxf")
         target = Path(folder, "office.plan.json")
-        write_office(drawing)
-        cpu_s = time.process_time()
-        took_s = seconds(lambda: main(["import", str(drawing), "-o", str(target)]))
-        print(f"import {took_s:.1f} s ({time.process_time() - cpu_s:.1f} s of processor time)")
-        for file in (drawing, target):
-            print(f"{file.name} {file.stat().st_size / 1e6:.1f} MB")
+        for one_layer in (True, False):
+            write_office(drawing, one_layer)
+            time_import(drawing, target)
         time_editing(load(target))

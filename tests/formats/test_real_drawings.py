@@ -5,6 +5,7 @@ import pytest
 import shapely
 from pytest import approx
 
+from anchorplan.geometry.floor import floor_of
 from anchorplan.plan.cells import plan_bounds
 from drawing_samples import imported, lines_of, refusal, size_of
 from samples import real_file
@@ -19,6 +20,7 @@ SHEET = "dxf/pavilion_sheet_says_inch.dxf"
         ("dxf/house_ceco_m.dxf", "", (34.4, 22.5)),
         ("dxf/gallery_jupedsim.dxf", "", (45.5, 29.9)),
         (SHEET, "--units m --crop -5,-5,55,24", (50.3, 21.4)),
+        (SHEET, "--units m", (50.3, 21.4)),
         ("dxf/pavilion_r12.dxf", "--layers 0", (52.0, 22.2)),
         ("dxf/pavilion_r12.dxf", "", (50.3, 21.3)),
         ("dxf/shops_de.dxf", "--scale 0.1", (57.9, 35.6)),
@@ -28,6 +30,19 @@ SHEET = "dxf/pavilion_sheet_says_inch.dxf"
 def test_true_sizes(tmp_path, name, flags, size_m):
     plan, _ = imported(real_file(name), *flags.split(), into=tmp_path)
     assert size_of(plan) == approx(size_m, abs=0.07)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "floor_m2", "doors"),
+    [
+        ("dxf/gallery_jupedsim.dxf", "", 682, 0),
+        ("dwg/office_wing_2018.dwg", "", 517, 25),
+    ],
+)
+def test_true_floors(tmp_path, name, flags, floor_m2, doors):
+    plan, _ = imported(real_file(name), *flags.split(), into=tmp_path)
+    assert floor_of(plan).area.area == approx(floor_m2, rel=0.06)
+    assert sum(wall.kind == "door" for wall in plan.walls) == doors
 
 
 @pytest.mark.parametrize("name", ["dxf/house_us_inch.dxf", SHEET, "dxf/shops_de.dxf"])

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from anchorplan.bound.point import probe
+from anchorplan.geometry.faces import faces_of
 from anchorplan.geometry.regions import virtual_anchors
+from anchorplan.plan.items import Wall
 from anchorplan.plan.settings import Material
 from anchorplan.solver.engine import solve
 from random_plans import moved, moved_point
@@ -171,3 +173,13 @@ def test_visibility_regions_hold_exactly_the_points_with_that_path():
             if image.region.contains(shapely.Point(at))
         }
         assert seen == {path.walls: path.virtual_anchor for path in probe(plan, at).paths}
+
+
+@pytest.mark.parametrize(("radius_m", "mirrors"), [(5, True), (0.3, False)])
+def test_a_curve_mirrors_by_its_radius_however_finely_it_is_cut(radius_m, mirrors):
+    turn = np.linspace(0, 2 * np.pi, 401)
+    points = radius_m * np.column_stack([np.cos(turn), np.sin(turn)])
+    ends = np.stack([points[:-1], points[1:]], axis=1)
+    walls = tuple(Wall("", tuple(start), tuple(end), "") for start, end in ends)
+    faces = faces_of(walls, ends, np.full(len(walls), np.inf), 0.5)
+    assert set(faces["mirrors"].tolist()) == {mirrors}

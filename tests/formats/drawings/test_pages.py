@@ -1,7 +1,10 @@
 import numpy as np
+import pypdf
 import pypdfium2
 import pytest
 import shapely
+from pypdf.generic import DictionaryObject as Dictionary
+from pypdf.generic import NameObject as Name
 from pytest import approx
 from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
@@ -183,3 +186,61 @@ def test_svg_groups_symbols_styles_and_hidden_parts(tmp_path):
 )
 def test_svg_faults_are_named(tmp_path, body, prolog, cause):
     assert cause in refusal(svg(tmp_path, body, prolog=prolog))
+
+
+def dimensioned_page(folder, mm_a_metre, title, numbers=("4.00", "6.00", "10.00")):
+    """A room of 10 × 8 m under a chain of dimensions."""
+    page = Canvas(str(folder / "plan.pdf"), pagesize=(300 * mm, 250 * mm))
+    page.translate(30 * mm, 30 * mm)
+    page.setFontSize(7)
+    page.drawString(0, -20 * mm, title)
+    unit = mm_a_metre * mm
+    page.rect(0, 0, 10 * unit, 8 * unit)
+    page.setLineWidth(0.3)
+    for words, (start, end, y) in zip(numbers, ((0, 4, 9), (4, 10, 9), (0, 10, 10)), strict=False):
+        page.line(start * unit, y * unit, end * unit, y * unit)
+        page.drawCentredString((start + end) / 2 * unit, y * unit + 2, words)
+        for x in (start * unit, end * unit):
+            page.line(x, y * unit - 6, x, y * unit + 4)
+            page.line(x - 2, y * unit - 2, x + 2, y * unit + 2)
+    page.save()
+    return folder / "plan.pdf"
+
+
+@pytest.mark.parametrize(
+    ("mm_a_metre", "title", "numbers", "warns"),
+    [
+        (13, "", ("4,00", "6,00", "10,00"), False),
+        (20, "", ("400", "600", "1000"), False),
+        (20, "Plan 1:50, site 1:500", ("4000", "6000", "10000"), False),
+        (7.07, "1:100", ("4.00", "6.00", "10.00"), True),
+        (1000 / 48, 'SCALE: 1/4" = 1\'-0"', (), False),
+    ],
+)
+def test_a_pages_scale_is_read_from_its_text_or_its_dimensions(
+    tmp_path, mm_a_metre, title, numbers, warns
+):
+    plan, said = imported(dimensioned_page(tmp_path, mm_a_metre, title, numbers))
+    assert (size_of(plan), "warning" in said) == (approx((10, 8), abs=0.01), warns)
+
+
+def test_a_pages_user_unit_and_a_form_on_a_layer_that_is_off(tmp_path):
+    page = Canvas(str(tmp_path / "plan.pdf"))
+    page.beginForm("old")
+    page.line(10 * mm, 30 * mm, 90 * mm, 30 * mm)
+    page.endForm()
+    page.doForm("old")
+    page.rect(10 * mm, 10 * mm, 50 * mm, 40 * mm)
+    page.save()
+    writer = pypdf.PdfWriter(clone_from=tmp_path / "plan.pdf")
+    entries = {Name("/Type"): Name("/OCG"), Name("/Name"): pypdf.generic.TextStringObject("Old")}
+    layer = writer._add_object(Dictionary(entries))
+    view = Dictionary({Name("/OFF"): pypdf.generic.ArrayObject([layer])})
+    writer.root_object[Name("/OCProperties")] = Dictionary({Name("/D"): view})
+    (form,) = writer.pages[0]["/Resources"]["/XObject"].values()
+    form.get_object()[Name("/OC")] = layer
+    writer.pages[0][Name("/UserUnit")] = pypdf.generic.NumberObject(2)
+    writer.write(tmp_path / "plan.pdf")
+    assert size_of(imported(tmp_path / "plan.pdf", "--scale", "1:100")[0]) == approx(
+        (10, 8), abs=1e-3
+    )

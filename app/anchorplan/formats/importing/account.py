@@ -77,7 +77,7 @@ def _tell_of_lines(building: Building, account: Account) -> None:
         "named room": sum(bool(space.name and not space.reason) for space in building.spaces),
     }
     found = [counted(int(count), noun) for noun, count in counts.items() if count or noun == "door"]
-    account.notes.append(f"Found {building.floor.area:,.0f} m² of floor, {', '.join(found)}.")
+    account.notes.insert(0, f"Found {building.floor.area:,.0f} m² of floor, {', '.join(found)}.")
     first = np.unique(np.column_stack([lines.stroke, lines.role]), axis=0)[:, 1]
     roles = Counter(Role(role) for role in first.tolist() if role in LEFT_OUT_AS)
     if roles:
@@ -87,9 +87,10 @@ def _tell_of_lines(building: Building, account: Account) -> None:
         account.notes.append(f"Repaired: {'; '.join(f'{k}: {n:,}' for k, n in repairs.items())}.")
     if assumed := building.assumed_m:
         listed = " and ".join(f"{name} for {length:,.0f} m" for name, length in assumed.items())
-        account.notes.append(
+        account.notes.insert(
+            1,
             f"Assumed, as the drawing names no material: {listed} of wall face. Outer walls and "
-            f"those from {MASONRY_FROM_M * 100:.0f} cm thick are taken as masonry."
+            f"those from {MASONRY_FROM_M * 100:.0f} cm thick are taken as masonry.",
         )
 
 
@@ -188,7 +189,7 @@ def _doubt_floor(building: Building, account: Account) -> None:
     middles = shapely.points(gaps.middles.mean(axis=1))
     gaps = gaps[
         shapely.dwithin(building.outline.boundary, middles, gaps.width)
-        & ~shapely.dwithin(building.structure.barrier, middles, 0.01)
+        & ~shapely.dwithin(building.structure.barrier, middles, 0.6)
     ]
     if len(gaps):
         account.doubt(

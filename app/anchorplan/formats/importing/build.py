@@ -41,7 +41,7 @@ def build_plan(
     found = found or survey(sketch, choices)
     account = Account([_what_was_read(sketch), *sketch.notes], list(sketch.warnings))
     unit_m = _settled_unit(sketch, choices, found, account)
-    cues, place = found.cues, len(account.notes)
+    cues = found.cues
     # At a scale that is far too small, clean-up must leave enough to rescale later.
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
@@ -63,7 +63,7 @@ def build_plan(
         plan = replace(plan, walls=_walls(building, choices, account, job.part(0.7, 0.75)))
         job.report(0.75, "Marking the floor")
         plan = replace(plan, zones=_zones(plan, building, account))
-    account.notes.insert(place, _scale_note(sketch, cues, unit_m))
+    account.notes.insert(bool(building), _scale_note(sketch, cues, unit_m))
     job.report(0.9, "Keeping the backdrop")
     plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
     if choices.origin == (0, 0) and not choices.rotation_deg:

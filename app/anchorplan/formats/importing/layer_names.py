@@ -64,6 +64,10 @@ def bounds_floor(layer: Layer) -> bool:
     return is_walkable_layer(layer) or is_obstacle_layer(layer)
 
 
+def names_rack(label: str) -> bool:
+    return _says(label, "rack")
+
+
 def names_no_floor(room: str) -> bool:
     return _says(room, "no_floor") and len(room.split()) <= 2 and not _says(room, "room")
 

@@ -14,7 +14,6 @@ from anchorplan.formats.importing.known_floor import drawn_floor
 from anchorplan.formats.importing.layer_names import kind_of
 from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
 from anchorplan.formats.importing.recognition.free_standing import sort_free_standing
-from anchorplan.formats.importing.recognition.gaps import WIDEST_DOORWAY_M
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
 from anchorplan.formats.importing.recognition.named_roles import apply_picks, assign_named_roles
@@ -47,6 +46,8 @@ from anchorplan.plan.items import Wall
 from anchorplan.plan.presets import default_wall_material
 
 _MOST_STRAY_SHARE = 0.4
+# A wider gap between a wall's end and the side of another does not part two rooms.
+_DOORWAY_M = 1.4
 _RACK_SHARE_OF_CEILING = 0.75
 
 
@@ -90,7 +91,9 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
     has_two_faces, doubtful_frame = _find_walls(
         lines, swings, job.part(0.1, 0.4, "Finding the walls")
     )
-    structure, views, others = _main_view(lines, swings, choices, start, job.part(0.4, 0.85))
+    structure, views, others = _main_view(
+        lines, swings, has_two_faces, choices, start, job.part(0.4, 0.85)
+    )
     building = Building(
         lines,
         structure,
@@ -131,14 +134,14 @@ def _find_walls(lines: Linework, swings: Swings, job: Job) -> tuple[bool, bool]:
 
 
 def _main_view(
-    lines: Linework, swings: Swings, choices: Choices, start: Plan, job: Job
+    lines: Linework, swings: Swings, has_two_faces: bool, choices: Choices, start: Plan, job: Job
 ) -> tuple[Structure, list[View], list[View]]:
     apply_picks(lines, choices)
     structure = structure_of(lines, swings, choices, start.materials, job.part(0, 0.6))
     views = views_of(lines, structure, job) if len(structure.lines) else []
     may_drop = choices.automatic and not any(part.layer.is_wall for part in lines.parts)
     others = [view for view in views[1:] if may_drop and is_another_view(view, views[0])]
-    elsewhere = _away_from(structure, lines)
+    elsewhere = _away_from(structure, lines) & has_two_faces
     if others:
         views = [view for view in views if view not in others]
         hulls = shapely.union_all([view.hull for view in others]) - views[0].hull
@@ -192,7 +195,7 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
         building.is_open = True
         between = grown(_floor_between(structure.lines.ends), SKIN_M)
         building.outline = without_holes(between | building.outline)
-    doorways = structure.gaps[structure.facing | (structure.gaps.length < WIDEST_DOORWAY_M)]
+    doorways = structure.gaps[structure.facing | (structure.gaps.length < _DOORWAY_M)]
     doors = structure.lines.ends[structure.having(Role.DOOR)]
     spaces = rooms_of(building.outline, structure.barrier, doorways, doors, building.linework.texts)
     spaces = _with_stated_names(spaces, [(room.name, local(room.area)) for room in sketch.rooms])

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from anchorplan.formats.importing.layer_names import names_rack
 from anchorplan.formats.importing.recognition.linework import Linework, Role
 from anchorplan.formats.importing.segments import lengths, pairs_within
 from anchorplan.jobs import Job
@@ -11,6 +12,7 @@ _COLUMN_M = (0.15, 1.25)
 _LARGEST_FURNITURE_M = 3.3
 _SHORTEST_BLOCK_M = 4.5
 _CHAIR_REACH_M = 0.5
+_DEEPEST_RACK_M = 4.0
 _MOST_PIECES = 12_000
 
 
@@ -53,10 +55,14 @@ def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
         is_furniture &= is_closed
         likely = np.flatnonzero(is_furniture)
         is_furniture[likely] = [_is_hollow(lines, groups[index]) for index in likely]
+    labels = [shapely.Point(text.position) for text in lines.texts if names_rack(text.words)]
+    is_rack = inside & is_closed & (short > 0.35) & (short < _DEEPEST_RACK_M) & (long > 2 * short)
+    is_rack &= np.isin(np.arange(len(groups)), shapely.STRtree(labels).query(hulls, "contains")[0])
     for role, which in (
         (Role.COLUMN, is_column),
         (Role.WALL, is_block),
         (Role.FURNITURE, is_furniture),
+        (Role.RACK, is_rack),
     ):
         for index in np.flatnonzero(which):
             lines.role[groups[index]] = role

@@ -58,7 +58,7 @@ def views_of(lines: Linework, structure: Structure, job: Job) -> list[View]:
         walls = ends[inside & structure.having(Role.WALL)]
         strips = find_strips(walls, np.zeros(len(walls), int), job)
         two_faces_m = strips.length[strips.length > 1.5].sum()
-        storeys = [storey_number(title) for title in words if _STOREY.search(title)]
+        storeys = [storey_number(x) for x in words if _STOREY.search(x) and len(x.split()) < 6]
         doors = int((inside & structure.having(Role.DOOR)).sum())
         views.append(
             View(
@@ -66,7 +66,7 @@ def views_of(lines: Linework, structure: Structure, job: Job) -> list[View]:
                 (structure.outline & shape).area,
                 doors,
                 two_faces_m * (two_faces_m > 0.15 * lengths(walls).sum()),
-                next((number for number in storeys if number is not None), None),
+                next((n for n in storeys if n is not None), 1 if storeys else None),
                 doors > 2 or not any(map(titles_other_view, words)),
             )
         )

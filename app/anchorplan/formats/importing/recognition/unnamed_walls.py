@@ -235,9 +235,10 @@ def add_single_lines(lines: Linework, job: Job) -> None:
         if not hull.covers(own):
             line, tip = tips.query(shapely.linestrings(lines.ends[group]), "dwithin", TOUCH_M)
             ends_on = np.abs(np.sin(angle[group[line]] - angle[long[tip // 2]])) > 0.5
+            goes_round = (own & hull).area > 0.8 * hull.area and own.area < 6 * hull.area
             corners = shapely.multipoints(lines.ends[group].reshape(-1, 2))
             ends_on &= ~shapely.dwithin(corners, tips.geometries[tip], 0.3)
-            lines.role[group] = Role.WALL if ends_on.sum() > 2 else Role.UNKNOWN
+            lines.role[group] = Role.WALL if ends_on.sum() > 1 and goes_round else Role.UNKNOWN
         elif len(group) == 1 or shapely.minimum_clearance(own) > 0.9:
             skew = np.abs(np.sin(2 * (angle[group, None] - usual))).min(axis=1)
             if skew.max() < 0.05:

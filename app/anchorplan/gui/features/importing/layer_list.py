@@ -5,8 +5,8 @@ from collections.abc import Collection
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from anchorplan.formats.drawings.sketch import Layer
-from anchorplan.formats.importing.layer_names import own_name
+from anchorplan.formats.drawings.sketch import Layer, Traits
+from anchorplan.formats.importing.layer_names import kind_of, own_name
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.widgets.labels import plain_tip
 
@@ -39,7 +39,10 @@ class LayerList(QTreeWidget):
     def show_layers(self, layers: Collection[Layer], walls: Collection[Layer]) -> None:
         self.clear()
         self._layers, self.overruled = {}, {}
-        for layer in sorted(layers, key=lambda x: (x not in walls, x.hidden)):
+        for layer in sorted(
+            layers,
+            key=lambda x: (x.hidden, kind_of(x, Traits()) in ("other", "room"), x not in walls),
+        ):
             name = own_name(layer.name) + (" (hidden)" if layer.hidden else "")
             item = QTreeWidgetItem([name, f"{len(layer.strokes):,}"])
             item.setToolTip(_NAME, plain_tip(layer.name))

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from anchorplan.formats.drawings.reading import read_drawing
-from anchorplan.formats.drawings.sketch import Layer, Sketch, Traits
-from anchorplan.formats.importing.layer_names import kind_of, suggest_wall_layers
+from anchorplan.formats.drawings.sketch import Layer, Sketch
+from anchorplan.formats.importing.layer_names import suggest_wall_layers
 from anchorplan.gui.features.importing.painting import Pyramid
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
@@ -31,8 +31,7 @@ def load(path: Path, job: Job, page: str | None = None, trace: bool = False) -> 
 
         sketch = traced(sketch, job)
     suggested, bounds = suggest_wall_layers(sketch.layers), sketch.bounds()
-    openings = [x for x in sketch.layers if kind_of(x, Traits()) in ("door", "window", "rack")]
     if suggested and not (sketch.printed and sketch.picture):
         bounds = box_around(np.vstack([layer.strokes.rough.points for layer in suggested]))
     picture = Pyramid(np.asarray(sketch.picture.image.convert("RGB"))) if sketch.picture else None
-    return Loaded(sketch, suggested + openings, picture, bounds)
+    return Loaded(sketch, suggested, picture, bounds)

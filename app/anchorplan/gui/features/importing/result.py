@@ -34,6 +34,7 @@ _CHANGES = ("new", "gone")
 _FLOOR_OPACITY = 0.16
 _MOST_BOLD_LINES = 4000
 _SWATCH_PX = 18
+_LEGEND_SHARE = 0.05
 
 
 @dataclass(eq=False)
@@ -51,7 +52,10 @@ class Result:
     used_layers: frozenset[str] = frozenset()
 
     def bounds(self) -> Bounds | None:
-        return box_around(np.concatenate(list(self.lines.values()))) if self.lines else None
+        if not self.lines:
+            return None
+        left, bottom, right, top = box_around(np.concatenate(list(self.lines.values())))
+        return left, bottom, right, top + (top - bottom) * _LEGEND_SHARE
 
     def paint_floor(self, painter: QPainter, view: Viewport) -> None:
         shade = faded(ZONE_COLOURS["floor"], _FLOOR_OPACITY)
