@@ -39,7 +39,7 @@ def curve_label(plan: Plan) -> str:
 
 
 def share_text(share: float) -> str:
-    """Never rounded to all or nothing."""
+    """Rounded down, as a verdict's share is, and never to all or nothing."""
     if np.isnan(share):
         return "–"
     return f"{share:.0%}".replace("%", " %") if share in (0, 1) else _nearly(share)
@@ -55,4 +55,4 @@ def no_fix_text(share: float) -> str:
 
 
 def _nearly(share: float) -> str:
-    return f"{min(max(100 * share, 0.1), 99.9):.1f} %"
+    return f"{min(max(math.floor(1000 * share + 1e-6) / 10, 0.1), 99.9):.1f} %"

@@ -55,13 +55,15 @@ class InspectorPanel(QWidget):
 
     def _lay_out(self) -> None:
         self.causes.horizontalHeader().setSectionsClickable(False)
+        widest = max(map(self.fontMetrics().horizontalAdvance, expected_text.CAUSE_NAMES.values()))
+        self.causes.setMinimumWidth(widest + self.fontMetrics().horizontalAdvance("0" * 11))
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self.source.setAccessibleName("Anchor of the delay plot")
         self.source.setToolTip("The anchor whose paths the plot shows")
         self.footnote.setContentsMargins(0, 0, 0, 0)
         paths = stack(QWidget(), self.table, self.footnote, stretched=self.table, margin_px=0)
         self.footnote.hide()
-        share_width(splitter := QSplitter(), (self.causes, 30), (paths, 50), (self.plot, 20))
+        share_width(splitter := QSplitter(), (self.causes, 32), (paths, 48), (self.plot, 20))
         controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
         controls.setStretch(0, 1)
         stack(self, controls, self.sentence, self.details, splitter, stretched=splitter)
@@ -98,6 +100,8 @@ class InspectorPanel(QWidget):
 
     def _show_causes(self, expected: "ExpectedError | None") -> None:
         rows = expected_text.cause_rows(expected) if expected else []
+        if expected and expected.no_fix:
+            rows = [(expected_text.NO_FIX_NAMES[expected.no_fix], "No fix")]
         self.causes.setVisible(self._context.document.plan.active_site is not None)
         self.causes.show_lines(_CAUSE_HEADINGS, [Line(row[0], row, tip=row[0]) for row in rows])
         self.causes.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

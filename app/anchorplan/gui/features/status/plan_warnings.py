@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame
 
 from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.painting import draw_label, label_box, pen
+from anchorplan.gui.canvas.scales import RULER_PX
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.labels import ElidedLabel, plain_tip
@@ -102,6 +103,8 @@ class Warnings(QObject):
                 painter.setPen(pen(colours().warning, 2, Qt.PenStyle.DotLine))
                 painter.drawEllipse(at, 14, 14)
                 box = label_box(painter, at + QPointF(0, 26), text)
+                if 0 < at.x() < view.width:
+                    box.moveLeft(min(max(box.left(), RULER_PX), view.width - box.width()))
                 if len(taken) < _MAX_LISTED and not any(map(box.intersects, taken)):
                     taken.append(box)
                     draw_label(painter, box.center(), text, colours().warning)
