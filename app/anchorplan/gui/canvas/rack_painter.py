@@ -8,16 +8,17 @@ from anchorplan.gui.canvas.painting import LIGHT, draw_segments, faded, pen
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.state.racks import racks_of
 from anchorplan.plan import edits
-from anchorplan.presentation.plan_colours import WALL_COLOURS, ZONE_COLOURS
+from anchorplan.presentation.plan_colours import ZONE_COLOURS
 
 _ARROW_PX, _HEAD_PX = 22, 4
+# Grey would read as no fix.
+_FILL = "#b08850"
 
 
 def paint_racks(painter: QPainter, view: Viewport) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     shapes = [view.polygon(rack.outline) for rack in racks_of(view.plan)]
-    colour = WALL_COLOURS["obstacle"]
-    for brush in (QBrush(faded(colour, 0.3)), QBrush(faded(colour, 1), Qt.BrushStyle.BDiagPattern)):
+    for brush in (QBrush(faded(_FILL, 0.5)), QBrush(faded(_FILL, 1), Qt.BrushStyle.BDiagPattern)):
         painter.setBrush(brush)
         for shape in shapes:
             painter.drawPolygon(shape)

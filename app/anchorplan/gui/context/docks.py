@@ -74,10 +74,10 @@ class Docks(dict[str, Dock]):
         if not shown:
             dock.hide()
         action = dock.toggleViewAction()
-        action.triggered.connect(lambda on: on and self.show(title))
+        action.triggered.connect(lambda on: on and self._enter(title))
         self._menus.at("View/Panels").addAction(action)
         if entry:
-            self._menus.add("Analyse", title, lambda: self.show(title), **entry)
+            self._menus.add("Analyse", title, lambda: self._enter(title), **entry)
         return dock
 
     def panel(self, title: str) -> Any:
@@ -102,6 +102,13 @@ class Docks(dict[str, Dock]):
     def reset_width(self) -> None:
         right = self._at(_RIGHT)
         self._window.resizeDocks(right, [_WIDTH_PX] * len(right), Qt.Orientation.Horizontal)
+
+    def _enter(self, title: str) -> None:
+        """A side panel that is chosen from a menu takes the keyboard, at its first control."""
+        panel = self.show(title)
+        if self[title] in self._at(_RIGHT):
+            panel.setFocus()
+            panel.focusNextChild()
 
     def _at(self, side: Qt.DockWidgetArea) -> list[Dock]:
         return [dock for dock in self.values() if self._window.dockWidgetArea(dock) == side]

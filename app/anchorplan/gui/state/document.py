@@ -130,8 +130,9 @@ class Document(QObject):
 
     def rewind(self, plan: Plan) -> None:
         """Return to this earlier state, and forget the steps since."""
-        while self._undo and self.settled is not plan and self._undo.pop().plan is not plan:
-            pass
+        if plan is not self.settled:
+            steps = [index for index, step in enumerate(self._undo) if step.plan is plan]
+            del self._undo[max(steps, default=len(self._undo)) :]
         self._redo.clear()
         self._settle(plan, self.selection)
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_unit
-from anchorplan.presentation.layer_image import peb_layer
+from anchorplan.presentation.layer_image import judged_layer
 
 if TYPE_CHECKING:
     from anchorplan.report.map_pictures import ShownMap
@@ -56,7 +56,7 @@ class FinishedMap(QObject):
 def _snapshot(context: Context) -> Callable[[], "ShownMap"]:
     accuracy, state, unit = context.live.final_map, context.inspected, length_unit()
     assert accuracy is not None
-    layer = context.shown.layer or peb_layer(accuracy)
+    layer = context.shown.layer or judged_layer(accuracy)
     names = ("contours", "ellipses", "magnification", "curves", "pinned", "without")
     choices = {name: getattr(state, name) for name in names}
 

@@ -31,11 +31,12 @@ _NOTE = (
     "The report holds the verdict, the map, results by zone, the effect of losing an anchor, weak "
     "spots, the assumptions, and a mounting sheet."
 )
-_UNACCEPTED = "\n\nThe proposed anchors are not accepted yet, so the report leaves them out."
 
 
 def ask_and_write_report(context: Context) -> None:
     document, get = context.document, preferences().get
+    if not document.may_become(None):
+        return
     american = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
     name = filled(TextField(document.title), document.settled.name)
     customer = filled(TextField(), document.settled.customer)
@@ -43,9 +44,7 @@ def ask_and_write_report(context: Context) -> None:
     form = ChoiceField(_FORMATS)
     then_open = filled(CheckField("Open it when it is written"), get("report/open", True))
     fields = {"Project": name, "Customer": customer, "Paper": paper, "Format": form, "": then_open}
-    dialog = FieldsDialog(
-        context.parent, "Report", fields, _NOTE + _UNACCEPTED * document.previewing
-    )
+    dialog = FieldsDialog(context.parent, "Report", fields, _NOTE)
     dialog.setMinimumWidth(440)
     if not dialog.confirmed():
         return

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QProgressBar, QPushButton
+from PySide6.QtWidgets import QApplication, QProgressBar, QPushButton
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.placement.coverage_plot import CoveragePlot
@@ -204,7 +204,12 @@ class PlacementPanel(PlanForm):
                 )
         else:
             self._show_progress(0, "Starting")
+        # The button that had the keyboard may now be hidden.
+        had_keyboard = self.isAncestorOf(QApplication.focusWidget() or self.window())
         self.refresh()
+        if had_keyboard and not self.run.edited:
+            next_step = "Stop" if self.run.running else "Accept" if self.run.proposal else ""
+            self.fields.get(next_step, self._context.canvas).setFocus()
 
 
 def _target_text(plan: Plan) -> str:

@@ -41,6 +41,7 @@ class Reach(QObject):
         self.reached: Reached | None = None
         self._overlay = canvas.add_overlay(self._paint, Z_ON_MAP + 3, cached=True)
         canvas.add_overlay(self._paint_caption, Z_TOP)
+        canvas.tool_changed.connect(self._overlay.refresh)
         text = "Reach of the selected anchor"
         context.menus.add_switch(text, self._overlay.set_visible, self._find)
         for signal in (
@@ -66,9 +67,9 @@ class Reach(QObject):
     def _paint(self, painter: QPainter, view: Viewport) -> None:
         if not self.reached:
             return
-        pointer = self._context.canvas.pointer
-        # During a drag the map's change is what matters, everywhere.
-        if not (pointer and pointer.held):
+        canvas = self._context.canvas
+        # While anchors are placed or dragged, the map's change matters everywhere.
+        if canvas.tool is canvas.default_tool and not (canvas.pointer and canvas.pointer.held):
             painter.fillPath(view.transform.map(self.reached.beyond), faded(LIGHT, 0.55))
         edge = view.transform.map(self.reached.edge)
         painter.strokePath(edge.translated(1, 1), pen(DARK))
@@ -76,7 +77,7 @@ class Reach(QObject):
 
     def _paint_caption(self, painter: QPainter, view: Viewport) -> None:
         if reached := self.reached:
-            text = f"{reached.anchor} reaches {share_text(reached.share)} of the floor"
+            text = f"{reached.anchor} reaches {share_text(reached.share)} of the floor (outlined)"
             draw_caption(painter, view, text, line=2)
 
 
