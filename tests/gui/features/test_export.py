@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices, QGuiApplication
-from PySide6.QtWidgets import QDialogButtonBox, QLabel
+from PySide6.QtWidgets import QDialogButtonBox
 
 from anchorplan.plan.document import Plan
 from anchorplan.plan.settings import Grid
@@ -101,11 +101,9 @@ def test_page_images_replace_earlier_ones_only_after_a_question(window, user, tm
     assert [file.read_text() for file in tmp_path.glob("pages*")] == ["earlier"]
 
 
-def test_the_report_dialog_says_that_a_proposal_is_left_out(window, user):
-    def look(dialog):
-        assert any("not accepted yet" in label.text() for label in dialog.findChildren(QLabel))
-        dialog.reject()
-
-    window.document.preview(replace(window.document.plan, anchors=()))
-    user.on_dialog(look)
+def test_a_report_asks_first_about_a_proposal(window, user):
+    user.menu("Analyse/Suggest the next anchor")
+    asked = []
+    user.on_dialog(lambda box: (asked.append(box.text()), box.reject()))
     user.menu("File/Export/Report…")
+    assert asked == ["The proposed layout is not accepted yet."]

@@ -74,7 +74,7 @@ class Docks(dict[str, Dock]):
         if not shown:
             dock.hide()
         action = dock.toggleViewAction()
-        action.triggered.connect(lambda on: on and self._enter(title))
+        action.triggered.connect(lambda on: self._enter(title) if on else None)
         self._menus.at("View/Panels").addAction(action)
         if entry:
             self._menus.add("Analyse", title, lambda: self._enter(title), **entry)

@@ -104,7 +104,7 @@ class WallTool(_BuildingTool):
 class RectangleTool(ChainTool):
     """Two opposite corners, or one and a typed size."""
 
-    max_points = 2
+    max_points: int | None = 2
     entry_labels = ("Width", "Depth")
 
     def aim(self, pointer: Pointer) -> Snap:
