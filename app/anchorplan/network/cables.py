@@ -75,7 +75,10 @@ def cables_of(plan: Plan, unit: LengthUnit = "m") -> Cables:
         SwitchLoad(switch, used := feeding.count(s), used * RESERVED_W[cabling.poe_class])
         for s, switch in enumerate(switches)
     )
-    total, longest = (format_length(pick(r.length_m for r in runs), unit, 0) for pick in (sum, max))
+    cut_m = [run.length_m for run in runs]
+    total, longest = (
+        format_length(math.ceil(round(m, 3)), unit, 0) for m in (sum(cut_m), max(cut_m))
+    )
     summary = (
         f"{counted(len(runs), 'run')} from {len(switches)} switch{'es' * (len(switches) > 1)} "
         f"take {total} of cable; the longest takes {longest}."

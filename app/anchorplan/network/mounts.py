@@ -23,7 +23,7 @@ def mounts_of(plan: Plan) -> dict[str, Mount]:
     lines = shapely.linestrings(wall_ends(plan.walls))
     tops_m = np.array([(plan.heights and wall.height_m) or math.inf for wall in plan.walls])
     anchor_of, walls = shapely.STRtree(lines).query(spots, "dwithin", _BRACKET_M)
-    columns = shapely.STRtree([area for area in floor_of(plan).enclosures if _is_column(area)])
+    columns = columns_of(plan)
 
     def mount(number: int) -> Mount:
         near = walls[anchor_of == number]
@@ -49,6 +49,10 @@ def rooms_of(plan: Plan) -> dict[str, str]:
         return f"by {zones[best].name}" if gaps_m[best] > 0.01 else zones[best].name
 
     return {anchor.name: room(anchor.position) if zones else "" for anchor in plan.anchors}
+
+
+def columns_of(plan: Plan) -> shapely.STRtree:
+    return shapely.STRtree([area for area in floor_of(plan).enclosures if _is_column(area)])
 
 
 def _is_column(area: shapely.Polygon) -> bool:

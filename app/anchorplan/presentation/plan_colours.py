@@ -3,6 +3,8 @@
 from anchorplan.plan.items import Wall
 
 ANCHOR_COLOUR, AGENT_COLOUR, ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
+SWITCH_COLOUR, CABLE_COLOUR, TRAY_COLOUR, FAULT_COLOUR = "#0f766e", "#14a394", "#a16207", "#e11d48"
+DOMAIN_COLOURS = ("#2563eb", "#9333ea", "#0891b2", "#65a30d", "#c026d3")
 WALL_COLOURS = {"obstacle": "#6b7280", "window": "#38bdf8", "door": "#f08c2e"}
 ZONE_COLOURS = {
     "area": "#2f6fde",

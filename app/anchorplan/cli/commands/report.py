@@ -26,6 +26,11 @@ def add_parser(commands: Commands) -> None:
         default="m",
         help="of coordinates, heights and tape distances; default: m",
     )
+    parser.add_argument(
+        "--appendix",
+        action="store_true",
+        help="add the technical appendix: the bound, the loss of each anchor, all settings",
+    )
     parser.set_defaults(run=_run)
 
 
@@ -39,7 +44,8 @@ def _run(options: argparse.Namespace) -> None:
 
     from anchorplan.report.customer.document import write_report
 
-    chosen = ReportOptions(options.paper, options.units, options.plan.stem.removesuffix(".plan"))
+    untitled = options.plan.stem.removesuffix(".plan")
+    chosen = ReportOptions(options.paper, options.units, untitled, options.appendix)
     with terminal_job() as job:
         written = write_report(plan, options.output, chosen, job)
     for note in written.notes:

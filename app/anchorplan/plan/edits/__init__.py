@@ -205,6 +205,7 @@ def _as_copies(plan: Plan, nodes: list[Any]) -> Iterator[Node]:
         device = device_key(node.device_id) or node.name
         if device in devices:
             node = replace(node, device_id="", role=None, status="planned", switch="", extra=())
+            node = replace(node, range_offset_m=Node.range_offset_m)
             node = replace(node, range_offset_m=0.0)
         devices.add(device)
         cabling = {} if node.switch in switches else {"switch": "", "port": None}

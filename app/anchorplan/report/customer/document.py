@@ -1,18 +1,23 @@
 """Puts the report together and writes it: one PDF, or one image a page."""
 
-import datetime
 import io
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
 
 from anchorplan.jobs import Job
+from anchorplan.network.verdict import judge_network
 from anchorplan.plan.document import Plan
 from anchorplan.planning.requirements import Assessment, assess
+from anchorplan.report.customer.appendix import Appendix
 from anchorplan.report.customer.chapters import Chapters
+from anchorplan.report.customer.first_page import first_page
 from anchorplan.report.customer.mounting import write_mounting_table
+from anchorplan.report.customer.mounting_sheet import mounting_sheet
+from anchorplan.report.customer.network_chapters import bill_chapter, network_chapter
 from anchorplan.report.customer.options import (
     PAPERS_MM,
     TABLE_SUFFIXES,
@@ -28,7 +33,7 @@ from anchorplan.solver.engine import Solver
 from anchorplan.solver.scheduling.tiling import require_floor
 
 _PAGE_DPI = 200
-_SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.65, 0.75
+_SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.4, 0.6
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
     solver = Solver()
     require_floor(plan)
     accuracy = solver.solve(plan, job=job.part(0, _SOLVED))
-    assessment = assess(accuracy, job.part(_SOLVED, _ASSESSED), solver=solver)
+    assessment = assess(accuracy, job.part(_SOLVED, _ASSESSED), options.appendix, solver)
     title = plan.name.strip() or options.untitled
     with drawing():
         sheets = report_sheets(
@@ -70,22 +75,26 @@ def report_sheets(
     assessment: Assessment, title: str, options: ReportOptions, job: Job
 ) -> list[Sheet]:
     pages = Pages(PAPERS_MM[options.paper])
-    chapters, today = Chapters(pages, assessment, options.unit), datetime.date.today().isoformat()
-    customer = assessment.accuracy.plan.customer.strip()
-    chapters.first_page(title, f"{today}  ·  Prepared for {customer}" if customer else today)
+    plan = assessment.accuracy.plan
+    network = judge_network(plan, options.unit)
+    chapters = Chapters(pages, assessment, options.unit)
+    appendix = Appendix(pages, assessment, options.unit)
+    first_page(chapters, title, network)
     rest = (
-        chapters.zones,
-        chapters.distribution,
-        chapters.bound,
-        chapters.losses,
+        chapters.areas,
         chapters.weak_spots,
-        chapters.assumptions,
-        chapters.mounting_sheet,
+        partial(network_chapter, chapters, network),
+        partial(bill_chapter, chapters, network),
+        chapters.limits,
+        partial(mounting_sheet, chapters, network),
+        *(appendix.parts if options.appendix else ()),
     )
     for number, chapter in enumerate(rest):
         job.report(number / len(rest))
         chapter()
-    pages.add_footers(f"Anchorplan {version('anchorplan')}  ·  {title}")
+    revision = plan.title_block.revision.strip()
+    footer = (f"Anchorplan {version('anchorplan')}", revision and f"Revision {revision}", title)
+    pages.add_footers("  ·  ".join(filter(None, footer)))
     return pages.sheets
 
 

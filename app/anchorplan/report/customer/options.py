@@ -18,6 +18,7 @@ class ReportOptions:
     paper: str = "a4"
     unit: LengthUnit = "m"
     untitled: str = "Untitled plan"
+    appendix: bool = False
 
 
 def page_path(path: Path, number: int, count: int) -> Path:
