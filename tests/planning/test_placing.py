@@ -14,9 +14,10 @@ from anchorplan.plan.items import Antenna, Node
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Heights, Radio, Requirement, Scenario
 from anchorplan.plan.sinr_table import SinrTable
-from anchorplan.planning.candidates import Candidates
+from anchorplan.planning.bound_search.candidates import Candidates
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.placing import best_layout, fewest_anchors, suggest_next
+from anchorplan.planning.problem import Problem
 from anchorplan.planning.requirements import assess_plan
 from anchorplan.solver.engine import Solver, solve
 from planning_samples import CHIP, CORNERS, LISTED, POINTS, box, hall, places
@@ -189,7 +190,7 @@ def test_the_searchs_errors_are_the_solvers(seed):
     plan = replace(plan, scenario=replace(plan.scenario, mode=mode))
     rng = np.random.default_rng(0)
     nodes = [replace(anchor, name="") for anchor in plan.anchors]
-    selection = Candidates(plan, (), False, rng).around(nodes, 0.5, Job())
+    selection = Candidates(Problem(plan, (), False, rng)).around(nodes, 0.5, Job())
     samples = selection.samples
     expected_m = solve(plan, samples.cells.step_m).peb.ravel()[samples.members]
     # Single precision tells errors apart only while they are of any use.

@@ -93,6 +93,11 @@ def samples_of_misses(assessment: Assessment, rng: np.random.Generator) -> Sampl
     return _joined(accuracy.cells, areas[0], parts)
 
 
+def middle_of(points: np.ndarray) -> np.ndarray:
+    """The one of (point, x or y) that is nearest their median."""
+    return points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]
+
+
 def _required(areas: list[Area]) -> list[Area]:
     return [area for area in areas if area.requirement and len(area.members)] or areas[:1]
 

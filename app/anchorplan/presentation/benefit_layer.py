@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from anchorplan.planning.placing import Benefits
+from anchorplan.planning.proposal import Benefits
 from anchorplan.presentation.layer_image import Layer
 from anchorplan.solver.accuracy_map import AccuracyMap
 

@@ -106,15 +106,42 @@ def _draw(
         variance = setting.link_variance + max(link[BOUND_VARIANCE], setting.noise_variance)
         # The clock offset takes up the common one.
         gaussian = 0.0 if setting.offset else setting.common_m, math.sqrt(variance), link[DELAY]
-        _draw_link(gaussian, link[OBSTACLES], link[UNSEEN], table, first, errors, count)
+        _draw_link(
+            gaussian,
+            link[OBSTACLES],
+            link[UNSEEN],
+            table,
+            _first(first, count, anchor, errors),
+            errors,
+            count,
+        )
         square += variance + (link[DELAY] + 0.4 * link[OBSTACLES]) ** 2 + 0.2 * link[UNSEEN]
         count += 1
     prior = spot[a.PRIOR]
     if prior:
         _set_gradient(rows[count], (-prior * spot[a.ALONG_Y], prior * spot[a.ALONG_X], 0.0, 0.0))
-        _draw_link((0.0, PRIOR_SIGMA_M, 0.0), 0.0, 0.0, table, first, errors, count)
+        _draw_link(
+            (0.0, PRIOR_SIGMA_M, 0.0),
+            0.0,
+            0.0,
+            table,
+            _first(first, count, -1, errors),
+            errors,
+            count,
+        )
         count += 1
     return count, math.sqrt(square / count)
+
+
+@inlined
+def _first(draw: int, link: int, anchor: int, errors: np.ndarray) -> tuple[int, int]:
+    """Where in the table the common offset's draws and a link's own begin.
+
+    A full sample takes the lattice's first axes, which are its best. A part of one ties the draws
+    to the anchor, so that two layouts that differ in one anchor differ in nothing else.
+    """
+    axes = 1 + (link if errors.shape[1] == DRAWS else anchor) % _VARIED_LINKS
+    return draw + 2 * DRAWS, draw + axes * 3 * DRAWS
 
 
 @inlined
@@ -129,7 +156,7 @@ def _draw_link(
     obstacles: float,
     unseen: float,
     table: np.ndarray,
-    first: int,
+    first: tuple[int, int],
     errors: np.ndarray,
     link: int,
 ) -> None:
@@ -139,7 +166,7 @@ def _draw_link(
         errors.shape[1],
         min(unseen, MOST_UNSEEN),
     )
-    common, own = first + 2 * DRAWS, first + (1 + link % _VARIED_LINKS) * 3 * DRAWS
+    common, own = first
     for at in range(0, draws, SINGLE_WIDTH):
         error = common_m * load(table, common + at) + sigma_m * load(table, own + 2 * DRAWS + at)
         store(errors, link * draws + at, error + obstacles * load(table, own + at) + delay_m)

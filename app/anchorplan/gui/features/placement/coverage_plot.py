@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from anchorplan.gui.canvas.painting import pen
 from anchorplan.gui.widgets.plots import ThemedPlot
 from anchorplan.gui.widgets.theme import colours
-from anchorplan.planning.greedy import Curve
+from anchorplan.planning.proposal import Curve
 from anchorplan.presentation.cdf import CURVE_COLOURS
 from anchorplan.presentation.layer_image import error_text, round_up
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from anchorplan.jobs import Job
-from anchorplan.planning.selection import GoalStatus, Selection
+from anchorplan.planning.bound_search.selection import GoalStatus, Selection
 
 # (sharpness, guidance) from the first round to the last: broad at first, then close to a count.
 _SHAPES = ((1, 0.4), (2, 0.2), (2, 0.1), (3, 0.1), (4, 0.05), (6, 0.01))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from anchorplan.plan.document import Plan
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.areas import WHOLE_FLOOR
-from anchorplan.planning.selection import Selection
+from anchorplan.planning.bound_search.selection import Selection
 
 # Leeway, so that no anchor is spent on keeping a goal that is missed anyway.
 _ERROR_LEEWAY, _COVERAGE_LEEWAY = 1.1, 0.05

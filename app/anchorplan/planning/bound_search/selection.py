@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorplan.plan.items import Node
-from anchorplan.planning import search_kernels as kernels
+from anchorplan.planning.bound_search import search_kernels as kernels
+from anchorplan.planning.bound_search.search_kernels import Demand, State, Table
 from anchorplan.planning.mounts import positions_of
 from anchorplan.planning.requirements import SHARE_SLACK
 from anchorplan.planning.samples import Goal, Samples
-from anchorplan.planning.search_kernels import Demand, State, Table
 from anchorplan.solver.kernels.arrays import aligned
 from anchorplan.solver.kernels.lanes import WIDTH
 

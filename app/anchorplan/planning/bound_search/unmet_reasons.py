@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from anchorplan.plan.document import Plan
+from anchorplan.planning.bound_search.selection import Selection
 from anchorplan.planning.requirements import AreaResult
-from anchorplan.planning.samples import Goal
-from anchorplan.planning.selection import Selection
+from anchorplan.planning.samples import Goal, middle_of
 
 # More anchors than this for one spot are a pile, whatever they would achieve.
 _REASONABLE_ANCHORS = 12
@@ -56,7 +56,7 @@ def _reason(plan: Plan, selection: Selection, goal: Goal) -> str:
         lacking = lacking[goal.rows]
         share = float(selection.samples.weights[goal.rows] @ lacking)
         if share > 1 - wanted.coverage + 1e-9:
-            x, y = _middle(selection.samples.points[goal.rows][lacking])
+            x, y = middle_of(selection.samples.points[goal.rows][lacking])
             return (
                 f"{100 * share:.0f} % of it, around ({x:.1f}, {y:.1f}), {what} from too few of the "
                 "allowed spots. Allow anchors there, or exclude that part from the floor."
@@ -64,10 +64,6 @@ def _reason(plan: Plan, selection: Selection, goal: Goal) -> str:
     if selection.gains().max() == -np.inf:
         return "every allowed spot is taken or too near another anchor. Allow more places."
     return (
-        "further anchors in the allowed places win too little area to be worth it. Ease the "
-        "target or the coverage, or allow more places."
+        "neither more anchors in the allowed places nor a regular layout was found to meet it. "
+        "Ease the target or the coverage, or allow more places."
     )
-
-
-def _middle(points: np.ndarray) -> np.ndarray:
-    return points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]

@@ -6,8 +6,9 @@ import numpy as np
 
 from anchorplan.jobs import Job
 from anchorplan.plan.values import MAX_ANCHORS
-from anchorplan.planning import search
-from anchorplan.planning.selection import Selection
+from anchorplan.planning.bound_search import search
+from anchorplan.planning.bound_search.selection import Selection
+from anchorplan.planning.proposal import Curve
 
 # Progress is judged over this many anchors: several may be needed before a first fix.
 _WINDOW = 6
@@ -19,16 +20,6 @@ _LEAST_GUIDING_GAIN = 5e-4
 # When the goals cannot be met, anchors that together win less than this share are left out.
 _NOT_WORTH = 0.02
 _FURTHER_ANCHORS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """`coverages` is (count, goal): the share under `levels_m`, on the search's samples."""
-
-    counts: np.ndarray
-    goals: tuple[str, ...]
-    levels_m: np.ndarray
-    coverages: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)

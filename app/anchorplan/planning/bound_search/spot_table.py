@@ -12,8 +12,8 @@ from anchorplan.bound.unknowns import Unknowns, offset_signs, tag_sources
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
+from anchorplan.planning.bound_search.search_kernels import Table
 from anchorplan.planning.samples import Samples
-from anchorplan.planning.search_kernels import Table
 from anchorplan.solver.anchor_information import anchor_information
 from anchorplan.solver.scheduling.thread_pool import ThreadPool
 

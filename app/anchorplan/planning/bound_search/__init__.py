@@ -1,0 +1,1 @@
+"""Placement by the bound, whose information adds over anchors."""

@@ -1,0 +1,1 @@
+"""Placement by the error to expect."""
