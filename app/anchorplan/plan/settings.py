@@ -40,7 +40,8 @@ class Material(Value):
     A fixed loss that is set wins over the slab's. With neither `transmission_loss_db` nor
     `permittivity`, nothing passes through. Conductivity is `conductivity_s_per_m` times the
     frequency in GHz to the power `conductivity_exponent`. A closed outline of `racking` is one
-    rack: its inside is no floor, and a path through it pays once.
+    rack: its inside is no floor, and a path through it pays once. A `hollow` wall holds no more
+    than `thickness_m` of the material, however thick it is.
     """
 
     reflection_loss_db: LossDb | None = None
@@ -51,6 +52,7 @@ class Material(Value):
     thickness_m: Thickness = 0.1
     source: str = ""
     racking: bool = False
+    hollow: bool = False
 
 
 @dataclass(frozen=True)

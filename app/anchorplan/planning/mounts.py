@@ -23,6 +23,7 @@ _LEAST_STAND_OFF_M = 0.005
 # A drawing may show a doorway or a window as a mere gap, so a new ceiling anchor keeps this far
 # from every wall and from the floor's edge. One on a wall keeps the second from doors and glass.
 _CEILING_CLEARANCE_M, _OPENING_CLEARANCE_M = 0.6, 0.3
+_DEEPEST_REVEAL_M, _WIDEST_GAP_M = 1.0, 2.5
 _ABOVE_RACK_M = 0.5
 _FINEST_PITCH_M = 0.05
 _FINE_SPOTS = 3000
@@ -80,6 +81,8 @@ class Mounts:
         self._openings = shapely.STRtree(shapely.linestrings(ends[real & ~solid]))
         carrying = ends[tall & solid & plan.placement.on_walls]
         self._rails, self._normals = _rails(carrying, self.stand_off_m)
+        mountable = ~_in_reveals(self._rails, self._normals, ends[tall])
+        self._rails, self._normals = self._rails[mountable], self._normals[mountable]
         self._rail_tree = shapely.STRtree(shapely.linestrings(self._rails))
         low_racks = [
             shape
@@ -252,6 +255,17 @@ def _rails(ends: np.ndarray, stand_off_m: float) -> tuple[np.ndarray, np.ndarray
     left = run[:, ::-1] * (-1, 1) / np.hypot(*run.T)[:, None]
     normals = np.concatenate([left, -left])
     return np.concatenate([ends, ends]) + stand_off_m * normals[:, None], normals
+
+
+def _in_reveals(rails: np.ndarray, normals: np.ndarray, walls: np.ndarray) -> np.ndarray:
+    """The short rails that face another short wall across a gap: a doorway's or window's sides."""
+    short, short_walls = (
+        np.hypot(*(e[:, 1] - e[:, 0]).T) < _DEEPEST_REVEAL_M for e in (rails, walls)
+    )
+    middles = rails.mean(axis=1)
+    soundings = shapely.linestrings(np.stack([middles, middles + _WIDEST_GAP_M * normals], axis=1))
+    facing = shapely.STRtree(shapely.linestrings(walls[short_walls])).query(soundings, "intersects")
+    return short & np.isin(np.arange(len(rails)), facing[0])
 
 
 def _near(tree: shapely.STRtree, points: np.ndarray, distance_m: float) -> np.ndarray:

@@ -66,7 +66,7 @@ class Problem:
             for old, new in zip(olds.tolist(), news.tolist(), strict=True)
         }
         kept = (own if own in self.staying else moved.get(own.name) for own in self.asked.anchors)
-        further = [node for number, node in enumerate(nodes) if number not in news]
+        further = [_moved(Node("", (0, 0)), node) for n, node in enumerate(nodes) if n not in news]
         return edits.add(replace(self.plan, anchors=tuple(filter(None, kept))), "anchors", further)
 
     def assessed(self, nodes: list[Node], job: Job) -> Assessment:

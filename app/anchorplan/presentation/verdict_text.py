@@ -204,9 +204,15 @@ def comparison_rows(*assessments: Assessment) -> list[tuple[str, ...]]:
 
 def setting_notes(before: Assessment, after: Assessment) -> list[str]:
     """What a placement changed besides the anchors."""
-    if before.accuracy.plan.scenario == after.accuracy.plan.scenario:
-        return []
-    return ["The tag did not range to anchors, so they were added to its measurements."]
+    then, now, notes = before.accuracy.plan, after.accuracy.plan, []
+    if then.scenario != now.scenario:
+        notes.append("The tag did not range to anchors, so they were added to its measurements.")
+    if then.radio.max_anchors != now.radio.max_anchors:
+        notes.append(
+            f"This needs a system that uses only the {now.radio.max_anchors} strongest anchors for "
+            "a fix, and the plan now says so. With every link, those through walls spoil the fix."
+        )
+    return notes
 
 
 def _figures(assessment: Assessment) -> list[tuple[str, str]]:

@@ -98,6 +98,8 @@ def _surfaces(
     for wall, two_face_m in zip(walls, between_m, strict=True):
         material = materials[wall.material]
         thickness_m = two_face_m or wall.thickness_m or material.thickness_m
+        if material.hollow:
+            thickness_m = min(thickness_m, material.thickness_m)
         share = 0.5 if two_face_m and not material.racking else 1.0
         kind.append(rows.setdefault((material, thickness_m, share), len(rows)))
     tables = [_tables(*row, band, False) for row in rows]

@@ -15,7 +15,7 @@ _TRIED_FOR_ONE = 16
 _JUMP_SHARE = 0.2
 # Anchors nearer than this share of their mean spacing are a cluster, and one costs this share of
 # an anchor's part in the loss.
-_CLUSTER_SPACING, _CLUSTER_COST = 0.55, 0.6
+_CLUSTER_SPACING, _CLUSTER_COST = 0.8, 1.0
 _TEMPERATURE = 0.02
 _IN_LINE_M = 0.01
 _LINING_REACH = 0.4
@@ -51,7 +51,7 @@ class Moves:
         return True
 
     def drop(self, count: int = 1) -> None:
-        """The least useful anchors; never two neighbours, each of which may hide the other's use."""
+        """The least useful anchors; no two neighbours, as each may hide the other's use."""
         trial, reach_m = self._trial, 2.5 * self._spacing_m
         gone: list[Node] = []
         for slot in sorted(trial.movable, key=lambda slot: self._cost_with(slot, None)):
@@ -87,7 +87,7 @@ class Moves:
     def line_up(self, tolerable: Callable[[], bool]) -> None:
         """Move anchors into the rows and columns of others, as long as that stays tolerable."""
         trial = self._trial
-        for _ in range(3):
+        for _ in range(2):
             moved = False
             for slot in trial.movable:
                 tried = sorted(

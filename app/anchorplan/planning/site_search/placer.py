@@ -33,11 +33,17 @@ _MAPPED_SPOTS = 900
 _WORK, _WORK_PER_ANCHOR, _MOST_WORK = 4e6, 1.1e6, 2e8
 # An anchor pays if it wins the fixes of this much floor; that is judged over a few anchors.
 _PAYING_M2, _WINDOW = 1.0, 5
+# Where so many links work and it still fails, the cause is not a lack of them.
+_CROWD = 16
 # The samples see a share of the fixes about this well.
 _SAMPLING_MARGIN = 0.001
 # A regular or lined-up layout may have this much more error.
-_TIDY_ALLOWANCE = 1.04
+_TIDY_ALLOWANCE = 1.06
 _CHECKS = 6
+# Shortfalls that another grid may close, and that moving anchors hardly will.
+_NEAR_MISS, _FAR_MISS = 0.02, 0.15
+# A cap on the anchors of a fix is pursued if it leaves less than this of the shortfall.
+_CAP_GAIN = 0.9
 
 
 class SitePlacer:
@@ -45,6 +51,7 @@ class SitePlacer:
         if math.isinf(least_links(problem.plan)):
             raise InputError("No layout helps: free-running anchors give a first-path chip no fix.")
         self._problem, self._regular = problem, RegularLayouts(problem)
+        self._most_tried, self._grids_suffice = 0, False
         area_m2 = floor_of(problem.plan).area.area
         self._sparsest = max(3, int(area_m2 / min(range_m(problem.plan), 60) ** 2 * 2))
 
@@ -79,6 +86,8 @@ class SitePlacer:
             job.report(0.2, "Adding anchors")
             if not moves.add() and not self._pack(count):
                 raise problem.no_room(len(trial.nodes))
+        self._line_up_cheaply(0.03 * trial.loss)
+        grids.append(trial.nodes)
         for number in range(6):
             job.report(0.2 + number / 10, "Moving anchors")
             problem.show(trial.nodes)
@@ -98,8 +107,16 @@ class SitePlacer:
 
     def fewest(self, job: Job) -> Proposal:
         problem = self._problem
-        start = self._sufficient_start(job.part(0, 0.3))
-        tried = len(start) + len(problem.fixed)
+        start = self._first_layout(job.part(0, 0.1, "Trying regular layouts"))
+        shortfall, adding = self._shortfall_of(start), job.part(0.1, 0.3, "Adding anchors")
+        self._grids_suffice = shortfall < _NEAR_MISS
+        if shortfall > _FAR_MISS:
+            start = self._with_strongest_only(start, adding.part(0, 0.5))
+        self._trial.choose(start)
+        self._grow(adding.part(0.5, 0.7))
+        start = self._trial.nodes
+        if shortfall <= _FAR_MISS and not self._is_met():
+            start = self._with_strongest_only(start, adding.part(0.7, 1))
         self._trial.choose(start)
         if not self._is_met():
             self._ease()
@@ -108,9 +125,7 @@ class SitePlacer:
         curve = self._curve(nodes, job.part(0.92, 0.95, "Counting anchors"))
         proposal = replace(problem.proposal(nodes, job.part(0.95, 1)), curve=curve)
         self._trial.choose(nodes)
-        reasons = unmet_reasons(
-            problem, self._trial, self._spots, proposal.after, max(tried, self._most_tried)
-        )
+        reasons = unmet_reasons(problem, self._trial, self._spots, proposal.after, self._most_tried)
         return replace(proposal, unmet_reasons=reasons)
 
     def _prepare(self, count: int, job: Job) -> None:
@@ -132,32 +147,53 @@ class SitePlacer:
         self._levels_m = self._trial.targets_m
         self._work = min(_WORK + _WORK_PER_ANCHOR * count, _MOST_WORK)
 
-    def _sufficient_start(self, job: Job) -> list[Node]:
-        """A layout that meets the goals: regular, the plan's own, or grown. Else the best found."""
-        problem, self._most_tried = self._problem, 0
+    def _first_layout(self, job: Job) -> list[Node]:
+        """The plan's own if it meets the goals, or else the regular one that comes nearest."""
+        problem = self._problem
         self._prepare(3 * self._sparsest, job)
-        step = job.part(0, 0.5, "Trying regular layouts")
-        present = self._present_layout()
-        start = present if not self._shortfall_of(present) else None
-        if start is None:
-            start = self._regular.first_sufficient(self._shortfall_of, self._sparsest, step)
+        start = self._present_layout()
+        if self._shortfall_of(start):
+            start = self._regular.first_sufficient(self._shortfall_of, self._sparsest, job)
         self._prepare(len(start) + len(problem.fixed), job)
-        self._trial.choose(start)
         problem.show(start)
-        self._grow(job.part(0.5, 1, "Adding anchors"))
-        return self._trial.nodes
+        return start
+
+    def _with_strongest_only(self, best: list[Node], job: Job) -> list[Node]:
+        """Among thick walls, more anchors bring more bad links than good ones. So cap the anchors
+        of a fix, as most systems can. If that meets the goals, the plan keeps the cap."""
+        problem, plan = self._problem, self._problem.plan
+        if plan.radio.max_anchors:
+            return best
+        least = int(least_links(plan))
+        shortfalls: dict[int | None, float] = {None: self._shortfall_of(best)}
+
+        def capped(most: int | None) -> None:
+            problem.plan = replace(plan, radio=replace(plan.radio, max_anchors=most))
+            self._trial.use_strongest(most)
+
+        for most in (least, least + 1, least + 3):
+            capped(most)
+            shortfalls[most] = self._shortfall_of(best)
+        cap = min(shortfalls, key=shortfalls.__getitem__)
+        if shortfalls[cap] < _CAP_GAIN * shortfalls[None]:
+            capped(cap)
+            self._grow(job)
+            if self._is_met():
+                return self._trial.nodes
+        capped(None)
+        return best
 
     def _grow(self, job: Job) -> None:
         """Move and add anchors until the goals are met, or more anchors stop paying."""
         trial, moves, missing_m2 = self._trial, self._moves, []
         areas_m2 = np.array([goal.area_m2 for goal in trial.goals])
-        self._strive(self._work / 6)
+        self._strive(self._work / 8)
         while (shortfalls := trial.shortfalls(self._needed)).any():
             missing_m2.append(shortfalls @ areas_m2)
             job.report(1 - 0.9 ** len(missing_m2))
             won_m2 = missing_m2[max(len(missing_m2) - 1 - _WINDOW, 0)] - missing_m2[-1]
             closes = missing_m2[-1] * _WINDOW < won_m2 * max(len(trial.nodes) / 2, _WINDOW)
-            pays = won_m2 > _PAYING_M2 * _WINDOW and trial.links.mean() < 16
+            pays = won_m2 > _PAYING_M2 * _WINDOW and trial.links.mean() < _CROWD
             full = len(trial.nodes) + len(self._problem.staying) >= MAX_ANCHORS
             if full or (len(missing_m2) > _WINDOW and not (closes or pays)) or not moves.add():
                 return
@@ -214,7 +250,8 @@ class SitePlacer:
         )
         present = self._present_layout()
         rivals = [present] * (len(present) <= len(last) and not self._shortfall_of(present))
-        rivals += self._regular.sufficient(self._shortfall_of, most, 16, job)[:3]
+        if self._grids_suffice:
+            rivals += self._regular.sufficient(self._shortfall_of, most, 24, job)[:3]
         for layout in [*rivals, *[start] * (found is None or len(start) < len(found))]:
             trial.choose(layout)
             if self._confirms(problem.assessed(layout, job.part(0.9, 0.9))):

@@ -10,6 +10,7 @@ from anchorplan.jobs import Job
 from anchorplan.plan.cells import cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
+from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning.requirements import SHARE_SLACK
 from anchorplan.planning.samples import Samples
 from anchorplan.solver.anchor_information import anchor_information
@@ -101,6 +102,10 @@ class Trial:
         self._levels_m = levels_m
         self._urgency = self._urgency if urgency is None else urgency
         self._score(np.arange(len(self._rows)))
+
+    def use_strongest(self, most: int | None) -> None:
+        self._setting = self._setting._replace(most_links=most or MAX_ANCHORS)
+        self._evaluate(np.arange(len(self._rows)))
 
     def free_slot(self) -> int:
         if all(self.slots):

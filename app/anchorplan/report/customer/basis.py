@@ -145,7 +145,8 @@ def _material_text(material: Material, carrier_ghz: float) -> str:
     if material.permittivity is not None:
         conductivity = material.conductivity_s_per_m * carrier_ghz**material.conductivity_exponent
         parts.append(
-            f"a slab, by default {error_text(material.thickness_m)} thick; relative permittivity "
+            f"a slab, {'at most' if material.hollow else 'by default'} "
+            f"{error_text(material.thickness_m)} thick; relative permittivity "
             f"{material.permittivity:g}; conductivity {conductivity:.2g} S/m"
         )
     if material.reflection_loss_db is not None:
