@@ -118,8 +118,10 @@ class SitePlacer:
         if shortfall <= _FAR_MISS and not self._is_met():
             start = self._with_strongest_only(start, adding.part(0.7, 1))
         self._trial.choose(start)
-        if not self._is_met():
-            self._ease()
+        for least in (_FAR_MISS / 3, 0.0):
+            if not self._is_met():
+                self._ease(least)
+                self._strive(self._work / 8)
         self._shrink(job.part(0.3, 0.75, "Trying with fewer"))
         nodes = self._checked(start, job.part(0.75, 0.92, "Checking with the full solver"))
         curve = self._curve(nodes, job.part(0.92, 0.95, "Counting anchors"))
@@ -187,8 +189,9 @@ class SitePlacer:
         """Move and add anchors until the goals are met, or more anchors stop paying."""
         trial, moves, missing_m2 = self._trial, self._moves, []
         areas_m2 = np.array([goal.area_m2 for goal in trial.goals])
+        limit = trial.work + self._work
         self._strive(self._work / 8)
-        while (shortfalls := trial.shortfalls(self._needed)).any():
+        while trial.work < limit and (shortfalls := trial.shortfalls(self._needed)).any():
             missing_m2.append(shortfalls @ areas_m2)
             job.report(1 - 0.9 ** len(missing_m2))
             won_m2 = missing_m2[max(len(missing_m2) - 1 - _WINDOW, 0)] - missing_m2[-1]
@@ -200,13 +203,13 @@ class SitePlacer:
             self._most_tried = max(self._most_tried, len(trial.nodes) + trial.fixed)
             self._strive(min(self._work / 30, 2e6))
 
-    def _ease(self) -> None:
-        """Lower each goal that is out of reach, so that no anchors are piled up for it.
+    def _ease(self, least: float) -> None:
+        """Lower each goal with a shortfall over `least`, so that no anchors are piled up for it.
 
         The share gives way if cells without a fix are what is wrong, and else the distance.
         """
         trial = self._trial
-        missed, reached_m = trial.shortfalls(self._needed) > 0, trial.reached_m()
+        missed, reached_m = trial.shortfalls(self._needed) > least, trial.reached_m()
         far = missed & (reached_m > 1.3 * self._levels_m)
         self._levels_m = np.where(far, 2 * reached_m, self._levels_m)
         trial.aim(self._levels_m)

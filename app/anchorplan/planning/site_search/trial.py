@@ -122,13 +122,14 @@ class Trial:
         free = [s for s in range(self.fixed, len(self.slots)) if s in changes or not self.slots[s]]
         self.change(changes | dict(zip(free, (n for n in nodes if n not in present), strict=False)))
 
-    def change(self, nodes: Mapping[int, Node | None]) -> Undo:
+    def change(self, nodes: Mapping[int, Node | None], only: np.ndarray | bool = True) -> Undo:
+        """`only` limits the groups that are brought up to date, for a change that is undone."""
         self._job.check()
         before = {slot: self.slots[slot] for slot in nodes}
         touched = np.zeros(len(self._rows), bool)
         for node in filter(None, (*before.values(), *nodes.values())):
             touched[self._column(node).groups] = True
-        groups = np.flatnonzero(touched)
+        groups = np.flatnonzero(touched & only)
         undo = Undo(before, groups, tuple(array[groups] for array in self._results))
         self._put(nodes)
         self._evaluate(groups)
@@ -151,8 +152,9 @@ class Trial:
         coverages = np.bincount(self._goal, shares, len(self.goals))
         if after_loss and self._spare.any():
             surviving = np.array([goal.requirement.survive_anchor_loss for goal in self.goals])
-            for slot in [slot for slot, node in enumerate(self.slots) if node]:
-                undo = self.change({slot: None})
+            judged = surviving[self._goal] & ~self._spare
+            for slot in np.flatnonzero((self._links.entries[judged] >= 0).any(axis=0)).tolist():
+                undo = self.change({slot: None}, judged)
                 coverages = np.minimum(coverages, np.where(surviving, self.coverages(False), 1))
                 self.undo(undo)
         return coverages
