@@ -44,7 +44,7 @@ def assessment_text(assessment: Assessment, other: Assessment | None = None) -> 
     lines += _cautions(assessment)
     columns = words.area_columns(assessment.accuracy.plan)
     lines += ["", *aligned([columns, *map(words.area_row, assessment.areas)]), ""]
-    lines += filter(None, (words.gap_line(assessment), other and words.receiver_line(other)))
+    lines += filter(None, (words.gap_line(assessment), words.receiver_line(other) if other else ""))
     if assessment.floor.worst:
         lines.append(words.worst_line(assessment.floor.worst))
     if assessment.most_needed:

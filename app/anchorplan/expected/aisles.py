@@ -34,4 +34,5 @@ def aisle_of(zone: Zone) -> Aisle:
     corners = shapely.get_coordinates(shapely.oriented_envelope(zone_shape(zone)))
     across, along = sorted(np.diff(corners[:3], axis=0).tolist(), key=lambda s: math.hypot(*s))
     sigma_m = max(math.hypot(*across), _NARROWEST_M) / math.sqrt(12)
-    return Aisle(*(part / math.hypot(*along) for part in along), PRIOR_SIGMA_M / sigma_m)
+    length_m = math.hypot(*along)
+    return Aisle(along[0] / length_m, along[1] / length_m, PRIOR_SIGMA_M / sigma_m)

@@ -144,7 +144,7 @@ def _error_from(plan: Plan, at: Point, working: list[Link]) -> ExpectedError:
     facts = tuple(link.source.name for link in used), needed, zone.name if zone else ""
     if len(used) < needed:
         return ExpectedError(*facts, "too-few-links")
-    fix, racks = fix_from(plan, used, zone and aisle_of(zone))
+    fix, racks = fix_from(plan, used, aisle_of(zone) if zone else None)
     if mirror := _other_spot(plan, at, used, fix):
         return ExpectedError(*facts, "mirror", mirror)
     if fix.dilution > ambiguity.LARGEST_DOP:

@@ -114,8 +114,9 @@ def usual_requirement(plan: Plan) -> Requirement:
 def sensitivities_dbm(plan: Plan) -> dict[int, float]:
     """By data rate in kb/s. A radio that is no known chip gets the default chip's."""
     presets = hardware_presets()
-    chips = (presets.get(key) for key in (plan.radio.preset, DEFAULT_HARDWARE))
-    figures = next(filter(None, (chip and chip.section("sensitivity_dbm") for chip in chips)))
+    usual = presets[DEFAULT_HARDWARE]
+    own = presets.get(plan.radio.preset, usual).section("sensitivity_dbm")
+    figures = own or usual.section("sensitivity_dbm")
     return {int(rate): dbm for rate, dbm in figures.items()}
 
 

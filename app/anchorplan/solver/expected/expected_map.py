@@ -67,7 +67,7 @@ class FixDistribution:
         if not len(self._percentiles_m):
             return np.zeros(0), np.zeros(0)
         ends_m = [self.percentile(share * (1 - self.no_fix_share)) for share in (1, 99.5)]
-        distances_m = np.geomspace(*ends_m, _CURVE_POINTS)
+        distances_m = np.geomspace(ends_m[0], ends_m[1], _CURVE_POINTS)
         return distances_m, np.array([self.share_under(each) for each in distances_m.tolist()])
 
 
