@@ -32,6 +32,9 @@ Carries code ported from ACadSharp (Copyright (c) 2021 Albert Domenech), GDAL's 
 (Copyright (c) 2002, Avenza Systems Inc) and ezdgn (Copyright (c) 2026 neka-nat), each under the
 MIT licence, whose text follows. Its sources of knowledge are listed in docs/PROVENANCE.md at
 https://github.com/TNYCL/cadkit. The Rust crates inside it, with their authors and licences:""",
+    "pyproj": """\
+Carries PROJ (MIT) with data of the EPSG (https://epsg.org/terms-of-use.html), SQLite (public
+domain), libcurl (https://curl.se/docs/copyright.html), nghttp2 (MIT) and libtiff (BSD-like).""",
     "pyside6_essentials": """\
 Copyright The Qt Company Ltd. and other contributors. Used under the LGPL, version 3.
 Carries Qt and, on Linux, ICU (https://www.unicode.org/license.txt). The code of others
