@@ -14,6 +14,7 @@ from anchorplan.gui.widgets.fields import TextField
 from anchorplan.gui.widgets.messages import ask, ask_open_path, ask_save_path, show_error
 from anchorplan.plan import file
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.wall_edits import without_collapsed
 from anchorplan.storage import RESOURCES, fingerprint, previous_version
 
 EXAMPLES = RESOURCES / "examples"
@@ -89,14 +90,24 @@ class Files:
 
     def confirm_discard(self) -> bool:
         """Whether the open plan may go; asks first if it has unsaved changes."""
-        _finish_typing()
-        if not self._document.may_become(None):
+        if not self._settle():
             return False
         if not self._document.modified:
             return True
         question = f"“{self._document.title}” has changes that are not saved."
         answer = ask(self._window, question, "Save", "Discard")
         return self.save() if answer == "Save" else answer == "Discard"
+
+    def _settle(self) -> bool:
+        """Makes the plan what is on show: a shortcut may come in mid-typing or in mid-drag."""
+        if isinstance(field := QApplication.focusWidget(), TextField):
+            field.commit()
+        document = self._document
+        if not document.may_become(None):
+            return False
+        if document.previewing:
+            document.apply(without_collapsed(document.plan), "Move")
+        return True
 
     def _opener_for(self, name: str) -> _Opener | None:
         if name.endswith(PLAN_SUFFIX):
@@ -119,9 +130,8 @@ class Files:
             _remember(path)
 
     def _write(self, path: Path) -> bool:
-        _finish_typing()
         document = self._document
-        if not document.may_become(None):
+        if not self._settle():
             return False
         is_own = path.resolve() == document.path
         if is_own and fingerprint(path) not in (None, document.fingerprint):
@@ -158,12 +168,6 @@ def _read(path: Path) -> tuple[Plan, bytes | None]:
     """The fingerprint is taken first, so that a change during the reading is noticed later."""
     content = fingerprint(path)
     return file.load(path), content
-
-
-def _finish_typing() -> None:
-    """A shortcut does not move the focus, so a field may still hold a typed value."""
-    if isinstance(field := QApplication.focusWidget(), TextField):
-        field.commit()
 
 
 def _remember(path: Path) -> None:
