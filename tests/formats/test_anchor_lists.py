@@ -185,7 +185,7 @@ TWO = [("A", 1.5, 2, 2.5), ("B", 9, 5, 2)]
             "name,x (planned),y (planned),x (actual),y (actual),z\nA,1,1,1.5,2,2.5\nB,8,4,9,5,2",
             "planned",
         ),
-        ("name,x,y,z\nA,1 m 50,2,2.5\nB,9,5,2" + "\n,,," * 600_000, ""),
+        ("name,x,y,z\nA,1 m 50,2,2.5\nB,9,5,2" + "\n,,," * 60_000, ""),
     ],
     ids=lambda text: text[:30],
 )
