@@ -78,7 +78,7 @@ def _tell_of_lines(building: Building, account: Account) -> None:
     }
     found = [counted(int(count), noun) for noun, count in counts.items() if count or noun == "door"]
     account.notes.insert(0, f"Found {building.floor.area:,.0f} m² of floor, {', '.join(found)}.")
-    first = np.unique(np.column_stack([lines.stroke, lines.role]), axis=0)[:, 1]
+    first = lines.role[(np.diff(lines.stroke, prepend=-1) | np.diff(lines.role, prepend=-1)) != 0]
     roles = Counter(Role(role) for role in first.tolist() if role in LEFT_OUT_AS)
     if roles:
         listed = ", ".join(f"{LEFT_OUT_AS[role]} ({n:,})" for role, n in roles.most_common())

@@ -9,13 +9,14 @@ from anchorplan.errors import InputError
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.importing.layer_names import suggest_wall_layers
-from anchorplan.formats.importing.segments import clipped
+from anchorplan.formats.importing.segments import clipped, lengths
 from anchorplan.formats.importing.units import Cues, UnitCheck, check_unit, measure_cues
 from anchorplan.formats.importing.views import crop_box, separate_views
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.values import Point
 
 MAX_WALL_LINES = 400_000
+_MOST_MEASURED = 50_000
 DEFAULT_TOLERANCE_M = 0.02
 TOLERANCE_RANGE_M = (0.001, 0.5)
 
@@ -88,6 +89,11 @@ def _shown(sketch: Sketch) -> np.ndarray:
 def survey(sketch: Sketch, choices: Choices) -> Survey:
     chosen = choices.rough_walls(sketch)
     walls = choices.cropped(chosen)
+    if choices.automatic and len(walls) > _MOST_MEASURED:
+        # Not all of these will be walls, and the longest tell enough.
+        size = lengths(walls)
+        is_long = size >= np.partition(size, -_MOST_MEASURED)[-_MOST_MEASURED] * (1 - 1e-6)
+        walls = walls[is_long]
     refuse_past(len(walls), MAX_WALL_LINES, "lines")
     if len(walls):
         cues = measure_cues(walls, sketch.layers)

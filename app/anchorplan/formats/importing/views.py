@@ -18,8 +18,8 @@ def separate_views(walls: np.ndarray, others: np.ndarray) -> list[shapely.Polygo
     cell = max(box[2] - box[0], box[3] - box[1]) / _CELLS
     if not cell:
         return []
-    lines = np.concatenate([walls, clipped(others, box)[0]])
-    longest = lines[np.argsort(-lengths(lines))[:_MOST_LINES]]
+    lines = np.concatenate([walls, others])
+    longest = clipped(lines[np.argsort(-lengths(lines))[:_MOST_LINES]], box)[0]
     inked = np.zeros((_CELLS + 1, _CELLS + 1), bool)
 
     def cells_of(points: np.ndarray) -> tuple[np.ndarray, ...]:

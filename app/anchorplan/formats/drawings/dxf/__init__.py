@@ -249,7 +249,7 @@ class _Reader:
                 style = self._styles.of(part)._replace(layer=layer)
                 draw_entity(part, pen_for)
             return
-        if entity.dxf.get("invisible"):
+        if vars(entity.dxf).get("invisible"):
             return
         style = self._styles.of(entity)
         shown = style.layer not in self.hidden

@@ -29,11 +29,14 @@ def _line(entity: Any, pen: Pen) -> None:
 
 
 def _plane_of(entity: Any) -> OCS:
-    extrusion = entity.dxf.get("extrusion")
+    extrusion = vars(entity.dxf).get("extrusion")
     return _WORLD if extrusion is None or extrusion.is_null else OCS(extrusion)
 
 
 def _round(pen: Pen, plane: OCS, centre: Vec3, radius: float, start: float, span: float) -> None:
+    if not plane.transform:
+        pen.arc(centre.xyz, (radius, 0), (0, radius), start, start + span)
+        return
     u, v = plane.to_wcs(Vec3(radius, 0)), plane.to_wcs(Vec3(0, radius))
     pen.arc(plane.to_wcs(centre), u, v, start, start + span)
 

@@ -47,12 +47,14 @@ class Styles:
         }
 
     def of(self, entity: Any) -> Style:
-        dxf, kind = entity.dxf, entity.dxftype()
+        # The plain dictionary: ezdxf's own look-up is ten times slower.
+        dxf, kind = vars(entity.dxf), entity.dxftype()
+        layer = dxf.get("layer", "0")
         pattern = None
         if kind in FILLED_KINDS:
             pattern = dxf.get("pattern_name", "") if kind == "HATCH" else ""
         return Style(
-            self._spellings.setdefault(dxf.layer.casefold(), dxf.layer),
+            self._spellings.setdefault(layer.casefold(), layer),
             dxf.get("lineweight", _WEIGHT_BY_LAYER),
             dxf.get("linetype", "bylayer").casefold(),
             dxf.get("color", _COLOUR_BY_LAYER),

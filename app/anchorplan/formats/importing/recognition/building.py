@@ -13,7 +13,7 @@ from anchorplan.formats.importing.cleanup import Lines
 from anchorplan.formats.importing.known_floor import drawn_floor
 from anchorplan.formats.importing.layer_names import kind_of
 from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
-from anchorplan.formats.importing.recognition.free_standing import sort_free_standing
+from anchorplan.formats.importing.recognition.free_standing import sort_free_standing, thin_out
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
 from anchorplan.formats.importing.recognition.named_roles import apply_picks, assign_named_roles
@@ -45,6 +45,7 @@ from anchorplan.plan.drawing import as_point
 from anchorplan.plan.items import Wall
 from anchorplan.plan.presets import default_wall_material
 
+_STRAY_M = 2.2
 _MOST_STRAY_SHARE = 0.4
 # A wider gap between a wall's end and the side of another does not part two rooms.
 _DOORWAY_M = 1.4
@@ -78,9 +79,9 @@ class Building:
     def stray_walls(self) -> np.ndarray:
         """The walls that stand away from all that is enclosed."""
         ends = self.structure.lines.ends[self.structure.having(Role.WALL, Role.WINDOW)]
-        near = grown(self.outline - self.structure.barrier, 2.0)
-        shapely.prepare(near)
-        return ends[~shapely.contains_xy(near, *ends.mean(axis=1).T)]
+        enclosed = self.outline - self.structure.barrier
+        shapely.prepare(enclosed)
+        return ends[~shapely.dwithin(enclosed, shapely.points(ends.mean(axis=1)), _STRAY_M)]
 
 
 def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job: Job) -> Building:
@@ -116,6 +117,7 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
 def _find_walls(lines: Linework, swings: Swings, job: Job) -> tuple[bool, bool]:
     """Whether the walls have two faces or a name, and whether a frame may have been a wall."""
     doubtful_frame = False
+    thin_out(lines)
     with contextlib.suppress(TooDenseError):
         annotation.mark_dimensions(lines, job)
     annotation.mark_axes(lines, job)

@@ -29,7 +29,10 @@ class Arcs:
         return Arcs(*(values[which] for values in vars(self).values()))
 
     def pieces(self) -> np.ndarray:
-        return np.concatenate([np.empty(0, int), *(np.arange(a, b + 1) for a, b in self.span)])
+        counts = np.ptp(self.span, axis=1) + 1
+        return np.repeat(self.span[:, 0] - np.cumsum(counts) + counts, counts) + np.arange(
+            counts.sum()
+        )
 
 
 def find_arcs(ends: np.ndarray, widest_turn_deg: float = 33) -> Arcs:
@@ -59,10 +62,13 @@ def find_arcs(ends: np.ndarray, widest_turn_deg: float = 33) -> Arcs:
 def find_swings(ends: np.ndarray) -> tuple[Arcs, np.ndarray]:
     """The arcs that a door could sweep, and (arc, tip): whether a leaf joins hinge and tip."""
     arcs = find_arcs(ends)
+    curved = arcs.pieces()
     arcs = arcs[(arcs.sweep_deg > 27) & (arcs.sweep_deg < 112)]
     has_leaf = np.zeros((len(arcs), 2), bool)
     if len(arcs):
-        tree = KDTree(np.concatenate([ends, ends[:, ::-1]]).reshape(-1, 4))
+        # A leaf is straight, so it is none of the arcs' pieces.
+        leaves = np.delete(ends, curved, axis=0)
+        tree = KDTree(np.concatenate([leaves, leaves[:, ::-1]]).reshape(-1, 4), balanced_tree=False)
         for tip in (0, 1):
             distance = tree.query(np.hstack([arcs.centre, arcs.tips[:, tip]]))[0]
             has_leaf[:, tip] = distance < _LEAF_SLACK * arcs.radius

@@ -13,7 +13,21 @@ _LARGEST_FURNITURE_M = 3.3
 _SHORTEST_BLOCK_M = 4.5
 _CHAIR_REACH_M = 0.5
 _DEEPEST_RACK_M = 4.0
+_CROWDED = 150_000
 _MOST_PIECES = 12_000
+
+
+def thin_out(lines: Linework) -> None:
+    """In a crowded drawing, small unnamed shapes other than boxes are furniture at once."""
+    pieces = lines.having(Role.UNKNOWN)
+    if len(pieces) < _CROWDED:
+        return
+    first = np.flatnonzero(np.diff(lines.stroke[pieces], prepend=-1))
+    starts, counts = lines.ends[pieces, 0], np.diff([*first, len(pieces)])
+    size = (np.maximum.reduceat(starts, first) - np.minimum.reduceat(starts, first)).max(axis=1)
+    is_box = (counts == 4) & (np.minimum.reduceat(lines.length[pieces], first) > 0.6 * size)
+    is_symbol = (size < _COLUMN_M[1]) & (counts > 1) & ~is_box & ~lines.filled[pieces[first]]
+    lines.role[pieces[np.repeat(is_symbol, counts)]] = Role.FURNITURE
 
 
 def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:

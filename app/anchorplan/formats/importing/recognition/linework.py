@@ -165,7 +165,7 @@ def linework_of(
     if choices.crop:
         pieces, inside = clipped(pieces, choices.crop)
         stroke, number = stroke[inside], number[inside]
-    real = lengths(pieces) > 0
+    real = lengths(pieces) * unit_m > 1e-7
     pieces, stroke = pieces[real] * unit_m, stroke[real]
     origin = np.round(np.median(pieces[:, 0], axis=0)) if len(pieces) else np.zeros(2)
     placed = [

@@ -93,7 +93,7 @@ def _likely_styles(
     job: Job,
 ) -> np.ndarray:
     """Furniture has parallel edges too, but few among its lines, and a finer pen."""
-    unknown = lines.having(Role.UNKNOWN)
+    unknown = lines.having(Role.UNKNOWN, Role.TILES)
     drawn_m = np.bincount(lines.style[unknown], lines.length[unknown])
     found_m = {style: lines.length[walls].sum() for style, walls in found.items()}
     share = {style: found_m[style] / drawn_m[style] for style in found}
