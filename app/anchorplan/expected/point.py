@@ -44,20 +44,20 @@ class Fix(NamedTuple):
 
     def sampled_m(self, draws: int = DRAWS) -> np.ndarray:
         """The size of each draw's horizontal error, sorted."""
-        gradients, errors = self._with_aisle()
+        gradients, errors = self.with_aisle()
         moved = position_errors(gradients, errors.drawn(draws), self.huber_m)
         return np.sort(abs(self.aisle[:2] @ moved) if self.aisle else np.hypot(*moved))
 
     @property
     def dilution(self) -> float:
         """The error in units of the range error, if all ranges had the same."""
-        gradients = self._with_aisle()[0]
+        gradients = self.with_aisle()[0]
         inverse = np.linalg.inv(gradients.T @ gradients + 1e-9 * np.eye(gradients.shape[1]))[:2, :2]
         return math.sqrt(
             self.aisle[:2] @ inverse @ self.aisle[:2] if self.aisle else inverse.trace()
         )
 
-    def _with_aisle(self) -> tuple[np.ndarray, RangeErrors]:
+    def with_aisle(self) -> tuple[np.ndarray, RangeErrors]:
         if self.aisle is None:
             return self.gradients, self.errors
         x, y, scale = self.aisle
@@ -175,15 +175,16 @@ def fix_from(plan: Plan, links: list[Link], aisle: Aisle | None = None) -> tuple
     return Fix(np.array(gradients), RangeErrors(*errors), huber_m, aisle), racks_crossed
 
 
-def crossed(plan: Plan, link: Link) -> tuple[float, float, int]:
+def crossed(plan: Plan, link: Link) -> tuple[float, float, float]:
     """The delay of the walls on a link, what they and its racks count as, and its racks."""
     surfaces, walls = surfaces_of(plan), scene_of(plan).faces["wall"]
-    delay_m, obstacles, racks = 0.0, 0.0, 0
+    delay_m, obstacles, racks = 0.0, 0.0, 0.0
     for crossing in link.arrivals[0].path.crossings:
         kind = surfaces.kind[crossing.face]
         delay_m += surfaces.delay_m[kind]
-        obstacles += np.interp(crossing.cosine, COSINES, surfaces.obstacles[kind])
-        racks += plan.materials[plan.walls[walls[crossing.face]].material].racking
+        counts_as = float(np.interp(crossing.cosine, COSINES, surfaces.obstacles[kind]))
+        obstacles += counts_as
+        racks += counts_as * plan.materials[plan.walls[walls[crossing.face]].material].racking
     return delay_m, obstacles, racks
 
 

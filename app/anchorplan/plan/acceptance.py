@@ -35,6 +35,7 @@ class TestPoint(Value):
     position: Point
     height_m: Height | None = None
     kind: PointKind = "even"
+    proposed: bool = False
 
 
 class Readings(NamedTuple):

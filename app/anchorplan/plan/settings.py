@@ -118,12 +118,16 @@ class Heights(Value):
 
 @dataclass(frozen=True)
 class FittedErrors(Value):
-    """Measured on site. They replace the installation's σs, and scale every clutter's density."""
+    """Measured on site. The σs replace the installation's.
+
+    The scales are of every clutter's density, and of what each rack or wall counts as.
+    """
 
     link_m: Sigma
     common_m: Sigma
     noise_m: Sigma
     clutter_scale: Annotated[Number, Field(ge=0, le=100)] = 1.0
+    obstacle_scale: Annotated[Number, Field(ge=0.01, le=10)] = 1.0
 
 
 @dataclass(frozen=True)

@@ -75,8 +75,9 @@ def surfaces_of(plan: Plan) -> Surfaces:
         else (None, None)
     )
     band = Band(plan.radio.carrier_ghz, 1 / plan.radio.pulse_ns)
+    scale = plan.site.fitted.obstacle_scale if plan.site and plan.site.fitted else 1.0
     return _surfaces(
-        scene_of(plan), dict(plan.materials), levels, band, plan.scenario.through_walls
+        scene_of(plan), dict(plan.materials), levels, band, plan.scenario.through_walls, scale
     )
 
 
@@ -87,6 +88,7 @@ def _surfaces(
     levels: tuple[str | None, str | None],
     band: Band,
     through_walls: bool,
+    obstacle_scale: float,
 ) -> Surfaces:
     walls = [scene.walls[wall] for wall in scene.faces["wall"]]
     thickness_matters = through_walls or any(
@@ -106,7 +108,9 @@ def _surfaces(
     for name in levels:
         material = Material(300.0) if name is None else materials[name]
         tables.append(_tables(material, material.thickness_m, 1.0, band, True))
-    return Surfaces(np.array(kind, np.int64), *map(np.array, zip(*tables, strict=True)))
+    *columns, obstacles = map(np.array, zip(*tables, strict=True))
+    columns.append(obstacles * obstacle_scale)
+    return Surfaces(np.array(kind, np.int64), *columns)
 
 
 @by_value(2048)

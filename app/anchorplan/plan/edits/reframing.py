@@ -20,6 +20,12 @@ def customer_frame(plan: Plan) -> Frame:
     return plan.drawing.frame if plan.drawing and plan.drawing.frame else Frame()
 
 
+def system_axes(plan: Plan) -> Axes:
+    """The positioning system's: those that the user picked, or else the customer's drawing's."""
+    frame = customer_frame(plan)
+    return plan.axes or Axes(as_point(frame.to_plan((0.0, 0.0))), frame.rotation_deg)
+
+
 def scale_between(first: Point, second: Point, distance_m: float) -> float:
     """The factor that puts two points `distance_m` apart."""
     if first == second:

@@ -1,0 +1,1 @@
+"""The acceptance test: what was measured on site, against what the plan expects."""

@@ -1,0 +1,1 @@
+"""An acceptance test in words, tables and plots."""
