@@ -27,12 +27,12 @@ def write_plots(
 ) -> list[str]:
     """The first of the `lines` is the result, and the others are a footnote. Returns notes."""
     footnote = " ".join([*lines[1:], assumptions_line(plan)])
-    picture = Picture(title, lines[0], footnote, [_PlotPanel(plot) for plot in plots])
+    picture = Picture(title, lines[0], footnote, [PlotPanel(plot) for plot in plots])
     return write_picture(picture, path, PictureSize())
 
 
 @dataclass(frozen=True)
-class _PlotPanel:
+class PlotPanel:
     plot: Plot
 
     @property

@@ -231,8 +231,11 @@ def _of_anchors(state: _State, seen: Observations, axes: Axes) -> Iterator[_Corr
         least_m = _least_offset_m(state, anchor, own.sum())
         centred_m = state.error_m - links.usual_m[0] / 2
         others_m = np.median(centred_m[~own]) if not own.all() else 0.0
+        offset_m = np.median(centred_m[own]) - state.common_m
+        # An offset too small to be named still explains more simply than a move.
+        to_beat = state.misfits(state.error_m - offset_m)[own].sum() - _RIVAL_WITHIN
         if abs(np.median(excess_m[own])) > least_m:
-            offset_m = np.median(centred_m[own]) - state.common_m
+            to_beat = math.inf
             apart = _long_or_short(np.median(centred_m[own]) - others_m)
             told = f"{name} reads {apart} against the others, wherever the tag stands."
             mended = replace(state, range_m=state.range_m - own * offset_m)
@@ -243,7 +246,8 @@ def _of_anchors(state: _State, seen: Observations, axes: Axes) -> Iterator[_Corr
             moved[anchor] = place
             mended, gap_m = replace(state, anchors=moved), math.dist(place, state.anchors[anchor])
             effect_m = np.sqrt(np.mean((mended.error_m - state.error_m)[own] ** 2))
-            if gap_m > _LEAST_MOVE_M and effect_m > least_m:
+            better = state.misfits(mended.error_m)[own].sum() < to_beat
+            if better and gap_m > _LEAST_MOVE_M and effect_m > least_m:
                 where = f"at {_coordinates(axes, place)}"
                 if place[2] != state.anchors[anchor, 2]:
                     where = f"{place[2]:.2f} m high"
@@ -277,7 +281,9 @@ def _least_offset_m(state: _State, anchor: int, count: int) -> float:
     planned_m = ndtri(level) * math.hypot(
         1.1 * state.sigmas.link_m, state.sigma_m / math.sqrt(count)
     )
-    squares_m2 = 2 * 0.05**2 + (len(others_m) and others_m.var() * len(others_m))
+    squares_m2 = 2 * max(0.05, 0.6 * state.sigmas.link_m) ** 2 + (
+        len(others_m) and others_m.var() * len(others_m)
+    )
     by_others_m = stdtrit(freedom, level) * math.sqrt(squares_m2 / freedom)
     return max(min(planned_m, by_others_m), _LEAST_OFFSET_M)
 

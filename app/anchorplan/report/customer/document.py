@@ -59,7 +59,7 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
         )
         writing = job.part(_LAID_OUT, 1, "Writing the pages")
         files = (
-            {path: _pdf(sheets, title, writing)}
+            {path: pdf_bytes(sheets, title, writing)}
             if kind == ".pdf"
             else _images(sheets, path, writing)
         )
@@ -98,7 +98,7 @@ def report_sheets(
     return pages.sheets
 
 
-def _pdf(sheets: list[Sheet], title: str, job: Job) -> bytes:
+def pdf_bytes(sheets: list[Sheet], title: str, job: Job) -> bytes:
     stream = io.BytesIO()
     with PdfPages(stream, metadata={"Title": printable(title), "Creator": "Anchorplan"}) as pdf:
         for number, sheet in enumerate(sheets):

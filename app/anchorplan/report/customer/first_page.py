@@ -33,10 +33,10 @@ _LOGO_SIZE = 130.0, 40.0
 def first_page(chapters: Chapters, title: str, network: NetworkVerdict) -> None:
     pages, assessment, plan = chapters.pages, chapters.assessment, chapters.plan
     title_block(pages, plan, "UWB positioning: installation plan", title)
-    _box(pages, assessment.passed, words.verdict_line(assessment), _details(assessment))
+    verdict_box(pages, assessment.passed, words.verdict_line(assessment), _details(assessment))
     if network.passed is False:
         faults = [f.text for part in network.parts.values() for f in part.findings if f.fails]
-        _box(pages, False, "The network does not work as planned.", faults[:_LISTED_MISSES])
+        verdict_box(pages, False, "The network does not work as planned.", faults[:_LISTED_MISSES])
     _key_figures(pages, assessment)
     note = (
         "The map shows the distance that 95 % of the fixes at each spot are expected to stay "
@@ -91,7 +91,7 @@ def _details(assessment: Assessment) -> list[str]:
     return details + words.caution_lines(assessment)
 
 
-def _box(pages: Pages, passed: bool | None, headline: str, details: list[str]) -> None:
+def verdict_box(pages: Pages, passed: bool | None, headline: str, details: list[str]) -> None:
     """A detail that names very many anchors is cut, so that the ones after it stay."""
     wrappings = (wrapped(detail, pages.free.width - 24, BODY) for detail in details)
     lines = [line for each in wrappings for line in (each[:4] + ["…"] * bool(each[4:]))]

@@ -1,0 +1,1 @@
+"""The sheet of test points, and the acceptance report."""
