@@ -13,7 +13,7 @@ def network_text(verdict: NetworkVerdict) -> str:
     lines = [verdict.headline]
     for name, part in verdict.parts.items():
         lines += ["", f"{name}: {result_word(part).lower()}. {part.summary}"]
-        lines += [f"  {'Fault' if f.fails else 'Warning'}: {f.text}" for f in part.findings]
+        lines += [f"  {finding.line}" for finding in part.findings]
         if part is verdict.air_time and (traffic := verdict.air_time.traffic):
             lines += [f"  {row}" for row in aligned(traffic_rows(verdict.plan, traffic))]
     return "\n".join(

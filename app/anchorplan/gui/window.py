@@ -13,6 +13,7 @@ from anchorplan.gui.context.files import Files
 from anchorplan.gui.context.menus import Menus
 from anchorplan.gui.context.tool_box import ToolBox
 from anchorplan.gui.features import (
+    anchor_table,
     distribution,
     drawing,
     editing,
@@ -24,6 +25,7 @@ from anchorplan.gui.features import (
     layers,
     measured_sinr,
     measuring,
+    network,
     placement,
     properties,
     reach,
@@ -53,6 +55,8 @@ FEATURES = (
     importing,
     requirements,
     placement,
+    network,
+    anchor_table,
     layers,
     reach,
     inspector,

@@ -24,6 +24,7 @@ METHOD_LABELS: dict[Method, str] = {
 # Where vendors stop filling an unscheduled channel.
 USUAL_LOAD = 0.18
 
+_ONE_WAY = ("nsync", "nsync-async")
 # IEEE 802.15.4 HRP, with the DW1000 datasheet's durations. By PRF in MHz: a preamble symbol.
 _SYMBOL_NS = {16: 993.59, 64: 1017.63}
 # By data rate in kb/s: the symbols of the SFD, a header bit and a data bit in ns.
@@ -101,9 +102,12 @@ def battery_hours(battery: Battery, tags: Tags, exchange: Exchange) -> float:
     return 1000 * battery.usable * battery.capacity_mah / (battery.sleep_ua + tags.rate_hz * fix_uc)
 
 
+def method_of(plan: Plan) -> Method:
+    return plan.network.tags.method or ("blink" if plan.scenario.mode in _ONE_WAY else "ds-twr")
+
+
 def traffic_of(plan: Plan) -> Traffic:
-    tags, share = plan.network.tags, _busiest_share(plan)
-    method: Method = tags.method or ("blink" if plan.scenario.mode.startswith("n") else "ds-twr")
+    tags, share, method = plan.network.tags, _busiest_share(plan), method_of(plan)
     exchange = exchange_of(tags, method, data_rate_kbps(with_radio_range(plan)))
     scheduled = tags.scheduled or method != "blink" or bool(tags.fixes_per_s)
     slot_us = exchange.air_us + exchange.gaps * tags.gap_us + tags.guard_us
@@ -144,7 +148,7 @@ def air_time_of(plan: Plan) -> AirTime:
         limit = "the schedule" if traffic.scheduled else f"at {percent(tags.max_loss)} loss"
         text = f"Too many tags: {traffic.most_tags:,} fit {limit}. Lower their rate or number."
         findings.append(Finding(text, fails=True))
-    if traffic.method == "blink" and not plan.scenario.mode.startswith("n"):
+    if traffic.method == "blink" and plan.scenario.mode not in _ONE_WAY:
         findings.append(Finding("The tags only blink, but the plan's method is not TDoA.", True))
     if traffic.method != "blink" and plan.scenario.mode == "nsync":
         findings.append(Finding("The tags range two-way, but the plan's method is TDoA."))

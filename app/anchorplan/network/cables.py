@@ -80,7 +80,7 @@ def cables_of(plan: Plan, unit: LengthUnit = "m") -> Cables:
         format_length(math.ceil(round(m, 3)), unit, 0) for m in (sum(cut_m), max(cut_m))
     )
     summary = (
-        f"{counted(len(runs), 'run')} from {len(switches)} switch{'es' * (len(switches) > 1)} "
+        f"{counted(len(runs), 'run')} from {counted(len(switches), 'switch')} "
         f"take {total} of cable; the longest takes {longest}."
     )
     return Cables(

@@ -17,6 +17,10 @@ class Finding:
     fails: bool = False
     anchors: tuple[str, ...] = ()
 
+    @property
+    def line(self) -> str:
+        return f"{'Fault' if self.fails else 'Warning'}: {self.text}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Judged:

@@ -3,8 +3,8 @@
 from anchorplan.plan.items import Wall
 
 ANCHOR_COLOUR, AGENT_COLOUR, ROUTE_COLOUR = "#e5383b", "#1d7fe0", "#c026d3"
-SWITCH_COLOUR, CABLE_COLOUR, TRAY_COLOUR, FAULT_COLOUR = "#0f766e", "#14a394", "#a16207", "#e11d48"
-DOMAIN_COLOURS = ("#2563eb", "#9333ea", "#0891b2", "#65a30d", "#c026d3")
+SWITCH_COLOUR, CABLE_COLOUR, TRAY_COLOUR, FAULT_COLOUR = "#0f766e", "#7c2d12", "#d4a017", "#e11d48"
+_DOMAIN_COLOURS = ("#2563eb", "#9333ea", "#0891b2", "#65a30d", "#c026d3")
 WALL_COLOURS = {"obstacle": "#6b7280", "window": "#38bdf8", "door": "#f08c2e"}
 ZONE_COLOURS = {
     "area": "#2f6fde",
@@ -13,6 +13,11 @@ ZONE_COLOURS = {
     "keep-out": "#dc2626",
     "aisle": "#b45309",
 }
+
+
+def domain_colour(domain: int) -> str:
+    """Time domains count from 1."""
+    return _DOMAIN_COLOURS[(domain - 1) % len(_DOMAIN_COLOURS)]
 
 
 def wall_style(wall: Wall) -> str:

@@ -201,11 +201,12 @@ def paint_selection(plan: Plan, refs: frozenset[Ref], painter: QPainter, view: V
     )
     painter.setPen(pen(accent, 2.5))
     zones, routes = (edits.items_of(plan, refs, [kind]) for kind in ("zones", "routes"))
+    routes += edits.items_of(plan, refs, ["trays"])
     for zone in zones:
         painter.drawPath(_zone_path(zone, view))
     for route in routes:
         painter.drawPolyline(view.polygon(route.points))
-    for node in edits.items_of(plan, refs, ["anchors", "agents"]):
+    for node in edits.items_of(plan, refs, ["anchors", "agents", "switches"]):
         painter.drawEllipse(view.to_screen(node.position), NODE_RADIUS_PX + 4, NODE_RADIUS_PX + 4)
     if len(refs) > _MAX_DIMENSIONED:
         return

@@ -1,6 +1,7 @@
 """Puts the report together and writes it: one PDF, or one image a page."""
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -80,7 +81,7 @@ def report_sheets(
     chapters = Chapters(pages, assessment, options.unit)
     appendix = Appendix(pages, assessment, options.unit)
     first_page(chapters, title, network)
-    rest = (
+    rest: tuple[Callable[[], None], ...] = (
         chapters.areas,
         chapters.weak_spots,
         partial(network_chapter, chapters, network),

@@ -18,8 +18,8 @@ from anchorplan.report.page.plan_drawing import Spot
 
 _SWITCH = Symbol("Switch", colours.SWITCH_COLOUR, "diamond")
 _ROLES = {
-    "master": Symbol("Master", colours.DOMAIN_COLOURS[0], "diamond"),
-    "relay": Symbol("Relay", colours.DOMAIN_COLOURS[0], "ring"),
+    "master": Symbol("Master", colours.domain_colour(1), "diamond"),
+    "relay": Symbol("Relay", colours.domain_colour(1), "ring"),
 }
 _UNSYNCHRONISED = Symbol("Not synchronised", "#000000", "cross")
 _LISTED_FINDINGS = 12
@@ -30,7 +30,7 @@ def network_chapter(chapters: Chapters, network: NetworkVerdict) -> None:
         return
     rows = []
     for name, part in network.parts.items():
-        said = [f"{'Fault' if f.fails else 'Warning'}: {f.text}" for f in part.findings]
+        said = [finding.line for finding in part.findings]
         said[_LISTED_FINDINGS:] = [f"And {len(said[_LISTED_FINDINGS:])} more."] * bool(
             said[_LISTED_FINDINGS:]
         )
@@ -70,7 +70,7 @@ def switch_spots(plan: Plan) -> list[Spot]:
 def _time_map(chapters: Chapters, network: NetworkVerdict) -> MapPanel:
     sync, lines = network.synchronisation, dict[Symbol, list[np.ndarray]]()
     for clock in sync.clocks:
-        colour = colours.DOMAIN_COLOURS[(clock.domain - 1) % len(colours.DOMAIN_COLOURS)]
+        colour = colours.domain_colour(clock.domain)
         label = f"Time domain {clock.domain}{', blocked link' * clock.blocked}"
         if clock.source:
             link = np.array([clock.source.position, clock.anchor.position])

@@ -13,6 +13,8 @@ from anchorplan.plan.edits import Item, Kind, Ref, segments
 from anchorplan.plan.items import Route, Wall, Zone
 from anchorplan.plan.values import Point
 
+_POINTS: tuple[Kind, ...] = ("anchors", "agents", "switches")
+
 
 @dataclass(frozen=True)
 class Hit:
@@ -26,14 +28,14 @@ class Hit:
 def pick(
     plan: Plan, point: Point, reach_m: float, kinds: Collection[Kind], selected: Collection[Ref]
 ) -> Hit | None:
-    """Nodes come first, then what is selected, then walls, routes and zones."""
+    """Nodes and switches come first, then what is selected, then lines and zones."""
     hits = [
         hit
-        for kind in ("anchors", "agents", "walls", "routes", "zones")
+        for kind in (*_POINTS, "trays", "walls", "routes", "zones")
         if kind in kinds
         for hit in _hits(plan, kind, point, reach_m)
     ]
-    nodes = [hit for hit in hits if hit.ref.kind in ("anchors", "agents")]
+    nodes = [hit for hit in hits if hit.ref.kind in _POINTS]
     return next(iter(nodes or [hit for hit in hits if hit.ref in selected] or hits), None)
 
 
@@ -50,7 +52,7 @@ def boxed(plan: Plan, first: Point, second: Point, kinds: Collection[Kind]) -> s
 
 def _hits(plan: Plan, kind: Kind, point: Point, reach_m: float) -> list[Hit]:
     items = getattr(plan, kind)
-    if kind in ("anchors", "agents"):
+    if kind in _POINTS:
         near = [node for node in items if math.dist(node.position, point) < 1.3 * reach_m]
         near.sort(key=lambda node: math.dist(node.position, point))
         return [Hit(Ref(kind, node.name), node) for node in near]

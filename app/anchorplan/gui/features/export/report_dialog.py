@@ -1,21 +1,26 @@
 """Asks what goes on the report's first page, and writes the report."""
 
+import base64
 import functools
+import io
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QPixmap
+from PySide6.QtWidgets import QPushButton
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.export.delivery import announce, key_for
 from anchorplan.gui.state.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask, ask_save_path
+from anchorplan.gui.widgets.messages import ask, ask_open_path, ask_save_path
 from anchorplan.jobs import Job
+from anchorplan.plan.drawing import TitleBlock
 from anchorplan.report.customer.options import ReportOptions, existing_pages
+from anchorplan.storage import read_bytes
 
 if TYPE_CHECKING:
     from anchorplan.report.customer.document import Written
@@ -28,9 +33,37 @@ _FORMATS = {
     "Excel workbook (*.xlsx);;CSV (*.csv)": "The mounting sheet alone, as a spreadsheet",
 }
 _NOTE = (
-    "The report holds the verdict, the map, results by zone, the effect of losing an anchor, weak "
-    "spots, the assumptions, and a mounting sheet."
+    "The report holds the verdict, the map, weak spots, the network, the bill of materials and the "
+    "mounting sheet. The appendix adds the bound, the loss of each anchor and all settings."
 )
+_EXTENTS = {False: "For the customer and the fitter", True: "With the technical appendix"}
+_LOGO_MB, _LOGO_PX = 20, (1200, 400)
+
+
+class _LogoField(QPushButton):
+    """`picture` is a PNG in base64, no larger than a page needs."""
+
+    def __init__(self, picture: str | None) -> None:
+        super().__init__(autoDefault=False)
+        self._take(picture)
+        self.clicked.connect(lambda: self._take(None if self.picture else self._chosen()))
+
+    def _take(self, picture: str | None) -> None:
+        self.picture, pixels = picture, QPixmap()
+        pixels.loadFromData(base64.b64decode(picture or ""))
+        self.setIcon(pixels)
+        self.setText("Remove the logo" if picture else "Choose a picture…")
+
+    def _chosen(self) -> str | None:
+        from anchorplan.formats.drawings.pictures import decode_picture
+
+        path = ask_open_path(self, "Choose the logo", "Pictures (*.png *.jpg *.jpeg)")
+        if path is None:
+            return None
+        logo, stream = decode_picture(read_bytes(path, _LOGO_MB)), io.BytesIO()
+        logo.thumbnail(_LOGO_PX)
+        logo.save(stream, "PNG")
+        return base64.b64encode(stream.getvalue()).decode()
 
 
 def ask_and_write_report(context: Context) -> None:
@@ -43,13 +76,20 @@ def ask_and_write_report(context: Context) -> None:
     paper = filled(ChoiceField(_PAPERS), get("report/paper", "letter" if american else "a4"))
     form = ChoiceField(_FORMATS)
     then_open = filled(CheckField("Open it when it is written"), get("report/open", True))
-    fields = {"Project": name, "Customer": customer, "Paper": paper, "Format": form, "": then_open}
+    block = document.settled.title_block
+    author = filled(TextField(), block.author)
+    revision, logo = filled(TextField(), block.revision), _LogoField(block.logo_base64)
+    extent = filled(ChoiceField(_EXTENTS), get("report/appendix", False))
+    fields = {"Project": name, "Customer": customer, "Author": author, "Revision": revision}
+    fields |= {"Logo": logo, "Paper": paper, "Contents": extent, "Format": form, "": then_open}
     dialog = FieldsDialog(context.parent, "Report", fields, _NOTE)
     dialog.setMinimumWidth(440)
     if not dialog.confirmed():
         return
     plan = replace(document.settled, name=name.value(), customer=customer.value())
-    options = ReportOptions(paper.value() or "a4", length_unit(), document.title)
+    plan = replace(plan, title_block=TitleBlock(author.value(), revision.value(), logo.picture))
+    options = ReportOptions(paper.value() or "a4", length_unit(), document.title, extent.value())
+    preferences().set("report/appendix", options.appendix)
     opening, filters = then_open.value(), form.value()
     preferences().set("report/paper", options.paper)
     preferences().set("report/open", opening)

@@ -20,7 +20,7 @@ from anchorplan.gui.widgets.parts import stack
 from anchorplan.gui.widgets.plan_fields import ZONE_KINDS
 from anchorplan.plan import edits
 from anchorplan.plan.edits import Item, Kind, Ref
-from anchorplan.plan.items import Node, Wall, Zone
+from anchorplan.plan.items import Node, Switch, Wall, Zone
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -30,6 +30,8 @@ _TYPES: dict[Kind, str] = {
     "agents": "resting tag",
     "zones": "zone",
     "routes": "route",
+    "switches": "switch",
+    "trays": "tray",
     "walls": "wall",
 }
 _ROOT = QModelIndex()
@@ -54,6 +56,8 @@ def _details(item: Item | Rack) -> str:
     if isinstance(item, Node):
         states = ["off"] * (not item.enabled) + ["locked"] * item.locked
         return ", ".join([*states, *(length_text(value, 2) for value in item.position)])
+    if isinstance(item, Switch):
+        return f"{item.ports} ports, {item.budget_w:g} W"
     return ZONE_KINDS[item.kind] if isinstance(item, Zone) else f"{len(item.points)} points"
 
 

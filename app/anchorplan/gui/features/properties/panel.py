@@ -37,6 +37,8 @@ _NOUNS: dict[Kind, str] = {
     "agents": "resting tag",
     "zones": "zone",
     "routes": "route",
+    "switches": "switch",
+    "trays": "tray",
 }
 _FOLLOW_DRAG_MS = 120
 _MAX_RESIZED_WALLS = 200
@@ -53,6 +55,7 @@ class PropertiesPanel(PlanForm):
         self.add("Name", TextField(), lambda _: self._only().name, self._renamed, when=self._single)
         self._add_nodes()
         self._add_racks()
+        self._add_switches()
         self._add_walls()
         self._add_zones()
         self._follow_drag = QTimer(self, singleShot=True, interval=_FOLLOW_DRAG_MS)
@@ -88,6 +91,14 @@ class PropertiesPanel(PlanForm):
             "Height",
             LengthField(0, 1000, "as in Settings"),
             when=lambda plan: plan.heights,
+        )
+        self._row(
+            ("anchors",),
+            "device_id",
+            "Device ID",
+            TextField(),
+            "Edit > Anchor table has more.",
+            lambda plan: self._single(plan) and chosen(("anchors",)),
         )
         row("enabled", "", CheckField("Switched on"), "Switch it off to see the map without it.")
         row(
@@ -146,6 +157,13 @@ class PropertiesPanel(PlanForm):
         for rack in racks_in(plan, self.document.selection):
             plan = resized(plan, rack, axis, size_m)
         return plan
+
+    def _add_switches(self) -> None:
+        row = functools.partial(self._row, ("switches",))
+        self.section(when=lambda _: self._selected(("switches",)))
+        row("height_m", "Switch height", LengthField(0, 1000))
+        row("ports", "Ports", NumberField("", 1, 1000, whole=True))
+        row("budget_w", "PoE budget", NumberField("W", 0), "The power that it has for its ports.")
 
     def _add_walls(self) -> None:
         walls: tuple[Kind, ...] = ("walls",)

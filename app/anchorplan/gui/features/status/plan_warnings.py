@@ -13,6 +13,7 @@ from anchorplan.gui.widgets.labels import ElidedLabel, plain_tip
 from anchorplan.gui.widgets.parts import button, row
 from anchorplan.gui.widgets.plan_fields import add_site_button, lacks_site
 from anchorplan.gui.widgets.theme import colours
+from anchorplan.network.findings import duplicate_ids
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
@@ -31,6 +32,8 @@ def warnings_of(plan: Plan) -> dict[Ref, str]:
 
     found = misplaced(plan, plan.active_anchors + plan.active_agents)
     found |= {name: f"{why}, and does not count" for name, why in uncounted_anchors(plan).items()}
+    twins = (name for finding in duplicate_ids(plan.active_anchors) for name in finding.anchors)
+    found = dict.fromkeys(twins, "given another anchor's device ID") | found
     if plan.scenario.mode != "coop":
         unused = (node.name for node in plan.agents if node.enabled)
         found |= dict.fromkeys(unused, "unused with this ranging method")
