@@ -1,5 +1,6 @@
 """Times whole commands on tables and YAML past the limits: python tests/benchmarks/refusals.py"""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -57,12 +58,10 @@ def main():
             else:
                 Path(folder, name).write_text("\n".join(lines))
             command = [sys.executable, "-m", "anchorplan", *arguments, name]
-            start = time.perf_counter()
+            start, cpu_start = time.perf_counter(), sum(os.times()[2:4])
             said = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-            seconds = time.perf_counter() - start
-            print(
-                f"{seconds:5.1f} s  {count:>7,} rows  exit {said.returncode}  {said.stderr.strip()}"
-            )
+            seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - cpu_start
+            print(f"{seconds:4.1f} s, {cpu:4.1f} s of CPU: {count:>7,} rows", said.stderr.strip())
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 from anchorplan.gui.features.files.autosave import Autosave
 from anchorplan.plan import file
 from anchorplan.plan.placement import Placement
-from anchorplan.planning import search
+from anchorplan.planning.bound_search import search
 from drawing_samples import room_dxf, saved
 from samples import RECTANGLE, plan_of, ring
 
