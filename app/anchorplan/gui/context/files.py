@@ -84,6 +84,8 @@ class Files:
         return self._write(path) if path else self.save_as()
 
     def save_as(self, remark: str = "") -> bool:
+        if not self._document.may_become(None):
+            return False
         suggested = self._document.title + remark + PLAN_SUFFIX
         path = ask_save_path(self._window, "Save the plan", suggested, _PLAN_FILTER)
         return path is not None and self._write(path)

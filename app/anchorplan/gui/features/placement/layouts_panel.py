@@ -47,7 +47,7 @@ class LayoutsPanel(QWidget):
         super().__init__()
         self._context, self._document = context, context.document
         self._index: int | None = None
-        self.figures = ComparisonRows("Figures of both views")
+        self.figures = ComparisonRows("Figures of both views", 0)
         self.list = RowsView("Layouts")
         self.list.picked.connect(self._pick)
         self.list.doubleClicked.connect(self._use)

@@ -97,7 +97,7 @@ class PlacementPanel(PlanForm):
     def _add_result(self) -> None:
         self.note, self.figures, self.plot = (
             Note(),
-            ComparisonRows("Before and after"),
+            ComparisonRows("Before and after", 0),
             CoveragePlot(),
         )
         self.section("Proposal", when=lambda _: self.run.proposal)
