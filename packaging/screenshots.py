@@ -23,7 +23,7 @@ from anchorplan.plan import edits, file
 from anchorplan.plan.items import Node
 from anchorplan.storage import MANUAL
 
-CORNERS = ((0.15, 0.15), (23.85, 0.15), (23.85, 12.85), (0.15, 12.85))
+ANCHORS = ((0.15, 0.15), (23.85, 0.15), (23.85, 12.85), (0.15, 12.85), (7, 6.5), (18, 6.5))
 
 
 def save(image: Image.Image, name: str) -> None:
@@ -43,12 +43,12 @@ def follow_tutorial(window: MainWindow, scratch: Path) -> None:
     shoot(dialog, "import")
     dialog.scale.choose(0.001)
     dialog.accept()
-    document.apply(edits.add(document.plan, "anchors", [Node("", at) for at in CORNERS]), "")
-    window.canvas.clicked.emit((23.3, 9.5))
+    document.apply(edits.add(document.plan, "anchors", [Node("", at) for at in ANCHORS]), "Add")
+    window.statusBar().clearMessage()
+    window.canvas.clicked.emit((22.0, 9.5))
     shoot(window, "inspector")
     window.inspected.unpin()
     window.docks["Inspector"].close()
-    document.apply(edits.with_path(document.plan, "requirement.peb_m", 0.15), "")
     placement = window.docks.show("Placement")
     placement.find_fewest()
     shoot(window, "placement")

@@ -9,7 +9,7 @@ from anchorplan.gui.features.importing.dialog import ImportDialog
 from anchorplan.plan.file import load
 from report_samples import pdf_pages
 
-CORNERS = ((0.15, 0.15), (23.85, 0.15), (23.85, 12.85), (0.15, 12.85))
+ANCHORS = ((0.15, 0.15), (23.85, 0.15), (23.85, 12.85), (0.15, 12.85), (7, 6.5), (18, 6.5))
 
 
 def press(*keys, held=Qt.NoModifier):
@@ -59,11 +59,11 @@ def test_from_the_drawing_to_the_report(window, user, qtbot, tmp_path, monkeypat
     press(Qt.Key_Space)
 
     activate(window)
-    press("a", *"".join(f"{x}\t{y}\n" for x, y in CORNERS))
-    assert tuple(anchor.position for anchor in window.document.plan.anchors) == CORNERS
+    press("a", *"".join(f"{x}\t{y}\n" for x, y in ANCHORS))
+    assert tuple(anchor.position for anchor in window.document.plan.anchors) == ANCHORS
     assert window.shown.layer.title == "Expected error (CE95)"
     press(*"v22\t9.5\n")
-    assert window.docks.panel("Inspector").headline.text().startswith(("Expect", "No fix"))
+    assert window.docks.panel("Inspector").headline.text().startswith("Expect")
 
     choose("a", "Requirements")
     activate(window)

@@ -123,6 +123,12 @@ class MaterialsDialog(QDialog):
             "What the direct path loses in this wall.",
         )
         row(
+            "hollow",
+            "",
+            CheckField("Hollow"),
+            "A wall of it holds no more than the thickness above, however thick it is drawn.",
+        )
+        row(
             "racking",
             "",
             CheckField("Racking"),
@@ -147,7 +153,7 @@ class MaterialsDialog(QDialog):
         if slab == (old.permittivity is not None):
             return plan
         new = Material(permittivity=_SLAB_PERMITTIVITY) if slab else _FIXED
-        new = replace(new, thickness_m=old.thickness_m, racking=old.racking)
+        new = replace(new, thickness_m=old.thickness_m, racking=old.racking, hollow=old.hollow)
         return with_material(plan, self._name(), new)
 
     def _refresh_list(self) -> None:
