@@ -34,9 +34,13 @@ _HEADING_SCATTER_DEG = 20.0
 
 
 def staying_anchors(plan: Plan) -> tuple[Node, ...]:
-    """Locked or switched off, or tied to their place by measured SINRs."""
+    """Locked, switched off or mounted already, or tied to their place by measured SINRs."""
     measured = {row.anchor for row in plan.measured_sinr.rows} if plan.measured_sinr else set()
-    return tuple(a for a in plan.anchors if a.locked or not a.enabled or a.name in measured)
+    return tuple(
+        a
+        for a in plan.anchors
+        if a.locked or not a.enabled or a.status != "planned" or a.name in measured
+    )
 
 
 def model_anchor(plan: Plan) -> Node:

@@ -33,7 +33,7 @@ def best_layout(
     _check_count(count + len(staying) - locked)
     if locked > count:
         raise InputError(
-            f"{locked} anchors are locked or measured, which is more than the {count} asked for."
+            f"{locked} anchors are locked, mounted or measured: more than the {count} asked for."
         )
     return _placer(plan, staying, True, seed, on_best).best(count - locked, job or Job())
 

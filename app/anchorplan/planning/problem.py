@@ -92,7 +92,10 @@ class Problem:
 
 
 def _moved(anchor: Node, place: Node) -> Node:
+    """It is still the same device, but may have left its wall or column."""
     mounted = {key: getattr(place, key) for key in ("position", "height_m", "gain_dbi", "antenna")}
+    if anchor.mount in ("wall", "column") and anchor.position != place.position:
+        mounted["mount"] = None
     return replace(anchor, **mounted)
 
 

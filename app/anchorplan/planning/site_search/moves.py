@@ -64,6 +64,20 @@ class Moves:
                 gone.append(node)
                 trial.change({slot: None})
 
+    def join_strays(self) -> None:
+        """Move each anchor that cannot be synchronised to the best of some spots where it can."""
+        trial = self._trial
+        for slot in trial.strays:
+            losses: dict[Node, float] = {}
+            spots = self._rng.permutation(np.flatnonzero(self.free_spots(slot)))
+            for spot in (self._spots[n] for n in spots[: 20 * _TRIED_FOR_ONE]):
+                if slot not in trial.strays or len(losses) == 2 * _TRIED_FOR_ONE:
+                    break
+                if trial.keeps_time(slot, spot):
+                    losses[spot] = self._cost_with(slot, spot)
+            if losses:
+                trial.change({slot: min(losses, key=losses.__getitem__)})
+
     def improve(self, work: float, done: Callable[[], bool] = lambda: False) -> None:
         """Anneal for so much of the trial's work, or until an accepted move leaves it `done`."""
         trial, rng = self._trial, self._rng

@@ -67,6 +67,8 @@ class SitePlacer:
         for number, spot in enumerate(spots):
             job.report(0.8 * number / len(spots), "Trying spots")
             gains[number] = trial.loss - trial.loss_with({slot: spot})
+            if not trial.keeps_time(slot, spot):
+                gains[number] = -1
         trial.change({slot: spots[gains.argmax()]})
         self._line_up_cheaply(0.15 * max(gains.max(), 0))
         benefits = Benefits(positions_of(spots), gains.clip(0) / max(gains.max(), 1e-300), pitch_m)
@@ -93,13 +95,18 @@ class SitePlacer:
             problem.show(trial.nodes)
             self._aim_within_reach()
             moves.improve(self._work / 8)
+        moves.join_strays()
         self._line_up_cheaply(0.06 * trial.loss)
         found, (met, ratio) = trial.nodes, self._standing(trial.nodes)
         own = [layout for layout in (present, *grids) if len(layout) == count]
         for layout, (own_met, own_ratio) in sorted(
             ((each, self._standing(each)) for each in own), key=lambda e: e[1][1]
         ):
-            if own_met >= met and own_ratio <= _TIDY_ALLOWANCE * ratio:
+            if (
+                own_met >= met
+                and own_ratio <= _TIDY_ALLOWANCE * ratio
+                and not self._strays_of(layout)
+            ):
                 found = layout
                 break
         curve = self._curve(found, job.part(0.8, 0.9, "Counting anchors"))
@@ -124,6 +131,8 @@ class SitePlacer:
                 self._strive(self._work / 8)
         self._shrink(job.part(0.3, 0.75, "Trying with fewer"))
         nodes = self._checked(start, job.part(0.75, 0.92, "Checking with the full solver"))
+        strays = self._strays_of(nodes)
+        nodes = [node for node in nodes if node not in strays]
         curve = self._curve(nodes, job.part(0.92, 0.95, "Counting anchors"))
         proposal = replace(problem.proposal(nodes, job.part(0.95, 1)), curve=curve)
         self._trial.choose(nodes)
@@ -307,6 +316,10 @@ class SitePlacer:
             (shortfalls if shortfalls.any() else self._trial.shortfalls(self._needed)).mean()
         )
 
+    def _strays_of(self, nodes: list[Node]) -> list[Node | None]:
+        self._trial.choose(nodes)
+        return [self._trial.slots[slot] for slot in self._trial.strays]
+
     def _loss_of(self, nodes: list[Node]) -> float:
         self._trial.choose(nodes)
         return self._trial.loss
@@ -332,7 +345,7 @@ class SitePlacer:
     def _line_up_cheaply(self, allowance: float) -> None:
         trial = self._trial
         limit = trial.loss + allowance
-        self._moves.line_up(lambda: trial.loss <= limit)
+        self._moves.line_up(lambda: trial.loss <= limit and not trial.strays)
 
     def _present_layout(self) -> list[Node]:
         """Unless it breaks the spacing."""

@@ -13,6 +13,13 @@ from anchorplan.plan.items import Node
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning.requirements import SHARE_SLACK
 from anchorplan.planning.samples import Samples
+from anchorplan.planning.site_search.slot_domains import (
+    Domains,
+    one_domain_a_cell,
+    regrouped,
+    slot_domains,
+    stray_slots,
+)
 from anchorplan.solver.anchor_information import anchor_information
 from anchorplan.solver.expected import arrays as a
 from anchorplan.solver.expected.fixes import WORK_FIELDS, describe_fixes
@@ -43,6 +50,7 @@ class Undo(NamedTuple):
     nodes: dict[int, Node | None]
     groups: np.ndarray
     results: tuple[np.ndarray, ...]
+    domains: Domains
 
 
 class Trial:
@@ -73,6 +81,7 @@ class Trial:
         self.targets_m = np.array([goal.requirement.peb_m for goal in self.goals], float)
         self._levels_m, self._urgency = self.targets_m, np.ones(len(self.goals))
         self.slots: list[Node | None] = []
+        self._domains: Domains = []
         self._links = a.Links(
             np.zeros(0), np.zeros((len(self._rows), 0), np.int32), np.zeros((0, 3))
         )
@@ -89,6 +98,11 @@ class Trial:
         return list(filter(None, self.slots[self.fixed :]))
 
     @property
+    def strays(self) -> list[int]:
+        """The movable slots whose anchors cannot be synchronised."""
+        return [s for s in stray_slots(self._plan, self.slots, self._domains) if s >= self.fixed]
+
+    @property
     def cell_losses(self) -> np.ndarray:
         """(group, lane), each with its weight in `loss`."""
         return self._losses * self._shares * self._urgency[self._goal, None]
@@ -97,6 +111,11 @@ class Trial:
     def loss(self) -> float:
         """A soft count of the fixes that miss their goal's level."""
         return float(self.cell_losses.sum())
+
+    def keeps_time(self, slot: int, node: Node) -> bool:
+        """Whether the anchor could be synchronised in that slot."""
+        slots = [*self.slots[:slot], node, *self.slots[slot + 1 :]]
+        return slot not in stray_slots(self._plan, slots, slot_domains(self._plan, slots))
 
     def aim(self, levels_m: np.ndarray, urgency: np.ndarray | None = None) -> None:
         self._levels_m = levels_m
@@ -129,14 +148,16 @@ class Trial:
         touched = np.zeros(len(self._rows), bool)
         for node in filter(None, (*before.values(), *nodes.values())):
             touched[self._column(node).groups] = True
-        groups = np.flatnonzero(touched & only)
-        undo = Undo(before, groups, tuple(array[groups] for array in self._results))
         self._put(nodes)
+        domains, self._domains = self._domains, slot_domains(self._plan, self.slots)
+        groups = np.flatnonzero((touched | regrouped(domains, self._domains, set(nodes))) & only)
+        undo = Undo(before, groups, tuple(array[groups] for array in self._results), domains)
         self._evaluate(groups)
         return undo
 
     def undo(self, undo: Undo) -> None:
         self._put(undo.nodes)
+        self._domains = undo.domains
         for array, values in zip(self._results, undo.results, strict=True):
             array[undo.groups] = values
 
@@ -232,6 +253,10 @@ class Trial:
                 self._seen[column.groups] += column.in_sight
 
     def _evaluate(self, groups: np.ndarray) -> None:
+        with one_domain_a_cell(self._links, groups, self._domains):
+            self._sample(groups)
+
+    def _sample(self, groups: np.ndarray) -> None:
         setting, links, spots, fixes = self._setting, self._links, self._spots, self._fixes
         describe_fixes(setting, links, spots, groups, self._work, fixes)
         no_fix, lacking = fixes[groups, a.NO_FIX] > 0, fixes[groups, a.LACKING]

@@ -3,7 +3,9 @@
 import numpy as np
 
 from anchorplan.expected.ambiguity import least_links
+from anchorplan.expected.counted_anchors import counted_domains, syncs_over_the_air
 from anchorplan.expected.point import Cause, expected_error
+from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.planning.problem import Problem
 from anchorplan.planning.requirements import AreaResult, Assessment
@@ -32,10 +34,17 @@ def unmet_reasons(
             return "it holds no floor."
         return _ruled_out(problem, trial, spots, goal) or (
             f"no layout that was tried, with up to {most_tried} anchors, meets it."
-            f"{_largest_cause(trial, goal, assessment)}"
+            f"{_largest_cause(trial, goal, assessment)}{_by_wire(problem.plan, assessment)}"
         )
 
     return tuple(f"{area.name}: {reason(area)}" for area in assessment.missed)
+
+
+def _by_wire(plan: Plan, assessment: Assessment) -> str:
+    sync = plan.network.sync
+    parted = len(counted_domains(assessment.accuracy.plan)) > 1
+    limited = syncs_over_the_air(plan) and (sync.range_m or sync.needs_sight)
+    return " Synchronising by wire may help too." if parted or limited else ""
 
 
 def _ruled_out(problem: Problem, trial: Trial, spots: list[Node], goal: Goal) -> str:
