@@ -13,6 +13,7 @@ from anchorplan.gui.context.files import Files
 from anchorplan.gui.context.menus import Menus
 from anchorplan.gui.context.tool_box import ToolBox
 from anchorplan.gui.features import (
+    acceptance,
     anchor_table,
     distribution,
     drawing,
@@ -63,6 +64,7 @@ FEATURES = (
     distribution,
     measured_sinr,
     measuring,
+    acceptance,
     help,
 )
 

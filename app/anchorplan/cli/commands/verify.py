@@ -97,7 +97,7 @@ def _with_measurements(
         len(spots) == len(names) == 1
         and None in spots.values()
         and logs
-        and logs[0].name.startswith(*spots)
+        and logs[0].name.startswith((*spots,))
     ):
         plan = edits.with_spot_names(plan, dict.fromkeys(spots, names[0]))
     for logged, name in options.match:

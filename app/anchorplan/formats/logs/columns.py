@@ -33,7 +33,7 @@ SPOT = _names(
     "point, test point, location, position, place, station, Messpunkt, Punkt, Ort, punto, 测试点",
     r"^(test ?)?(spot|point|punkt|location|position) ?(id|name|no|nr|number|label)$",
 )
-_COLUMNS = (
+_COLUMNS: tuple[Column, ...] = (
     SPOT,
     _names(
         "epoch",

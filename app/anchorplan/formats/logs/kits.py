@@ -152,7 +152,7 @@ class _Collector:
 
 
 def read_kit(kit: Kit, text: str, name: str, job: Job) -> LogFile:
-    found, survey, broken = _Collector(), _Collector(), []
+    found, survey, broken = _Collector(), _Collector(), list[int]()
     lines = re.finditer(r"([^\r\n]*)(?:\r*\n|\r|$)", text)
     for number, whole in enumerate(lines, 1):
         if number % 20_000 == 0:

@@ -216,7 +216,7 @@ def _spots(cells: _Cells, stems: list[str]) -> tuple[np.ndarray, list[str]]:
             spot = spot[np.maximum.accumulate(np.arange(len(spot)) * named)]
         return spot, names
     tag, tags = cells.names("tag")
-    several = np.count_nonzero(np.bincount(tag) > 1) > 1
+    several = int((np.bincount(tag) > 1).sum()) > 1
     names = [spot_of(stem, name, several) for stem in stems for name in tags]
     return cells.rows["sheet"] * len(tags) + tag, names
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QPlainTextEdit, QSizePolicy, QWidget
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -69,3 +69,12 @@ class Note(QLabel):
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
             self.updateGeometry()
+
+
+def notes_box(name: str = "Notes") -> QPlainTextEdit:
+    box = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+    box.setAccessibleName(name)
+    box.setFrameShape(QFrame.Shape.NoFrame)
+    box.viewport().setAutoFillBackground(False)
+    box.setMinimumHeight(30)
+    return box

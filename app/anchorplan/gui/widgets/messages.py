@@ -67,6 +67,11 @@ def ask_open_path(parent: QWidget, title: str, filters: str) -> Path | None:
     return _remembered(Path(name)) if name else None
 
 
+def ask_open_paths(parent: QWidget, title: str, filters: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_last_folder()), filters)
+    return [_remembered(Path(name)) for name in names]
+
+
 def ask_save_path(parent: QWidget, title: str, suggested: str, filters: str) -> Path | None:
     """A name without one of the filters' suffixes gets that of the chosen filter."""
     start = _last_folder() / re.sub(r'[\\/:*?"<>|]', "-", suggested)

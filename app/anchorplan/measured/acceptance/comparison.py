@@ -74,6 +74,8 @@ def compare(plan: Plan, job: Job | None = None) -> Comparison:
     notes = list(seen.notes)
     if len(drawn) < len(seen.points):
         notes.append(f"The prediction covers {len(drawn):,} of the points, evenly picked.")
+    if (most := plan.radio.max_anchors) and np.bincount(seen.epoch, minlength=1).max() > most:
+        notes.append(f"The plan counts on the {most} strongest anchors; all logged ones were used.")
     if plan.active_site is None:
         notes.append("The plan expects no error on site, so the prediction is for the usual site.")
     if any(anchor.range_offset_m for anchor in seen.anchors) and seen.ranged.any():

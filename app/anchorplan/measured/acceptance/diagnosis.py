@@ -211,7 +211,7 @@ def _of_the_frame(state: _State, axes: Axes, fixed_at: np.ndarray) -> Iterator[_
         places = getattr(state, key)
         for factor, finding in frame_faults.unit_faults(what) if len(flat) >= _LEAST_SPOTS else ():
             moved = np.c_[frame_faults.scaled(axes, places[:, :2], factor), places[:, 2]]
-            yield _Correction(finding, replace(state, **{key: moved}), every, 2)  # type: ignore[arg-type]
+            yield _Correction(finding, replace(state, **{key: moved}), every, 2)
     for images, finding in frame_faults.mirror_faults(axes, flat, fixed_at):
         yield _Correction(finding, replace(state, spots=np.c_[images, heights]), every)
 

@@ -167,7 +167,7 @@ def self_survey(plan: Plan, fixed: Collection[str], job: Job | None = None) -> S
         fit = network.adjust(fit.places, job)
     covariance = np.linalg.inv(fit.normal) * 2 * fdtri(2, freedom, 0.95)
     ellipses = [Ellipse.of(covariance[n : n + 2, n : n + 2]) for n in range(0, 2 * free.sum(), 2)]
-    mirrored = [_has_image(network, fit.places, index) for index in np.flatnonzero(free)]
+    mirrored = [_has_image(network, fit.places, int(index)) for index in np.flatnonzero(free)]
     refuse(
         np.array(mirrored),
         "a mirror image fits too. Range to an anchor off the line of the others.",

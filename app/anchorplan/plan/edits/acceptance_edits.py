@@ -23,6 +23,15 @@ def with_points(plan: Plan, points: Iterable[TestPoint]) -> Plan:
     return changed(plan, points=tuple(by_name.values()))
 
 
+def with_point_replaced(plan: Plan, name: str, point: TestPoint) -> Plan:
+    """Its readings follow it to a new name."""
+    if point.name != name and any(each.name == point.name for each in plan.acceptance.points):
+        raise InputError(f'The name "{point.name}" is already in use.')
+    own = [spot for spot, of in points_of_spots(plan).items() if of == name]
+    points = tuple(point if each.name == name else each for each in plan.acceptance.points)
+    return with_spot_names(changed(plan, points=points), dict.fromkeys(own, point.name))
+
+
 def point_names_in_use(plan: Plan) -> set[str]:
     """Also those that only a log still knows: a new point must not inherit its readings."""
     logged = {spot for log in plan.acceptance.logs for spot in log.spots}

@@ -1,8 +1,10 @@
 """An acceptance test as a plot, and as marks on the plan."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from anchorplan.measured.acceptance.comparison import Comparison
 from anchorplan.measured.acceptance.observations import medians
@@ -56,8 +58,9 @@ def scatter_of(comparison: Comparison, magnification: float = 1.0) -> Scatter:
     )
 
 
-def readable_magnification(comparison: Comparison, across_m: float) -> float:
+def readable_magnification(comparison: Comparison) -> float:
     """So that a usual error reaches a good part of the way to the next point."""
     usual_m = np.nanmax([comparison.percentile_m(90), comparison.predicted.quantile_m(0.8), 0.01])
-    room_m = 0.25 * across_m / np.sqrt(max(len(comparison.seen.points), 16))
-    return max(1 / round_up(min(usual_m / room_m, 1)), 1.0)
+    places = np.unique(comparison.seen.spot_places[:, :2], axis=0)
+    apart_m = np.median(cKDTree(places).query(places, [2])[0]) if len(places) > 1 else 2.0
+    return float(math.floor(max(1 / round_up(min(usual_m / (0.45 * apart_m), 1)), 1)))

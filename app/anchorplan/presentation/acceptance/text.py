@@ -8,21 +8,22 @@ import numpy as np
 
 from anchorplan.measured.acceptance.calibration import Calibration
 from anchorplan.measured.acceptance.comparison import Comparison
+from anchorplan.measured.acceptance.links import Links
 from anchorplan.measured.acceptance.observations import medians, quantiles
 from anchorplan.measured.acceptance.self_survey import SelfSurvey
 from anchorplan.measured.acceptance.verdicts import AreaVerdict, Estimate, Sample, spots_to_prove
 from anchorplan.plan.acceptance import PointKind
 from anchorplan.plan.edits.reframing import system_axes
 from anchorplan.plan.lengths import LengthUnit, counted, format_length
-from anchorplan.plan.settings import Requirement
 from anchorplan.presentation.layer_image import error_text
-from anchorplan.presentation.verdict_text import requirement_text, share_text
+from anchorplan.presentation.verdict_text import share_text
 
 KIND_NAMES: dict[PointKind, str] = {"even": "Floor", "zone": "Zone only", "weak": "Picked as bad"}
 METHOD = (
     "Each point has equal weight, and no fix is a miss. In brackets are bounds that hold with 95 % "
     "confidence each. They count points, not fixes, as the fixes at one point share its errors."
 )
+SURVEY_HEADER = "Fixed?", "From the plan", "Uncertainty, 95 %", "x", "y", "Links"
 NO_CAUSE = "No cause of error stands out."
 
 
@@ -124,11 +125,6 @@ def area_rows(comparison: Comparison) -> Rows:
     return Rows(header, [*map(row, comparison.areas)])
 
 
-def required_text(asked: Requirement) -> str:
-    """A test measures the distance and the share, and none of the other conditions."""
-    return requirement_text(Requirement(asked.peb_m, asked.coverage), True)
-
-
 def point_rows(comparison: Comparison) -> Rows:
     points, measured = comparison.seen.points, comparison.measured
     own_m, planned_m = (
@@ -150,14 +146,20 @@ def point_rows(comparison: Comparison) -> Rows:
     return Rows(("Point", "Counts for", "Fixes", "CE50", "CE95", "Predicted"), rows)
 
 
-def link_rows(comparison: Comparison, most: int | None = None) -> Rows:
-    """The worst first, by error and loss together."""
-    links, seen = comparison.links, comparison.seen
+def worst_first(links: Links) -> Links:
+    """By error and loss together."""
     badness = np.nan_to_num(abs(links.error_m)) + 0.5 * links.loss * links.works
-    links = links.take(np.argsort(-badness, kind="stable")[:most])
-    ways = np.select(
-        [~links.traced, ~links.works, links.clear], ["–", "No link", "Clear"], "Obstructed"
-    )
+    return links.take(np.argsort(-badness, kind="stable"))
+
+
+def ways_of(links: Links) -> list[str]:
+    cases = [~links.traced, ~links.works, links.clear]
+    return np.select(cases, ["–", "No link", "Clear"], "Obstructed").tolist()
+
+
+def link_rows(comparison: Comparison, most: int) -> Rows:
+    links, seen = worst_first(comparison.links), comparison.seen
+    links = links.take(np.arange(len(links.spot))[:most])
     columns = (
         [seen.points[spot].name for spot in links.spot],
         [seen.anchors[anchor].name for anchor in links.anchor],
@@ -165,7 +167,7 @@ def link_rows(comparison: Comparison, most: int | None = None) -> Rows:
         ["–" if math.isnan(m) else _signed(m).lstrip("+") for m in links.scatter_m.tolist()],
         [f"{share * 100:.0f} %" for share in links.loss.tolist()],
         [f"{metres:,.1f} m" for metres in links.distance_m.tolist()],
-        ways.tolist(),
+        ways_of(links),
     )
     header = "Point", "Anchor", "Error", "Scatter", "Lost", "Length", "In the plan"
     return Rows(header, [*zip(*columns, strict=True)])
@@ -203,8 +205,8 @@ def calibration_lines(fit: Calibration, comparison: Comparison) -> list[str]:
     ]
 
 
-def offset_rows(fit: Calibration) -> Rows:
-    return Rows(("Anchor", "Range offset"), [(n, _signed(m)) for n, m in fit.offsets_m.items()])
+def offset_rows(offsets_m: dict[str, float]) -> Rows:
+    return Rows(("Anchor", "Range offset"), [(n, _signed(m)) for n, m in offsets_m.items()])
 
 
 def survey_line(survey: SelfSurvey) -> str:
@@ -217,9 +219,9 @@ def survey_line(survey: SelfSurvey) -> str:
     )
 
 
-def survey_rows(survey: SelfSurvey, unit: LengthUnit = "m") -> Rows:
+def survey_rows(survey: SelfSurvey, unit: LengthUnit) -> list[list[str]]:
     axes = system_axes(survey.plan)
-    rows = [
+    return [
         [
             each.anchor.name,
             size_text(each.shift_m) + " (moved)" * each.has_moved if each.ellipse else "Fixed",
@@ -229,4 +231,3 @@ def survey_rows(survey: SelfSurvey, unit: LengthUnit = "m") -> Rows:
         ]
         for each in survey.anchors
     ]
-    return Rows(("Anchor", "From the plan", "95 %", "x", "y", "Links"), rows)

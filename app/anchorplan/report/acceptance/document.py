@@ -153,7 +153,7 @@ def _signatures(pages: Pages) -> None:
 def _evidence(pages: Pages, comparison: Comparison, unit: LengthUnit) -> None:
     plan = comparison.plan
     across_m = float(np.ptp(np.reshape(plan_bounds(plan) or (0, 0, 9, 9), (2, 2)), axis=0).max())
-    factor = figures.readable_magnification(comparison, across_m)
+    factor = figures.readable_magnification(comparison)
     dots, outlines, _ = figures.scatter_of(comparison, factor)
     dots = dots[:: len(dots) // _MOST_DOTS + 1, None] + np.array([(0, 0), (1e-4 * across_m, 0)])
     markings = [

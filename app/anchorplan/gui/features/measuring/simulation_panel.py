@@ -10,10 +10,11 @@ from anchorplan.errors import InputError
 from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
-from anchorplan.gui.features.measuring.parts import PlotView, notes_box, save_plots
+from anchorplan.gui.features.measuring.parts import save_plots
 from anchorplan.gui.widgets.fields import TextField
-from anchorplan.gui.widgets.labels import bold, plain_label
+from anchorplan.gui.widgets.labels import bold, notes_box, plain_label
 from anchorplan.gui.widgets.parts import button, push_button, row, share_width, stack
+from anchorplan.gui.widgets.plot_view import PlotView
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.presentation.plots import Plot

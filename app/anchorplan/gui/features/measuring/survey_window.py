@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QSpinBox, QSplitter, QWidget
 
 from anchorplan.gui.context import Context
-from anchorplan.gui.features.measuring.parts import PlotView, notes_box, save_plots
-from anchorplan.gui.widgets.labels import ElidedLabel
+from anchorplan.gui.features.measuring.parts import save_plots
+from anchorplan.gui.widgets.labels import ElidedLabel, notes_box
 from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.gui.widgets.parts import TABLE_FILTERS, button, push_button, row, share_width, stack
+from anchorplan.gui.widgets.plot_view import PlotView
 from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
 from anchorplan.measured.sinr_file import write_sinr_table
 from anchorplan.measured.survey.analysis import Analysis, analyse

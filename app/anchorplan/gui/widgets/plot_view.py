@@ -1,13 +1,17 @@
-"""Draws a `Plot` with pyqtgraph."""
+"""Draws a `Plot` with pyqtgraph, over its key."""
+
+import html
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFontMetrics, QMouseEvent
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from anchorplan.gui.canvas.painting import faded, pen
 from anchorplan.gui.widgets.plots import ThemedPlot
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.presentation.plots import ORANGE, Plot, Series, spaced_marks
+
+_SIGNS = {"line": "━━", "dashed": "╍╍", "dots": "●"}
 
 
 class PlotCanvas(ThemedPlot):
@@ -29,7 +33,7 @@ class PlotCanvas(ThemedPlot):
         self.clear()
         self.setAccessibleName(plot.caption)
         for x, _ in plot.marks:
-            self.addItem(pg.InfiniteLine(x, pen=pen(faded(ORANGE, 0.7))))
+            self.addItem(pg.InfiniteLine(x, pen=pg.mkPen(_faded(ORANGE))))
         for series in plot.series:
             self.addItem(_item(series, plot.square))
         self._frame()
@@ -63,9 +67,45 @@ def _item(series: Series, outline: bool) -> pg.GraphicsObject:
     """A solid `outline` is broad, so that it shows under a dashed one that agrees with it."""
     x, y = series.points.T
     if series.style == "dots":
-        return pg.ScatterPlotItem(
-            x, y, size=3, pen=None, brush=pg.mkBrush(faded(series.colour, 0.7))
-        )
+        return pg.ScatterPlotItem(x, y, size=3, pen=None, brush=pg.mkBrush(_faded(series.colour)))
     style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
-    stroke = pen(series.colour, 3.5 if outline and series.style == "line" else 1.6, style)
+    width = 3.5 if outline and series.style == "line" else 1.6
+    stroke = pg.mkPen(series.colour, width=width, style=style)
     return pg.PlotCurveItem(x, y, pen=stroke, connect="finite", antialias=True)
+
+
+class PlotView(QWidget):
+    """Empty until it is given a plot."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas: PlotCanvas | None = None
+        self._key = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        self._key.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self._key.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(2)
+        self._layout.addWidget(self._key)
+
+    def show_plot(self, plot: Plot | None) -> None:
+        if plot and self.canvas is None:
+            self.canvas = PlotCanvas(plot)
+            self._layout.insertWidget(0, self.canvas, 1)
+        if self.canvas:
+            self.canvas.setVisible(plot is not None)
+            if plot:
+                self.canvas.show_plot(plot)
+        named = [series for series in plot.series if series.label] if plot else []
+        self._key.setText(" &nbsp; ".join(map(_key_entry, named)))
+
+
+def _key_entry(series: Series) -> str:
+    label = html.escape(series.label).replace(" ", "&nbsp;")
+    return f'<span style="color: {series.colour}">{_SIGNS[series.style]}</span>&nbsp;{label}'
+
+
+def _faded(colour: str) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(0.7)
+    return made
