@@ -48,7 +48,9 @@ def main(count):
         both = plan, replace(plan, site=None)
         times = np.array([[cpu_seconds(each) for each in both] for _ in range(6)])[1:]
         ratio = np.median(times[:, 0] / times[:, 1])
-        line = f"{name}: {1000 * np.median(times[:, 0]):.0f} ms of CPU, {ratio:.1f} × the bound alone"
+        line = (
+            f"{name}: {1000 * np.median(times[:, 0]):.0f} ms of CPU, {ratio:.1f} × the bound alone"
+        )
         if count and "example" in name:
             line += "; within 10 %: CE50 {:.1%}, CE95 {:.1%}".format(*within_a_tenth(plan, count))
         print(line, flush=True)

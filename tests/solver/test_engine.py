@@ -11,6 +11,7 @@ from anchorplan.plan.cells import cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.file import load
 from anchorplan.plan.items import Node, Zone
+from anchorplan.plan.settings import Heights, Material
 from anchorplan.solver import sources
 from anchorplan.solver.anchor_information import anchor_information
 from anchorplan.solver.engine import Solver, solve
@@ -142,6 +143,16 @@ def test_too_many_beams_are_refused(monkeypatch):
     monkeypatch.setattr(regions, "MAX_BEAMS", 512)
     with pytest.raises(InputError, match=r"order 6 .* past the limit of 512 beams"):
         solve(changed(load(BENCHMARK / "warehouse.plan.json"), scenario={"max_order": 6}))
+
+
+def test_too_many_overlapping_paths_are_refused_before_any_is_solved(monkeypatch):
+    monkeypatch.setattr("anchorplan.solver.grid_link.overlap_tables", None)
+    levels = Heights(floor_material="reference", ceiling_material="reference")
+    plan = replace(ROOM, heights=levels, materials={**ROOM.materials, "reference": Material(3.0)})
+    with pytest.raises(InputError, match="more paths from one anchor than the limit of 64"):
+        monkeypatch.setattr("anchorplan.solver.grid_link.MAX_OVERLAPPING_PATHS", 64)
+        monkeypatch.setattr("anchorplan.solver.scheduling.buffers.MAX_OVERLAPPING_PATHS", 64)
+        solve(changed(plan, scenario={"max_order": 5, "path_overlap": True}))
 
 
 def test_one_anchors_information_matches_the_point_bound():

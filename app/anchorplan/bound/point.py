@@ -134,6 +134,7 @@ def tag_links(plan: Plan, at: Point, without: Collection[PathKey] = ()) -> TagLi
 
 
 def bound_from(plan: Plan, at: Point, links: TagLinks) -> PointBound:
+    """Eq. (28): the links' information adds, and eq. (17) turns the sum into the PEB."""
     unknowns, scene = Unknowns.of(plan), scene_of(plan)
     information = resting_information(plan)
     for link in links.anchors + links.echo:

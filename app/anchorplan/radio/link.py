@@ -72,7 +72,7 @@ class Link:
 
     @cached_property
     def information(self) -> np.ndarray:
-        """Λ / c², (path, path) in 1/m²."""
+        """Λ / c², (path, path) in 1/m²: eq. (13) for separate paths, else the bracket of (28)."""
         if self.plan.paths_overlap:
             lengths_m = np.array([arrival.path.length_m for arrival in self.arrivals])
             phases = 2 * math.pi * self.plan.radio.carrier_ghz * lengths_m / LIGHT_M_PER_NS
@@ -155,7 +155,7 @@ def diffuse_at(plan: Plan, point: Point) -> Diffuse:
 
 
 def _snr(plan: Plan, surfaces: Surfaces, path: Path, source: Node, receiver: Node) -> float:
-    """|α|² / N0."""
+    """|α|² / N0: the SINR of eq. (14) without diffuse multipath."""
     reflected = math.prod(
         np.interp(
             bounce.cosine, COSINES, surfaces.reflected[surfaces.row(bounce.face, bounce.name)]

@@ -10,15 +10,16 @@ from anchorplan.compiled import entry_point
 from anchorplan.geometry.regions import obstacles_of
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
-from anchorplan.plan.cells import plan_bounds
+from anchorplan.plan.cells import cells_of, plan_bounds, step_for
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_overlap
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Diffuse
 from anchorplan.radio.antenna import mean_gain
 from anchorplan.radio.diffuse import Channel
 from anchorplan.radio.materials import surfaces_of
 from anchorplan.solver import sources
-from anchorplan.solver.kernels.arrays import TILE_GROUPS, Block, Terms
+from anchorplan.solver.kernels.arrays import PATH_COUNT, TILE_GROUPS, Block, Terms
 from anchorplan.solver.kernels.clearance import trimmed
 from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.rows import Echo, Source, fill_block
@@ -26,10 +27,16 @@ from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, TILE_ROWS, mark_t
 from anchorplan.solver.link_tables import curves_of, losses_of
 from anchorplan.solver.overlap.gram_tables import Gram, Pulses, overlap_tables
 from anchorplan.solver.overlap.overlapping_paths import Overlap
-from anchorplan.solver.scheduling.buffers import Buffers, borrowed_buffers
-from anchorplan.solver.scheduling.tiling import Tile, Tiling
+from anchorplan.solver.scheduling.buffers import (
+    MAX_OVERLAPPING_PATHS,
+    Buffers,
+    borrowed_buffers,
+    too_many_paths,
+)
+from anchorplan.solver.scheduling.tiling import Tile, Tiling, tiling_of
 
 _LARGEST_STEP_M = 1000.0
+_COUNTED_CELLS = 600
 _ENTRY_POINTS: dict[tuple[bool, bool], Callable[..., int]] = {}
 # Two threads must not both spend the time to make the same table.
 _TABLES = threading.Lock()
@@ -61,8 +68,19 @@ class GridLink:
         )
         self._given = sources.given_information(plan, node, self._fan)
         self._settings: dict[Diffuse | None, _Setting] = {}
+        if plan.paths_overlap and not unit_weights:
+            self._refuse_too_many_paths(job)
         # Made now, or the threads of the first tiles would queue for its tables.
         self._setting(None, job)
+
+    def _refuse_too_many_paths(self, job: Job) -> None:
+        """Counting them on a few cells takes a moment; running into the limit can take minutes."""
+        plan, most = self._plan, len(self._fan.beams) * len(self._vertical_paths)
+        if most > MAX_OVERLAPPING_PATHS if self._node else plan.reflection_order > 3:
+            separate = GridLink(with_overlap(plan, False), self._node, self._rests, False, job)
+            tiling = tiling_of(plan, cells_of(plan, step_for(plan, _COUNTED_CELLS)))
+            if separate.planes(tiling, job.silent())[PATH_COUNT].max() > MAX_OVERLAPPING_PATHS:
+                raise too_many_paths()
 
     def reached_tiles(self, tiling: Tiling) -> np.ndarray:
         """(tile row, tile column): False where the link surely adds nothing."""

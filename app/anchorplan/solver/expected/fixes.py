@@ -37,7 +37,7 @@ WORK_FIELDS = _GRADIENT + a.MOST_UNKNOWNS
 # Keeps an undetermined height from spoiling the rest.
 _RIDGE = 1e-8
 # Spots are alike within about this share of their links' length, and steps of these roots.
-_PATCH_SHARE_A_LINK, _WIDEST_PATCH_CELLS = 0.024, 32
+_PATCH_SHARE_A_LINK, _WIDEST_PATCH_CELLS = 0.023, 32
 _OBSTACLE_STEPS, _DELAY_STEPS = 6.0, 9.0
 
 
@@ -167,7 +167,7 @@ def _irrational(number: int) -> float:
 @inlined
 def _patch_share(links: Lanes) -> Lanes:
     """The more links there are, the more smoothly the error varies."""
-    return smaller(larger(links * _PATCH_SHARE_A_LINK, 0.12), 0.3)
+    return smaller(larger(links * _PATCH_SHARE_A_LINK, 0.09), 0.3)
 
 
 @inlined

@@ -73,8 +73,10 @@ def _sample(
         count, typical_m = _draw(setting, links, (group, lane), spot, fix, table, first, work)
         _set_influences(setting.unknown_count, fix, work[0], count)
         reach = 1 + _STEP_SCALE * typical_m / setting.huber_m
+        # With few ranges the loss has long, flat valleys; with many it is nearly round.
+        own_steps = steps * (5 if count < 6 else 4 if count < 10 else 3) // 4
         for at in range(0, draws, SINGLE_WIDTH):
-            x, y = _estimate(setting, work, count, at, steps, reach)
+            x, y = _estimate(setting, work, count, at, own_steps, reach)
             along = x * spot[a.ALONG_X] + y * spot[a.ALONG_Y]
             store(squares, number * draws + at, along * along if spot[a.PRIOR] else x * x + y * y)
 

@@ -41,11 +41,7 @@ class Buffers:
             self._bundles *= 4
         elif shortage == MORE_SLOTS:
             if self._slots == MAX_OVERLAPPING_PATHS:
-                raise InputError(
-                    "A spot gets more paths from one anchor than the limit of "
-                    f"{MAX_OVERLAPPING_PATHS} for path overlap. "
-                    "Lower the reflection order, or take the paths as separate."
-                )
+                raise too_many_paths()
             self._slots *= 2
         elif self._beams >= MAX_BEAMS:
             raise too_many_beams(max_order)
@@ -71,6 +67,13 @@ class Buffers:
         if self._made.get(make.__name__, (None,))[0] != sizes:
             self._made[make.__name__] = sizes, make(*sizes)
         return self._made[make.__name__][1]
+
+
+def too_many_paths() -> InputError:
+    return InputError(
+        f"A spot gets more paths from one anchor than the limit of {MAX_OVERLAPPING_PATHS} for "
+        "path overlap. Lower the reflection order, or take the paths as separate."
+    )
 
 
 _IDLE: list[Buffers] = []
