@@ -11,7 +11,7 @@ from anchorplan.geometry.scene import scene_of
 from anchorplan.geometry.shapes import valid_area
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Zone
-from anchorplan.plan.settings import Clutter
+from anchorplan.plan.settings import Clutter, Heights
 from anchorplan.plan.values import Point
 from anchorplan.recent import by_identity
 
@@ -34,6 +34,9 @@ def stretches(plan: Plan, anchor: Node) -> tuple[float, list[int]]:
     Also which of a clutter's two densities holds before that point and after it.
     """
     start_m, end_m = plan.height_of(anchor), plan.tag_height_m
+    if plan.heights is None:
+        # A flat plan does not say that its anchors lie on the floor.
+        start_m, end_m = Heights.anchor_m, Heights.tag_m
     levels = [int(height_m >= HEAD_HEIGHT_M) for height_m in (start_m, end_m)]
     return (HEAD_HEIGHT_M - start_m) / (end_m - start_m) if levels[0] != levels[1] else 1.0, levels
 
