@@ -17,8 +17,10 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 
 from anchorplan.gui.features.files.autosave import Autosave
 from anchorplan.plan import file
+from anchorplan.plan.items import Node
 from anchorplan.plan.placement import Placement
-from anchorplan.planning.bound_search import search
+from anchorplan.planning import placing
+from anchorplan.planning.proposal import judged
 from drawing_samples import room_dxf, saved
 from samples import RECTANGLE, plan_of, ring
 
@@ -177,9 +179,11 @@ class Session(RuleBasedStateMachine):
             path.unlink()
             del self.foreign[path]
 
-    @rule(name=st.none() | NAMES, choices=CHOICES)
-    def save(self, name, choices):
+    @rule(name=st.none() | NAMES, choices=CHOICES, contested=st.booleans())
+    def save(self, name, choices, contested):
         shown, own = self.document.plan, self.document.path
+        if own and contested:
+            self.change_from_outside(own.name, "edit")
         entry = "File/Save" if own and not name else "File/Save as…"
         self._menu(entry, self.folder / (name or "b.plan.json"), choices)
         self._seen()
@@ -209,9 +213,13 @@ class Session(RuleBasedStateMachine):
 
 
 def test_what_is_saved_is_what_was_shown(user, tmp_path, monkeypatch):
-    # Any layout will do as a proposal, so the slow part of the search is left out.
-    monkeypatch.setattr(search, "improve", lambda *_: ())
+    def propose(plan, **_):
+        """Any layout will do, and a search takes seconds."""
+        nodes = (Node(f"P{n}", point) for n, point in enumerate(plan.placement.points))
+        return judged(plan, replace(plan, anchors=tuple(nodes)))
+
+    monkeypatch.setattr(placing, "best_layout", propose)
     run_state_machine_as_test(
         lambda: Session(user, tmp_path / "work"),
-        settings=settings(phases=[Phase.generate], max_examples=5, stateful_step_count=20),
+        settings=settings(phases=[Phase.generate], max_examples=6, stateful_step_count=20),
     )
