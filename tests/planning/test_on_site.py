@@ -55,6 +55,15 @@ def test_the_share_of_fixes_is_that_of_sampling():
     )
 
 
+def test_the_ce95_is_where_the_verdict_turns():
+    plan = changed(site_hall(30, 20, inset_corners(30, 20, 5)), grid={"step_m": 0.1})
+    ce95_m = assess_plan(plan, all_losses=False).floor.expected_95_m
+    assert [passes(replace(plan, requirement=Requirement(f * ce95_m))) for f in (0.999, 1.001)] == [
+        False,
+        True,
+    ]
+
+
 @pytest.mark.parametrize("receiver", ["first-path", "multipath"])
 def test_anchors_off_the_floor_earn_no_pass(receiver):
     plan = site_hall(8, 6, inset_corners(8, 6, -0.3))

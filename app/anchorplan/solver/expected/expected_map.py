@@ -41,34 +41,45 @@ class FixDistribution:
         if len(fixed) > _POOLED_CELLS:
             # Steps of the golden ratio fall in with no row of cells or anchors.
             fixed = fixed[(np.arange(_POOLED_CELLS) * 0.6180339887 % 1 * len(fixed)).astype(int)]
-        self._percentiles_m = percentiles_m[fixed]
+        self._all_m, self._pooled_m = percentiles_m, percentiles_m[fixed]
+        self._found: dict[float, float] = {}
 
     def share_under(self, distance_m: float) -> float:
-        if not len(self._percentiles_m):
-            return 1 - self.no_fix_share
-        return float(chance_within(self._percentiles_m, distance_m).mean()) * (
-            1 - self.no_fix_share
-        )
+        chances = chance_within(self._all_m, distance_m)
+        return float(chances.mean(dtype=float)) if self.count else math.nan
 
     def percentile(self, percent: float) -> float:
         """The least distance that this share of the fixes stays within; NaN without a floor."""
         if not percent / 100 < 1 - self.no_fix_share:
             return math.inf if self.count else math.nan
-        low_m, high_m = 1e-4, 1e4
-        for _ in range(15):
-            middle_m = math.sqrt(low_m * high_m)
-            enough = self.share_under(middle_m) >= percent / 100
-            low_m, high_m = (low_m, middle_m) if enough else (middle_m, high_m)
-        return high_m
+        if percent not in self._found:
+            # Corrected once on all cells, or it could contradict a verdict that is close.
+            rough_m = self._pooled_percentile(percent / 100)
+            excess = self._pooled_share(rough_m) - self.share_under(rough_m)
+            self._found[percent] = self._pooled_percentile(percent / 100 + excess)
+        return self._found[percent]
 
     @cached_property
     def curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Distances, and the share of the fixes within each."""
-        if not len(self._percentiles_m):
+        if not len(self._pooled_m):
             return np.zeros(0), np.zeros(0)
-        ends_m = [self.percentile(share * (1 - self.no_fix_share)) for share in (1, 99.5)]
-        distances_m = np.geomspace(ends_m[0], ends_m[1], _CURVE_POINTS)
-        return distances_m, np.array([self.share_under(each) for each in distances_m.tolist()])
+        low_m, high_m = (
+            self._pooled_percentile(s * (1 - self.no_fix_share)) for s in (0.01, 0.995)
+        )
+        distances_m = np.geomspace(low_m, high_m, _CURVE_POINTS)
+        return distances_m, np.array([self._pooled_share(each) for each in distances_m.tolist()])
+
+    def _pooled_share(self, distance_m: float) -> float:
+        return float(chance_within(self._pooled_m, distance_m).mean()) * (1 - self.no_fix_share)
+
+    def _pooled_percentile(self, share: float) -> float:
+        low_m, high_m = 1e-4, 1e4
+        for _ in range(16):
+            middle_m = math.sqrt(low_m * high_m)
+            enough = self._pooled_share(middle_m) >= share
+            low_m, high_m = (low_m, middle_m) if enough else (middle_m, high_m)
+        return math.sqrt(low_m * high_m)
 
 
 @dataclass(frozen=True, eq=False)
