@@ -133,3 +133,14 @@ def test_a_warning_says_that_the_anchor_does_not_count_until_placement_moves_it(
     user.press(panel.fields["Best layout for"])
     assert panel.fields["Accept"].isVisible()
     assert (warnings.found, warnings.button.isVisible()) == ({}, False)
+
+
+def test_a_search_that_starts_before_the_first_map_keeps_one_scale(make_window, qtbot):
+    window = make_window(room([(1, 1), (2, 1), (1, 2)], 30), synchronous=False)
+    scales = set()
+    window.shown.changed.connect(lambda: scales.add(window.shown.layer.limits))
+    panel = window.docks.panel("Placement")
+    assert window.shown.layer is None
+    panel.find_best()
+    qtbot.waitUntil(lambda: bool(panel.run.proposal and window.live.final_map), timeout=300_000)
+    assert len(scales) == 1

@@ -53,7 +53,7 @@ class ShownLayer(QObject):
         self._source: Layer | None = None
         self._own_limits: Limits = (0.0, 1.0)
         self._locked_limits: dict[tuple[str, str], Limits] = {}
-        self._held_limits: dict[str, Limits] = {}
+        self._held_limits: dict[str, Limits] | None = None
         self._connections = self._connect()
 
     def follow(self, live: LiveMap) -> None:
@@ -80,10 +80,9 @@ class ShownLayer(QObject):
             self.choose(self.usual)
 
     def hold_scale(self, held: bool) -> None:
-        """Keep the present scale for the maps to come, unless nothing has set it."""
-        layer, self._held_limits = self._source, {}
-        if held and layer and (self.kind is CE95 or np.isfinite(layer.values).any()):
-            self._held_limits[layer.title] = self._own_limits
+        """Keep the present scale for the maps to come; if there is none yet, the first one."""
+        self._held_limits = {} if held else None
+        self._hold()
 
     def set_locked(self, locked: bool) -> None:
         for each in self._sharing():
@@ -142,7 +141,7 @@ class ShownLayer(QObject):
         self._tasks.cancel(self._key)
 
     def _start_over(self) -> None:
-        self.usual, self._held_limits = _usual_kind(self.live.document.settled), {}
+        self.usual, self._held_limits = _usual_kind(self.live.document.settled), None
         self._hand_over(self.usual, None)
         self._display(None)
 
@@ -195,12 +194,21 @@ class ShownLayer(QObject):
         before, shared = self._source, self._sharing()
         self._source = layer = layer if layer and layer.values.size else None
         if layer and not (steady and before and before.title == layer.title):
-            self._own_limits = self._held_limits.get(layer.title) or self._fitted(layer)
+            self._own_limits = self._fitted(layer)
+            self._hold()
         if layer and self.locked and layer.scale != "categories":
             self._own_limits = self._locked_limits.setdefault(_scale_key(layer), self._own_limits)
         self.colour()
         for parted in set(shared) - set(self._sharing()):
             parted.colour()
+
+    def _hold(self) -> None:
+        layer, held = self._source, self._held_limits
+        if held is not None and layer and self.kind:
+            # A map without a single fix says nothing about its scale.
+            telling = self.kind is CE95 or np.isfinite(layer.values).any()
+            if telling or layer.title in held:
+                self._own_limits = held.setdefault(layer.title, self._own_limits)
 
     def _fitted(self, layer: Layer) -> Limits:
         """The CE95's scale spans the requirement, so that yellow is good on any plan."""
