@@ -13,7 +13,7 @@ from anchorplan.plan.file import load
 from anchorplan.plan.lengths import format_length
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Requirement
-from anchorplan.planning import placing
+from anchorplan.planning.bound_search import placer
 from anchorplan.presentation.layer_image import error_text, peb_layer, to_rgba
 from anchorplan.solver.engine import solve
 from planning_samples import CORNERS, LISTED, POINTS, box, hall, places
@@ -202,7 +202,7 @@ def test_one_scale_serves_before_and_after_until_the_next_edit(proposed):
 
 def test_stop_keeps_the_best_layout_so_far(opened, qtbot, monkeypatch):
     released = threading.Event()
-    monkeypatch.setattr(placing, "curve_through", lambda *_: released.wait(300))
+    monkeypatch.setattr(placer, "curve_through", lambda *_: released.wait(300))
     window, user, panel = opened(HUDDLED, "Placement", synchronous=False)
     user.press(panel.fields["Best layout for"])
     qtbot.waitUntil(lambda: window.document.previewing, timeout=300_000)
