@@ -79,7 +79,7 @@ def test_what_a_format_cannot_carry_is_said(tmp_path):
         write_anchor_list(twins, tmp_path / "a.py", Frame())
 
 
-_CONFIGURATION = '{"configuration": {"label": "Hall", "nodeType": "ANCHOR", "anchor": {"position": {"x": 4, "y": "5.0", "z": 2.6}}}}'  # noqa: E501
+_CONFIGURATION = '{"configuration": {"label": "Hall", "nodeType": "Anchor", "anchor": {"position": {"x": 4, "y": "5.0", "z": 2.6}}}}'  # noqa: E501
 _STREAMS = '[{"id": "posX", "current_value": " 4.00"}, {"id": "posY", "current_value": "5.00"}]'
 
 
@@ -94,6 +94,7 @@ _STREAMS = '[{"id": "posX", "current_value": " 4.00"}, {"id": "posY", "current_v
         ),
         ("a.txt", f"dwm/node/a0b1/uplink/config {_CONFIGURATION}\n" * 2, 2),
         ("a.json", f'{{"results": [{{"title": "0x000000000A1F", "datastreams": {_STREAMS}}}]}}', 0),
+        ("a.txt", '# "A3"\raps 4000 5000 2600\r', 2),
         ("a.csv", "MAC,x,y,z\n0a:1f,4,5,2.6\n", 0),
     ],
 )

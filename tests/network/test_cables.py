@@ -88,7 +88,7 @@ def test_mounts_rooms_and_duplicates():
     zones = (Zone("Store", ((0, 0), (7.5, 0), (7.5, 9), (0, 9))),)
     assert list(rooms_of(replace(plan, zones=zones)).values())[:4] == [
         "Store",
-        "by Store",
+        "near Store",
         "Store",
         "",
     ]

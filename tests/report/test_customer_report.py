@@ -36,9 +36,9 @@ from samples import L_SHAPE, RECTANGLE, plan_of, ring
 CHAPTERS = (
     "Results by area",
     "Weak spots",
+    "Assumptions and limits",
     "The network",
     "Bill of materials",
-    "Assumptions and limits",
     "Mounting sheet",
     "Technical appendix",
     "Results by zone",
@@ -77,7 +77,9 @@ def test_the_report_holds_the_verdict_the_figures_and_every_chapter(tmp_path):
         assert expected in pages[0]
     text = " ".join(pages)
     assert sorted(CHAPTERS, key=text.index) == list(CHAPTERS)
-    assert "A3 · by Bay Ceiling mount, 2.35 m high A: 1.00 m from the wall to the north B:" in text
+    assert (
+        "A3 · near Bay Ceiling mount, 2.35 m high A: 1.00 m from the wall to the north B:" in text
+    )
     assert f"Page {len(pages)} of {len(pages)}" in pages[-1]
     with contextlib.closing(pypdfium2.PdfDocument(tmp_path / "r.pdf")) as pdf:
         assert pdf[0].get_size() == pytest.approx((612, 792))

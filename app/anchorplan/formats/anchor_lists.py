@@ -79,6 +79,7 @@ def _vendor_text(path: PathLike) -> str:
             raise
         return ""
     text = "" if content.startswith(b"PK") else decode_text(content)[0].replace("\u00a0", " ")
+    text = "\n".join(text.splitlines())
     if not is_vendor_text(text) and Path(path).suffix.lower() in (".json", ".py"):
         raise InputError(f"{Path(path).name} is no list of anchors from PANS, Pozyx or Sewio.")
     return text if is_vendor_text(text) else ""

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from anchorplan.errors import InputError
 from anchorplan.formats.anchor_tables import Listed
 from anchorplan.formats.tables.account import quoted
+from anchorplan.formats.text import folded
 from anchorplan.formats.yaml_files import yaml_number
 from anchorplan.plan.edits.identities import details_table
 from anchorplan.plan.items import Node, device_key
@@ -155,7 +156,9 @@ def is_vendor_text(text: str) -> bool:
 def read_vendor_text(text: str) -> tuple[list[Listed], list[str]]:
     """A listing of the PANS shell or of Pozyx, PANS MQTT messages, or Sewio's list of anchors."""
     if not re.search(r'"(configuration|datastreams)"\s*:', text):
-        return list(_coded(text)), []
+        coded = list(_coded(text))
+        unnamed = "An aps command carries no ID, so its anchor was added as a new one."
+        return coded, [unnamed] * any(not entry.name for entry in coded)
     records = list(_records(text))
     entries = [entry for record in records if (entry := _from_record(record))]
     notes = ["Devices that are no anchors, or have no position, were left out."] * (
@@ -206,9 +209,9 @@ def _records(text: str) -> Iterator[dict[str, Any]]:
         topic = text[end : start.start()]
         try:
             value, end = decoder.raw_decode(text, start.start())
-        except (ValueError, RecursionError):
-            line = text.count("\n", 0, start.start()) + 1
-            raise InputError(f"the JSON from line {line} on is not valid.") from None
+        except (ValueError, RecursionError) as error:
+            line = text.count("\n", 0, getattr(error, "pos", start.start())) + 1
+            raise InputError(f"the JSON is not valid at line {line}.") from None
         items = value.get("results", [value]) if isinstance(value, dict) else value
         for item in items if isinstance(items, list) else ():
             yield {"topic": topic} | item if isinstance(item, dict) else {}
@@ -221,7 +224,7 @@ def _from_record(record: dict[str, Any]) -> Listed | None:
             x, y = (_number(values[key], key) for key in ("posX", "posY"))
             return _device(str(record.get("title") or record["id"]).strip(), x, y, None)
         configuration = record.get("payload", record)["configuration"]
-        if configuration.get("nodeType", "ANCHOR") != "ANCHOR":
+        if folded(str(configuration.get("nodeType"))) == "tag":
             return None
         x, y, z = (_number(configuration["anchor"]["position"][axis], axis) for axis in "xyz")
     except (KeyError, TypeError, AttributeError):

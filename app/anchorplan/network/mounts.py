@@ -46,7 +46,7 @@ def rooms_of(plan: Plan) -> dict[str, str]:
         best = np.lexsort((shapely.area(shapes), gaps_m))[0]
         if gaps_m[best] > _BY_A_ROOM_M:
             return ""
-        return f"by {zones[best].name}" if gaps_m[best] > 0.01 else zones[best].name
+        return f"near {zones[best].name}" if gaps_m[best] > 0.01 else zones[best].name
 
     return {anchor.name: room(anchor.position) if zones else "" for anchor in plan.anchors}
 

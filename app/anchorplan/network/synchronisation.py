@@ -13,8 +13,8 @@ from anchorplan.plan.items import Node, Role
 from anchorplan.plan.lengths import counted
 from anchorplan.radio.sync_links import SyncLinks
 
-# In hops: what a path pays for one more relay, and for a link through a wall.
-_NEW_RELAY, _BLOCKED = 0.9, 2.5
+# In hops, the price of one more relay, of a link through a wall, and of one with under 3 dB spare.
+_NEW_RELAY, _BLOCKED, _WEAK = 0.9, 2.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,8 @@ def _clocks(anchors: list[Node], links: SyncLinks, domain: int) -> list[Clock]:
     sends = (links.margin > 0) & leads[:, None]
     masters = _masters(anchors, sends, links.blocked)
     # Of equal paths, the one over the stronger links wins.
-    costs = csr_array(sends * (1 + _BLOCKED * links.blocked + 0.05 / np.maximum(links.margin, 1)))
+    doubts = np.maximum(_BLOCKED * links.blocked, _WEAK * (links.margin < 2))
+    costs = csr_array(sends * (1 + doubts + 0.05 / np.maximum(links.margin, 1)))
     named = [n for n in masters if anchors[n].role == "master"] or masters
     root = named[dijkstra(costs, indices=named, unweighted=True).max(axis=1).argmin()]
     passing = np.array([anchor.role == "relay" for anchor in anchors])

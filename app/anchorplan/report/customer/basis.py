@@ -100,8 +100,8 @@ def limits_of_model(plan: Plan) -> list[str]:
         "multipath), and never block a signal.",
         "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay "
         "count only through the ranging floor.",
-        "Interference, lost packets and a receiver that locks onto the wrong path are not "
-        "modelled. Nor is the gain from tracking a tag over time.",
+        "The accuracy leaves out interference, lost packets and a receiver that locks onto the "
+        "wrong path, and also the gain from tracking a tag over time.",
     ]
     if plan.active_site:
         limits[:3] = [

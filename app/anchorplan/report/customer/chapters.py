@@ -62,6 +62,10 @@ class Chapters:
             for w in assessment.weak_spots
         ]
         intro = "The largest patches that miss a requirement, each marked at its worst spot."
+        if assessment.passed:
+            intro += (
+                " A requirement counts all fixes of its area together, and is met despite them."
+            )
         if not found and (worst := assessment.floor.worst):
             found = [(worst, "–", _plain(_worst_text(worst)))]
             lead = "The plan states no" if assessment.passed is None else "No spot misses a"

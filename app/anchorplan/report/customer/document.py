@@ -84,9 +84,9 @@ def report_sheets(
     rest: tuple[Callable[[], None], ...] = (
         chapters.areas,
         chapters.weak_spots,
+        chapters.limits,
         partial(network_chapter, chapters, network),
         partial(bill_chapter, chapters, network),
-        chapters.limits,
         partial(mounting_sheet, chapters, network),
         *(appendix.parts if options.appendix else ()),
     )

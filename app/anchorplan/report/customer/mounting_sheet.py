@@ -19,7 +19,7 @@ from anchorplan.report.customer.network_chapters import bare_map, switch_spots
 from anchorplan.report.customer.table import FAIL_COLOUR
 from anchorplan.report.page.fonts import width_of, wrapped
 from anchorplan.report.page.legends import Symbol, draw_mark
-from anchorplan.report.page.plan_drawing import Projection, rings_of
+from anchorplan.report.page.plan_drawing import Projection, rings_of, zone_spots
 from anchorplan.report.page.sheet import INK, LEADING, MUTED, RULE, TINT, Box, Sheet
 
 _INTRO = (
@@ -41,7 +41,7 @@ def mounting_sheet(chapters: Chapters, network: NetworkVerdict) -> None:
     pages, fittings = chapters.pages, fittings_of(network)
     if not fittings:
         return
-    panel = replace(bare_map(chapters), spots=switch_spots(network.plan))
+    panel = replace(bare_map(chapters), spots=switch_spots(network.plan) + zone_spots(network.plan))
     pages.turn()
     chapters.headed_map("Mounting sheet", _INTRO, panel, 0)
     cards = _Cards(chapters)
@@ -148,7 +148,7 @@ class _Cards:
                 _label_at(mark, foot, project(tape.line), half), *corners + np.outer((1, -1), half)
             )
             sheet.fill([Box(x, y, x, y).inset(*-half, *-half).corners], "white", alpha=0.9)
-            sheet.text(x, y, text, _TEXT, _TAPE_COLOUR, True, ha="center")
+            sheet.text(x - half[0] + 2, y, text, _TEXT, _TAPE_COLOUR, True)
 
     def _key_plan(self, sheet: Sheet, box: Box, fitting: Fitting) -> None:
         at = fitting.anchor.position

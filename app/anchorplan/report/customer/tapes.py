@@ -12,10 +12,10 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import segments
 from anchorplan.plan.values import Point
 
-# Tapes that are nearer to parallel than 30° do not pin a point down.
-_LEAST_SINE = 0.5
+# Tapes that are nearer to parallel than 45° do not pin a point down.
+_LEAST_SINE = 0.7
 # A wall's end is harder to measure to than its face, so it must be this many times nearer.
-_END_HANDICAP = 3.0
+_END_HANDICAP = 5.0
 _FIXED_FROM_HEIGHT_M = 2.0
 _TOUCH_M = 0.005
 _LOOK_ALONG_M = 0.05
@@ -83,7 +83,7 @@ class TapeFinder:
         bearings[~square] = (feet - at)[~square] / lengths_m[~square, None]
         handicaps_m = _RACK_HANDICAP_M * (self._things == "rack")
         order = np.argsort(
-            lengths_m * np.where(square, 1, _END_HANDICAP) + handicaps_m, kind="stable"
+            (lengths_m + handicaps_m) * np.where(square, 1, _END_HANDICAP), kind="stable"
         )
         chosen: list[int] = []
         while len(order) and len(chosen) < 2:

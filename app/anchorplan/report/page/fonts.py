@@ -34,6 +34,18 @@ class PlainText(Text):
         super().__init__(x, y, text, fontproperties=font, parse_math=False, **look)
 
     def draw(self, renderer: Any) -> None:
+        upright = (
+            self.get_horizontalalignment(),
+            self.get_verticalalignment(),
+            self.get_rotation(),
+        )
+        is_plain = upright == ("left", "baseline", 0) and not self.get_clip_on()
+        if hasattr(renderer, "file") and is_plain and self.get_text().isascii():
+            # Such a line needs no measuring, which is a third of the time of a long PDF.
+            pen, (x, y) = renderer.new_gc(), self.get_transform().transform(self.get_position())
+            pen.set_foreground(self.get_color())
+            renderer.draw_text(pen, x, y, self.get_text(), self.get_fontproperties(), 0)
+            return
         if not (hasattr(renderer, "file") and _has_clusters(self.get_text())):
             super().draw(renderer)
             return

@@ -100,7 +100,7 @@ class NetworkMarks(QObject):
 
 
 def _paint_trays(painter: QPainter, view: Viewport) -> None:
-    for stroke in (pen(LIGHT, 7), pen(colours.TRAY_COLOUR, 5)):
+    for stroke in (pen(LIGHT, 5), pen(colours.TRAY_COLOUR, 3.5)):
         painter.setPen(stroke)
         for tray in view.plan.trays:
             painter.drawPolyline(view.polygon(tray.points))
