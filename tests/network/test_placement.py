@@ -7,14 +7,17 @@ from anchorplan.expected.counted_anchors import uncounted_anchors
 from anchorplan.jobs import Job
 from anchorplan.network.synchronisation import synchronisation_of
 from anchorplan.plan.items import Node
+from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.placing import best_layout, fewest_anchors, suggest_next
 from anchorplan.planning.samples import even_samples
 from anchorplan.planning.site_search.trial import Trial
 from network_samples import hall, with_network
 
+POINTS = tuple((x, y) for x in range(1, 30, 4) for y in (1, 6, 11))
+LISTED = Placement(on_walls=False, on_ceiling=False, points=POINTS)
 # Tags are heard over 32 m, but anchors pass their time on over 12 m at most.
-SHORT_LINKS = with_network(hall(30, 12, []), sync={"range_m": 12.0})
+SHORT_LINKS = with_network(replace(hall(30, 12, []), placement=LISTED), sync={"range_m": 12.0})
 WEST = (Node("A1", (1, 1)), Node("A2", (1, 11)), Node("A3", (9, 1)), Node("A4", (9, 11)))
 
 

@@ -191,16 +191,16 @@ def paste(plan: Plan, part: Plan, offsets: Collection[Point]) -> Plan:
         originals = getattr(part, kind)
         copies = [mapped(item, shift_by(offset)) for offset in offsets for item in originals]
         plan = add(
-            plan, kind, _as_copies(plan, copies) if kind in ("anchors", "agents") else copies
+            plan, kind, _as_copies(plan, part, copies) if kind in ("anchors", "agents") else copies
         )
     return plan
 
 
-def _as_copies(plan: Plan, nodes: list[Any]) -> Iterator[Node]:
+def _as_copies(plan: Plan, part: Plan, nodes: list[Any]) -> Iterator[Node]:
     """A node that was cut is the same device; a copy is another, which is yet to be mounted."""
     present = plan.anchors + plan.agents
     devices = {device_key(node.device_id) or node.name for node in present}
-    switches = {switch.name for switch in plan.switches}
+    switches = {switch.name for switch in plan.switches + part.switches}
     for node in nodes:
         device = device_key(node.device_id) or node.name
         if device in devices:
