@@ -96,8 +96,14 @@ def with_fault(cause, range_m, plan, random):
     elif cause == "mirror":
         axis, named = random.integers(2), set()
         moved[:, axis] = places[:, axis].min() + places[:, axis].max() - places[:, axis]
-    else:
-        range_m[random.choice(len(spots), 3, replace=False), :, first] += 1.0
+    else:  # something stands before the anchor, and shades a sector
+        runs = (
+            (spots - places[first])[:, :2]
+            @ (1, 1j)
+            / (complex(8, 5.5) - complex(*places[first, :2]))
+        )
+        order = np.argsort(np.angle(runs))[:: random.choice([-1, 1])]
+        range_m[order[: random.integers(1, len(spots) // 2)], :, first] += random.uniform(0.6, 1.2)
     true_m, planned_m = (np.linalg.norm(spots[:, None] - p, axis=2) for p in (moved, places))
     return range_m + (true_m - planned_m)[:, None], named
 

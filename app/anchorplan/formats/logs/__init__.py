@@ -61,7 +61,8 @@ def with_log_file(
     if log.account and not log.account.is_plain:
         notes += [log.account.summary(), *log.account.warnings]
     if between_anchors:
-        log = log.survey or log
+        log, stem = log.survey or log, Path(log.name).stem
+        log = replace(log, spots=tuple(spot.removeprefix(f"{stem} ") for spot in log.spots))
     if not (log.ranges if between_anchors else log.epochs):
         lacking = "ranges" if between_anchors else "readings of a tag"
         raise InputError(f"{log.name} holds no {lacking}.")

@@ -30,7 +30,8 @@ def _lengths(key: str, synonyms: str, like: str) -> Column:
 
 SPOT = _names(
     "spot",
-    "point, test point, location, position, place, station, Messpunkt, Punkt, Ort, punto, 测试点",
+    "point, test point, location, position, place, station, Messpunkt, Punkt, Ort, punto, 测试点, "
+    "from, source, src, anchor a",
     r"^(test ?)?(spot|point|punkt|location|position) ?(id|name|no|nr|number|label)$",
 )
 _COLUMNS: tuple[Column, ...] = (
@@ -41,11 +42,11 @@ _COLUMNS: tuple[Column, ...] = (
         "timestamp, time, t, Zeit",
         r"^(epoch|round|seq\w*|sample|time\w*)\b",
     ),
-    _names("tag", "tag id, tag name, initiator, from, source, src", r"^tag (address|mac|no|nr)$"),
+    _names("tag", "tag id, tag name, initiator", r"^tag (address|mac|no|nr)$"),
     _names(
         "anchor",
         "anchor id, anchor name, responder, to, target, dst, Anker, ancre, ancla, beacon, device, "
-        "device id, node, mac, address, uid, id, 基站",
+        "device id, node, mac, address, uid, id, 基站, anchor b",
         r"^(anchor|anker|device|node|beacon|responder) ?(id|no|nr|number|name|addr\w*|mac)$",
     ),
     _lengths("range", "distance, dist, d, r, rng, Entfernung, Abstand, 距离", _RANGE_WORDS),

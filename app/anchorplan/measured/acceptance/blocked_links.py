@@ -51,11 +51,13 @@ def too_long(links: Links, excess_m: np.ndarray, planned_sigma_m: float) -> np.n
 def long_at_times(links: Links, excess_m: np.ndarray, planned_sigma_m: float) -> np.ndarray:
     """(link,): those with a part of their ranges too long, if clutter cannot explain so many."""
     single_m = excess_m[:, None] + links.about_m
-    sigma_m = max(planned_sigma_m, spread(single_m.ravel()))
+    # The short side tells the σ, as no obstacle widens it.
+    shortest_m, middle_m = np.percentile(single_m, (7, 40)) if single_m.size else (0, 0)
+    sigma_m = max(planned_sigma_m, (middle_m - shortest_m) / 1.2)
     limit_m = max(_LEAST_EXCESS_M, 3 * sigma_m)
     shares = (single_m > limit_m).mean(axis=1)
     expected = links.chance_beyond(limit_m, sigma_m).sum()
-    too_many = shares.sum() >= 1 and pdtrc(shares.sum() - 1, 1.3 * expected) < _ALARM / 3
+    too_many = shares.sum() >= 1 and pdtrc(shares.sum() - 1, 1.15 * expected) < _ALARM / 3
     return (shares >= 0.3) & too_many
 
 
@@ -72,7 +74,9 @@ def blocked_findings(
         evidence = (
             f"{name} {fault}{when} at {listed(spots)}, although the plan shows the way clear."
         )
-        evidence += " At so many points, check its position too." * (len(spots) > 5 and not when)
+        elsewhere = len(np.unique(seen.spot[seen.epoch[seen.anchor == anchor]])) - len(spots)
+        doubtful = not when and elsewhere < max(2, len(spots))
+        evidence += " Too few other points rule out its position or delay." * doubtful
         findings.append(Finding("blocked", evidence, (name,), spots))
     return findings
 

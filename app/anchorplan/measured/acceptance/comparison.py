@@ -9,8 +9,10 @@ import numpy as np
 from anchorplan.bound.ellipse import Ellipse
 from anchorplan.errors import InputError
 from anchorplan.expected.ambiguity import least_links
+from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
-from anchorplan.measured.acceptance.diagnosis import Finding, diagnose
+from anchorplan.measured.acceptance.diagnosis import diagnose
+from anchorplan.measured.acceptance.findings import Finding, listed
 from anchorplan.measured.acceptance.fixes import errors_of, fixes_of
 from anchorplan.measured.acceptance.links import Links, links_of
 from anchorplan.measured.acceptance.observations import Observations, observations_of
@@ -72,6 +74,11 @@ def compare(plan: Plan, job: Job | None = None) -> Comparison:
     predicted = predicted_sample(plan, seen, drawn)
     job.report(0.9, "Looking for causes")
     notes = list(seen.notes)
+    floor = floor_of(plan)
+    if astray := tuple(point.name for point in seen.points if not floor.holds(point.position)):
+        notes += [f"These test points are not on the plan's floor: {listed(astray)}."] * bool(
+            plan.walls
+        )
     if len(drawn) < len(seen.points):
         notes.append(f"The prediction covers {len(drawn):,} of the points, evenly picked.")
     if (most := plan.radio.max_anchors) and np.bincount(seen.epoch, minlength=1).max() > most:

@@ -33,6 +33,7 @@ _PRICES: dict[Cause, float] = {
     "mirror": 8,
     "position": 8,
     "point": 9,
+    "blocked": 9,
 }
 # A range that is too long may always be put down to an obstacle, at this misfit.
 _OBSTACLE = 3.5
@@ -136,9 +137,9 @@ def diagnose(
     untouched = np.ones(len(heard.spot), bool)
     for _ in range(_MOST_ROUNDS):
         frames = () if findings else _of_the_frame(state, axes, fixed_at)
-        best = _best(
-            state, [*frames, *_of_anchors(state, seen, axes), *_of_spots(state, seen, axes)]
-        )
+        suspects = _suspects(heard.anchor, state.misfits(state.error_m))
+        own = (each for anchor in suspects for each in _of_anchor(state, seen, axes, anchor))
+        best = _best(state, [*frames, *own, *_of_spots(state, seen, axes)])
         if best is None:
             break
         findings.append(best.finding)
@@ -179,9 +180,9 @@ def _best(state: _State, corrections: list[_Correction]) -> _Correction | None:
         other = rival.finding
         same_links = (best.affected & rival.affected).any()
         if same_links and other.cause != best.finding.cause and gain > most - _RIVAL_WITHIN:
-            doubt = f" Another cause fits about as well. {other.title}: {other.evidence}"
+            evidence = f"{best.finding.evidence} This fits about as well: {other.evidence}"
             return best._replace(
-                finding=best.finding._replace(evidence=best.finding.evidence + doubt)
+                finding=best.finding._replace(evidence=evidence, rival=other.cause)
             )
     return best
 
@@ -194,7 +195,9 @@ def _gain(state: _State, correction: _Correction) -> float:
     before_m, after_m = (
         np.percentile(abs(state.excess_m(e)[own]), 75) for e in (state.error_m, error_m)
     )
-    fits = np.percentile(abs(state.scores(error_m)[own]), 75) < 2.2
+    # An anchor's own bias is no part of `sigma_m`.
+    allowed = 2.2 * math.hypot(1, min(state.planned_sigma_m, 0.08) / state.sigma_m)
+    fits = np.percentile(abs(state.scores(error_m)[own]), 75) < allowed
     if not (fits or after_m < min(before_m / 5, 1)):
         return 0.0
     gain = (state.misfits(state.error_m) - state.misfits(error_m))[own].sum()
@@ -221,38 +224,42 @@ def _suspects(owner: np.ndarray, misfits: np.ndarray) -> np.ndarray:
     return np.argsort(-excess)[: min(np.count_nonzero(excess > 2), _MOST_SUSPECTS)]
 
 
-def _of_anchors(state: _State, seen: Observations, axes: Axes) -> Iterator[_Correction]:
-    links, excess_m = state.links, state.excess_m(state.error_m)
-    for anchor in _suspects(links.anchor, state.misfits(state.error_m)):
-        own, name = links.anchor == anchor, seen.anchors[anchor].name
-        yield from _swaps(state, seen, anchor)
-        if own.sum() < _LEAST_SPOTS:
-            continue
-        least_m = _least_offset_m(state, anchor, own.sum())
-        centred_m = state.error_m - links.usual_m[0] / 2
-        others_m = np.median(centred_m[~own]) if not own.all() else 0.0
-        offset_m = np.median(centred_m[own]) - state.common_m
-        # An offset too small to be named still explains more simply than a move.
-        to_beat = state.misfits(state.error_m - offset_m)[own].sum() - _RIVAL_WITHIN
-        if abs(np.median(excess_m[own])) > least_m:
-            to_beat = math.inf
-            apart = _long_or_short(np.median(centred_m[own]) - others_m)
-            told = f"{name} reads {apart} against the others, wherever the tag stands."
-            mended = replace(state, range_m=state.range_m - own * offset_m)
-            yield _Correction(Finding("delay", told, (name,)), mended, own, 3 * (abs(offset_m) > 3))
-        range_m = (state.range_m - links.usual_m[0] / 2)[own] - state.common_m
-        for place in _places(state.spots[links.spot[own]], range_m, state.anchors[anchor]):
-            moved = state.anchors.copy()
-            moved[anchor] = place
-            mended, gap_m = replace(state, anchors=moved), math.dist(place, state.anchors[anchor])
-            effect_m = np.sqrt(np.mean((mended.error_m - state.error_m)[own] ** 2))
-            better = state.misfits(mended.error_m)[own].sum() < to_beat
-            if better and gap_m > _LEAST_MOVE_M and effect_m > least_m:
-                where = f"at {_coordinates(axes, place)}"
-                if place[2] != state.anchors[anchor, 2]:
-                    where = f"{place[2]:.2f} m high"
-                told = f"The ranges put {name} {where}, {gap_m:.2f} m from where the plan has it."
-                yield _Correction(Finding("position", told, (name,)), mended, own)
+def _of_anchor(state: _State, seen: Observations, axes: Axes, anchor: int) -> Iterator[_Correction]:
+    """An offset or a move that is too small to be named still rules out what fits no better."""
+    links, planned = state.links, state.anchors[anchor]
+    own, name = links.anchor == anchor, seen.anchors[anchor].name
+    yield from _swaps(state, seen, anchor)
+    if own.sum() < _LEAST_SPOTS:
+        return
+
+    def misfit(mended: _State) -> float:
+        return state.misfits(mended.error_m)[own].sum()
+
+    least_m, usual_m = _least_offset_m(state, anchor, own.sum()), links.usual_m[0] / 2
+    offset_m = np.median((state.error_m - usual_m)[own]) - state.common_m
+    mended, to_beat = replace(state, range_m=state.range_m - own * offset_m), math.inf
+    if abs(np.median(state.excess_m(state.error_m)[own])) > least_m:
+        told = f"{name} reads {_long_or_short(offset_m)} against the others, at any point."
+        yield _Correction(Finding("delay", told, (name,)), mended, own, 3 * (abs(offset_m) > 3))
+    else:
+        to_beat = misfit(mended) - _RIVAL_WITHIN
+    range_m, unnamed = (state.range_m - usual_m)[own] - state.common_m, [to_beat]
+    for place in _places(state.spots[links.spot[own]], range_m, planned):
+        moved = state.anchors.copy()
+        moved[anchor] = place
+        mended, gap_m = replace(state, anchors=moved), math.dist(place, planned)
+        effect_m = np.sqrt(np.mean((mended.error_m - state.error_m)[own] ** 2))
+        if misfit(mended) < to_beat and gap_m > _LEAST_MOVE_M and effect_m > least_m:
+            where = (
+                f"at {_coordinates(axes, place)}"
+                if place[2] == planned[2]
+                else f"{place[2]:.2f} m high"
+            )
+            told = f"The ranges put {name} {where}, {gap_m:.2f} m from where the plan has it."
+            yield _Correction(Finding("position", told, (name,)), mended, own)
+        else:
+            unnamed.append(misfit(mended) - 1)
+    yield from (each for each in _shadows(state, seen, anchor) if misfit(each.state) < min(unnamed))
 
 
 def _swaps(state: _State, seen: Observations, anchor: int) -> Iterator[_Correction]:
@@ -273,6 +280,24 @@ def _swaps(state: _State, seen: Observations, anchor: int) -> Iterator[_Correcti
             )
 
 
+def _shadows(state: _State, seen: Observations, anchor: int) -> Iterator[_Correction]:
+    """Something before an anchor lengthens all its clear links in one sector alike."""
+    own = np.flatnonzero((state.links.anchor == anchor) & state.links.clear)
+    runs = (state.spots[state.links.spot[own]] - state.anchors[anchor])[:, :2] @ (1, 1j)
+    own = own[np.argsort(np.angle(runs * runs.sum().conjugate()))]
+    excess_m, misfits = state.error_m - state.common_m, state.misfits(state.error_m)
+    long_m = excess_m[own][excess_m[own] > _LEAST_MOVE_M]
+    for added_m in np.percentile(long_m, (25, 50, 75)) if len(long_m) >= _LEAST_SPOTS else ():
+        gains = np.r_[0, np.cumsum((misfits - state.misfits(state.error_m - added_m))[own])]
+        end = int(np.argmax(gains - np.minimum.accumulate(gains)))
+        shaded = np.isin(np.arange(len(misfits)), own[gains[: end + 1].argmin() : end])
+        if _LEAST_SPOTS <= shaded.sum() <= min(len(own) - _LEAST_SPOTS, 0.75 * len(own)):
+            found = blocked_links.blocked_findings(seen, state.links.take(shaded), excess_m[shaded])
+            yield _Correction(
+                found[0], replace(state, range_m=state.range_m - shaded * added_m), shaded
+            )
+
+
 def _least_offset_m(state: _State, anchor: int, count: int) -> float:
     """What anchors do not differ by in a sound installation: by the plan, or by the others."""
     others_m = np.delete(state.by_anchor(state.excess_m(state.error_m)), anchor)
@@ -281,7 +306,7 @@ def _least_offset_m(state: _State, anchor: int, count: int) -> float:
     planned_m = ndtri(level) * math.hypot(
         1.1 * state.sigmas.link_m, state.sigma_m / math.sqrt(count)
     )
-    squares_m2 = 2 * max(0.05, 0.6 * state.sigmas.link_m) ** 2 + (
+    squares_m2 = 2 * max(0.05, 0.45 * state.sigmas.link_m) ** 2 + (
         len(others_m) and others_m.var() * len(others_m)
     )
     by_others_m = stdtrit(freedom, level) * math.sqrt(squares_m2 / freedom)

@@ -48,14 +48,20 @@ class Finding(NamedTuple):
     evidence: str
     anchors: tuple[str, ...] = ()
     spots: tuple[str, ...] = ()
+    rival: Cause | None = None
 
     @property
     def title(self) -> str:
-        return CAUSES[self.cause][0]
+        """With the `rival` cause, which fits about as well."""
+        return CAUSES[self.cause][0] + (
+            f", or {CAUSES[self.rival][0].lower()}" if self.rival else ""
+        )
 
     @property
     def remedy(self) -> str:
-        return CAUSES[self.cause][1]
+        return CAUSES[self.cause][1] + (
+            f" For the other cause: {CAUSES[self.rival][1]}" if self.rival else ""
+        )
 
 
 def listed(names: tuple[str, ...], most: int = 6) -> str:

@@ -1,5 +1,6 @@
 """All of a plan's logs as one set of arrays, with names resolved to test points and anchors."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,7 +47,8 @@ def observations_of(plan: Plan) -> Observations:
     if not logs:
         raise InputError("The plan holds no measurements at test points. Read a log first.")
     anchor_of, point_of = anchors_of_devices(plan), points_of_spots(plan)
-    points = [point for point in plan.acceptance.points if point.name in {*point_of.values()}]
+    logged = {*point_of.values()}
+    points = [point for point in plan.acceptance.points if point.name in logged]
     if not points:
         remedy = "Match them" if plan.acceptance.points else "Give a list of test points"
         raise InputError(
@@ -60,6 +62,8 @@ def observations_of(plan: Plan) -> Observations:
         read = log.readings()
         spot = np.array([spot_index.get(point_of[s] or "", -1) for s in log.spots])[read.spot]
         names = [anchor_of[device] for device in log.devices]
+        if twice := [name for name, count in Counter(names).items() if name and count > 1]:
+            raise InputError(f"Two devices of {log.source} are both matched to {quoted(twice)}.")
         unknown = [d for d, name in zip(log.devices, names, strict=True) if name is None]
         device = np.array([anchor_index.get(name or "", -1) for name in names], int)[read.device]
         has_positions = bool(np.isfinite(read.position_m).any())

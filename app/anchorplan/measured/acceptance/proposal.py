@@ -3,14 +3,18 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import shapely
 from scipy.spatial import cKDTree
 
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
-from anchorplan.plan.acceptance import MAX_POINTS, PointKind, TestPoint
+from anchorplan.network.walking_order import walking_order
+from anchorplan.plan.acceptance import PointKind, TestPoint
+from anchorplan.plan.cells import Cells, wall_ends
 from anchorplan.plan.document import Plan
+from anchorplan.plan.drawing import as_point
 from anchorplan.plan.edits.acceptance_edits import changed, points_of_spots
+from anchorplan.plan.items import Node
 from anchorplan.plan.names import fresh_names
 from anchorplan.planning.areas import areas_of
 from anchorplan.solver.engine import Solver
@@ -22,8 +26,7 @@ LEAST_POINTS = 20
 # A tripod needs room, and points that stand closer see the same errors.
 _CLEARANCE_M, _APART_M = 0.4, 0.8
 _WEAK_APART_M = 3.0
-_MOST_CANDIDATES = 20_000
-_PREFIXES: dict[PointKind, str] = {"even": "P", "zone": "P", "weak": "B"}
+_MOST_CANDIDATES, _MOST_PROPOSED = 20_000, 2000
 
 
 def spread_out(places: np.ndarray, count: int, taken: np.ndarray, apart_m: float) -> list[int]:
@@ -37,10 +40,22 @@ def spread_out(places: np.ndarray, count: int, taken: np.ndarray, apart_m: float
     return chosen
 
 
+def _candidates(
+    members: np.ndarray, cells: Cells, walls: shapely.STRtree
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cells with room around them, their centres, and their distances from the walls."""
+    members = np.random.default_rng(0).permutation(members)[:_MOST_CANDIDATES]
+    places = np.column_stack([cells.x[members % cells.columns], cells.y[members // cells.columns]])
+    room_m = np.full(len(places), 10.0)
+    near, gaps_m = walls.query_nearest(shapely.points(places), 10, True, all_matches=False)
+    room_m[near[0]] = gaps_m
+    roomy = room_m >= min(_CLEARANCE_M, room_m.max() / 2)
+    return members[roomy], places[roomy], room_m[roomy]
+
+
 def _evenly(places: np.ndarray, count: int, taken: np.ndarray) -> np.ndarray:
     """Lloyd's steps give each point an equal share of the area; farthest points hug the walls."""
-    if len(places) > _MOST_CANDIDATES:
-        places = places[np.random.default_rng(0).choice(len(places), _MOST_CANDIDATES, False)]
+
     points, tree = places[spread_out(places, count, taken, _APART_M)], cKDTree(places)
     for _ in range(20 if len(points) else 0):
         owner = cKDTree(np.vstack([points, taken])).query(places)[1]
@@ -59,8 +74,7 @@ def with_proposed_points(
     require_floor(plan)
     accuracy = Solver().solve(plan, job=job)
     cells, logged = accuracy.cells, points_of_spots(plan)
-    depth_m = ndimage.distance_transform_edt(np.pad(accuracy.floor, 1))[1:-1, 1:-1].ravel()
-    roomy = (depth_m - 0.5) * cells.step_m >= _CLEARANCE_M
+    walls = shapely.STRtree(shapely.linestrings(wall_ends(plan.walls)))
     kept = [p for p in plan.acceptance.points if not p.proposed or p.name in logged.values()]
     found: list[tuple[PointKind, np.ndarray]] = [(p.kind, np.array(p.position)) for p in kept]
 
@@ -71,21 +85,18 @@ def with_proposed_points(
     for area in areas_of(plan, cells):
         if not len(area.members):
             continue
-        members = area.members[roomy[area.members]] if roomy[area.members].any() else area.members
-        places = np.column_stack(
-            [cells.x[members % cells.columns], cells.y[members // cells.columns]]
-        )
+        members, places, room_m = _candidates(area.members, cells, walls)
         judged, size_m2 = area.requirement or not area.zone, len(area.members) * cells.step_m**2
         wanted = max(math.ceil(size_m2 / area_m2), least) if judged else 1
-        if len(found) + wanted > MAX_POINTS:
-            raise InputError(f"That would pass the limit of {MAX_POINTS:,} test points.")
+        if len(found) + wanted > _MOST_PROPOSED:
+            raise InputError(f"That makes over {_MOST_PROPOSED:,} points. Give each a larger area.")
         inside = np.isin([cell_of(place) for _, place in found], area.members)
         own = [each for each, is_inside in zip(found, inside, strict=True) if is_inside]
         taken = np.reshape([place for kind, place in own if kind != "weak"], (-1, 2))
         filling: PointKind = "zone" if area.zone else "even"
         found += [(filling, place) for place in _evenly(places, wanted - len(taken), taken)]
         weak = [place for kind, place in own if kind == "weak"]
-        badness = np.minimum(accuracy.judged_m.flat[members], 1e6) + 1e-6 * depth_m[members]
+        badness = np.minimum(accuracy.judged_m.flat[members], 1e6) + 1e-3 * room_m
         for number in range((3 if not area.zone else 1) if judged else 0):
             if number == len(weak) and badness.max() > -1:
                 weak.append(places[badness.argmax()])
@@ -93,23 +104,19 @@ def with_proposed_points(
             for place in weak[number : number + 1]:
                 badness[np.hypot(*(places - place).T) < _WEAK_APART_M] = -1
     return changed(
-        plan, points=(*kept, *_named(found[len(kept) :], {*logged, *(p.name for p in kept)}))
+        plan, points=(*kept, *_named(plan, found[len(kept) :], {*logged, *(p.name for p in kept)}))
     )
 
 
-def _named(found: list[tuple[PointKind, np.ndarray]], taken: set[str]) -> list[TestPoint]:
-    """Numbered along a walk that goes to and fro in bands, with the weak points last."""
-    places = np.reshape([place for _, place in found], (-1, 2))
-    band_m = max(math.sqrt(np.ptp(places, axis=0).prod() / len(found)), 1) if found else 1
-
-    def along_the_walk(entry: tuple[PointKind, np.ndarray]) -> tuple[bool, int, float]:
-        kind, (x, y) = entry
-        band = round((y - places[:, 1].min()) / band_m)
-        return kind == "weak", band, -x if band % 2 else x
-
-    names = {prefix: fresh_names(prefix, taken) for prefix in _PREFIXES.values()}
+def _named(
+    plan: Plan, found: list[tuple[PointKind, np.ndarray]], taken: set[str]
+) -> list[TestPoint]:
+    """Numbered along one walk. The weak points have a letter of their own."""
+    kinds = {str(number): kind for number, (kind, _) in enumerate(found)}
+    stops = [Node(str(n), as_point(place.round(2))) for n, (_, place) in enumerate(found)]
+    usual, weak = fresh_names("P", taken), fresh_names("B", taken)
     return [
-        TestPoint(next(names[_PREFIXES[kind]]), (round(x, 2), round(y, 2)), None, kind, True)
-        for kind, place in sorted(found, key=along_the_walk)
-        for x, y in [place.tolist()]
+        TestPoint(next(weak if kind == "weak" else usual), stop.position, None, kind, True)
+        for stop in walking_order(plan, stops)
+        for kind in [kinds[stop.name]]
     ]

@@ -17,7 +17,7 @@ from anchorplan.planning.areas import WHOLE_FLOOR, judged_zones
 from anchorplan.planning.requirements import SHARE_SLACK
 
 CONFIDENCE = 0.95
-WEAK_POINTS = "Picked for being bad"
+WEAK_POINTS = "Picked as bad"
 
 
 class Estimate(NamedTuple):

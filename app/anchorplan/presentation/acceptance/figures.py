@@ -10,7 +10,7 @@ from anchorplan.measured.acceptance.comparison import Comparison
 from anchorplan.measured.acceptance.observations import medians
 from anchorplan.measured.acceptance.verdicts import AreaVerdict, Sample
 from anchorplan.presentation.layer_image import round_up
-from anchorplan.presentation.plots import BLUE, ORANGE, Plot, series
+from anchorplan.presentation.plots import BLUE, GREY, ORANGE, Plot, series
 
 _MOST_DOTS, _CURVE_POINTS = 20_000, 400
 
@@ -32,9 +32,14 @@ def cdf_plot(area: AreaVerdict) -> Plot:
         series("Measured", steps_m * factor, shares(area.measured), ORANGE),
         series("Predicted", steps_m * factor, shares(area.predicted), BLUE, dashed=True),
     ]
-    marks = ((asked.peb_m * factor, f"{asked.coverage * 100:g} % required"),) if asked else ()
+    if asked:
+        corner = (
+            np.array([0, 1, 1]) * asked.peb_m * factor,
+            np.array([100, 100, 0]) * asked.coverage,
+        )
+        curves.insert(0, series("Required", *corner, GREY))
     titles = f"Horizontal error ({unit})", "Fixes within (%)"
-    return Plot(area.name, *titles, (0, end_m * factor), (0, 102), tuple(curves), marks)
+    return Plot(area.name, *titles, (0, end_m * factor), (0, 102), tuple(curves))
 
 
 class Scatter(NamedTuple):

@@ -76,36 +76,54 @@ def area_line(area: AreaVerdict) -> str:
     assert asked is not None
     if area.coverage is None:
         return f"{area.name} has no test point with readings."
-    line = (
+    return (
         f"{area.name}: {share_text(area.coverage.value)} of the fixes are within "
-        f"{error_text(asked.peb_m)}, where {asked.coverage * 100:g} % must be."
+        f"{error_text(asked.peb_m)}, where {asked.coverage * 100:g} % must be. "
+        + sureness_line(area)
     )
+
+
+def sureness_line(area: AreaVerdict) -> str:
+    if area.requirement is None or area.coverage is None:
+        return ""
+    spots, needed = area.measured.spots, spots_to_prove(area.requirement.coverage)
     if area.sure:
-        return f"{line} Its points are enough to tell."
-    needed = spots_to_prove(asked.coverage)
-    more = f"; a proof needs {needed} or more" if area.measured.spots < needed < math.inf else ""
-    return f"{line} With {counted(area.measured.spots, 'point')} there are too few to tell{more}."
+        return f"With {counted(spots, 'point')}, that is sure."
+    more = f"; a proof takes {needed}" if spots < needed < math.inf else ""
+    return f"Too few points to tell ({spots:,}{more})."
+
+
+def _beside(metres: float, other_m: float) -> str:
+    """Without its unit, if the other has the same."""
+    text = size_text(metres) if metres else "0"
+    return (
+        text.removesuffix(" " + size_text(other_m).rpartition(" ")[2])
+        if other_m < math.inf
+        else text
+    )
 
 
 def _bounded(estimate: Estimate) -> str:
-    if math.isnan(estimate.value):
-        return "–"
-    low = size_text(estimate.low) if estimate.low else "0"
-    if math.isinf(estimate.low):
-        return low
-    bounds = (
-        f"{low} to {size_text(estimate.high)}" if estimate.high < math.inf else f"{low} or more"
-    )
-    return size_text(estimate.value) + f" ({bounds})" * (bounds != "0 or more")
+    value, low, high = estimate
+    if math.isnan(value) or math.isinf(low) or (low, high) == (0, math.inf):
+        return size_text(value)
+    least, most = _beside(low, value), _beside(high, value)
+    return f"{size_text(value)} ({f'{least}–{most}' if high < math.inf else f'≥ {least}'})"
 
 
 def _share_bounded(share: Estimate) -> str:
     low, high = math.floor(share.low * 100), math.ceil(share.high * 100)
-    return f"{share_text(share.value)} ({low} to {high} %)"
+    return f"{share_text(share.value)} ({low}–{high})"
+
+
+def _pair(first_m: float, second_m: float) -> str:
+    if not math.isfinite(first_m):
+        return size_text(first_m)
+    return f"{_beside(first_m, second_m)} / {size_text(second_m)}"
 
 
 def pair_text(sample: Sample) -> str:
-    return " / ".join(size_text(sample.quantile_m(share)) for share in (0.5, 0.95))
+    return _pair(sample.quantile_m(0.5), sample.quantile_m(0.95))
 
 
 def area_rows(comparison: Comparison) -> Rows:
@@ -114,11 +132,11 @@ def area_rows(comparison: Comparison) -> Rows:
         return [
             area.name,
             {True: "Pass", False: "Fail", None: "Untested" if asked else "–"}[area.passed],
-            "–" if area.passed is None else "Yes" if area.sure else "Too few points",
+            "–" if area.passed is None else "Yes" if area.sure else "Too few",
             f"{area.measured.spots:,}",
             _share_bounded(within) if within else "–",
             *(_bounded(area.measured.quantile(share)) for share in (0.5, 0.95)),
-            pair_text(area.predicted) if area.predicted.spots else "–",
+            pair_text(area.predicted),
         ]
 
     header = "Area", "Result", "Sure", "Points", "Within", "CE50", "CE95", "Predicted"
@@ -139,7 +157,7 @@ def point_rows(comparison: Comparison) -> Rows:
             KIND_NAMES[point.kind],
             f"{fixes[n]:,.0f} of {epochs[n]:,}",
             *map(size_text, own_m[n]),
-            " / ".join(dict.fromkeys(map(size_text, planned_m[n]))),
+            _pair(*planned_m[n]),
         ]
         for n, point in enumerate(points)
     ]

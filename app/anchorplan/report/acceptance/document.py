@@ -19,7 +19,7 @@ from anchorplan.plan.lengths import LengthUnit, counted, format_length
 from anchorplan.plan.settings import MODE_LABELS, Site
 from anchorplan.presentation.acceptance import figures
 from anchorplan.presentation.acceptance import text as words
-from anchorplan.presentation.plots import BLUE, ORANGE
+from anchorplan.presentation.plots import BLUE
 from anchorplan.report.customer.document import pdf_bytes
 from anchorplan.report.customer.first_page import title_block, verdict_box
 from anchorplan.report.customer.options import PAPERS_MM, ReportOptions
@@ -38,7 +38,7 @@ _POINT, _WEAK = Symbol("Test point", INK, "cross"), Symbol("Picked as bad", "#b4
 _MOST_NAMED, _MOST_LINKS, _MOST_AREA_LINES, _MOST_DOTS = 150, 15, 4, 3000
 _HOW = (
     "Stand the tag at each point, at the height given, and step away. Log for 30 s, into a file "
-    "named after the point. Find the point ten times finer than the requirement. North is the top "
+    "named after the point. Measure to a tenth of the required accuracy. North is the top "
     "of this page; tapes are level, and meet a wall's drawn line at a right angle. x and y are in "
     "the positioning system's axes. If a point cannot be reached, move it and note where to."
 )
@@ -71,7 +71,7 @@ def write_test_sheet(plan: Plan, path: Path, options: ReportOptions, job: Job) -
         lengths_m = *axes.from_plan(point.position).tolist(), height_m
         x, y, height = (format_length(metres, options.unit, 2) for metres in lengths_m)
         tapes = [
-            f"{format_length(tape.length_m, options.unit, 2)} from the {tape.target}"
+            f"{format_length(tape.length_m, options.unit, 2)}\n{tape.target}"
             for tape in finder.tapes_from(point.position)
         ]
         kind = words.KIND_NAMES[point.kind]
@@ -103,6 +103,7 @@ def write_acceptance_report(
     with _document(comparison.plan, "acceptance test", path, options, job, notes) as pages:
         _verdict(pages, comparison)
         _signatures(pages)
+        _causes(pages, comparison)
         _evidence(pages, comparison, options.unit)
         _headed(pages, "Test points", words.point_rows(comparison), range(2, 6))
         if comparison.seen.range_m.size:
@@ -132,6 +133,9 @@ def _verdict(pages: Pages, comparison: Comparison) -> None:
         f"within CE95; “Predicted” gives both. {words.METHOD}"
     )
     _headed(pages, "Results by area", words.area_rows(comparison), range(3, 8), note)
+
+
+def _causes(pages: Pages, comparison: Comparison) -> None:
     pages.heading("Causes and remedies", 30)
     for finding in comparison.findings:
         pages.paragraph(f"{finding.title}. {finding.evidence} {finding.remedy}", bullet="•")
@@ -140,7 +144,7 @@ def _verdict(pages: Pages, comparison: Comparison) -> None:
 
 
 def _signatures(pages: Pages) -> None:
-    pages.heading("Acceptance", 150)
+    pages.heading("Acceptance", 140)
     pages.paragraph("☐  Accepted        ☐  Accepted with the remarks below        ☐  Not accepted")
     for labels in (["Remarks"], *([who, "Date", "Signature"] for who in ("Customer", "Installer"))):
         box = pages.take(36, after=4)
@@ -155,18 +159,21 @@ def _evidence(pages: Pages, comparison: Comparison, unit: LengthUnit) -> None:
     across_m = float(np.ptp(np.reshape(plan_bounds(plan) or (0, 0, 9, 9), (2, 2)), axis=0).max())
     factor = figures.readable_magnification(comparison)
     dots, outlines, _ = figures.scatter_of(comparison, factor)
-    dots = dots[:: len(dots) // _MOST_DOTS + 1, None] + np.array([(0, 0), (1e-4 * across_m, 0)])
+    ring = 0.0012 * across_m * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
+    dots = dots[:: len(dots) // _MOST_DOTS + 1, None] + ring
     markings = [
         Marking(Symbol("Predicted to hold 95 %", BLUE), outlines),
-        Marking(Symbol("Measured fixes", ORANGE, "dotted"), list(dots)),
+        Marking(Symbol("Measured fixes", "#9333ea"), list(dots)),
     ]
-    panel = replace(_map(plan, comparison.seen.points, unit), markings=markings)
-    pages.heading("Measured and predicted", (height := pages.panel_height(panel, 0.5)) + 20)
+    panel = replace(_map(plan, comparison.seen.points, unit), markings=markings, anchor_names=False)
+    pages.heading("Measured and predicted", (height := pages.panel_height(panel, 0.48)) + 20)
     if factor > 1:
         pages.paragraph(f"Errors are drawn {factor:g} times as large as they are.", SMALL, MUTED)
     pages.panel(panel, height)
     plot = PlotPanel(figures.cdf_plot(next(a for a in comparison.areas if a.measured.spots)))
-    pages.panel(plot, pages.panel_height(plot, 0.33))
+    pages.keep((height := pages.panel_height(plot, 0.27)) + 20)
+    pages.paragraph(f"{plot.caption}: the share of the fixes within a distance.", SMALL, MUTED)
+    pages.panel(plot, height)
 
 
 def _basis(pages: Pages, comparison: Comparison) -> None:

@@ -27,7 +27,9 @@ from anchorplan.presentation.acceptance.figures import Scatter
 from anchorplan.presentation.plots import BLUE, ORANGE
 
 _WEAK_COLOUR = "#d62728"
-_MOST_NAMED = 150
+_MOST_NAMED = 30
+# Around an anchor, for its name.
+_ANCHOR_ROOM = QRectF(-24, -30, 66, 42)
 
 
 class Marks:
@@ -35,11 +37,11 @@ class Marks:
 
     def __init__(self, context: Context) -> None:
         self.scatter: Scatter | None = None
-        self.magnification = 1.0
+
         self.survey: SelfSurvey | None = None
         self.picked: list[list[Point]] = []
         self.overlay = context.canvas.add_overlay(
-            self._paint, Z_MARKS, cached=lambda plan: plan.acceptance.points
+            self._paint, Z_MARKS, cached=lambda plan: (plan.acceptance.points, plan.anchors)
         )
 
     def _paint(self, painter: QPainter, view: Viewport) -> None:
@@ -54,39 +56,36 @@ class Marks:
                 painter.drawEllipse(view.to_screen(places[0]), 11, 11)
         if scatter := self.scatter:
             _paint_lines(painter, view, scatter.outlines, BLUE)
+        _paint_points(painter, view)
+        if scatter:
+            painter.setPen(pen(DARK))
+            painting.draw_segments(painter, view.to_pixels(scatter.biases.reshape(-1, 2)))
             dots = QPolygonF([QPointF(*xy) for xy in view.to_pixels(scatter.dots).tolist()])
             for colour, size in ((DARK, 4), (ORANGE, 2.5)):
                 painter.setPen(pen(colour, size))
                 painter.drawPoints(dots)
-            painter.setPen(pen(DARK))
-            painting.draw_segments(painter, view.to_pixels(scatter.biases.reshape(-1, 2)))
-            times = f", errors × {self.magnification:g}" * (self.magnification > 1)
-            caption = f"Dots: measured fixes. Ellipses: predicted for 95 %{times}"
-            painting.draw_caption(painter, view, caption, line=3)
-        _paint_points(painter, view)
 
     def _paint_survey(self, painter: QPainter, view: Viewport, survey: SelfSurvey) -> None:
         found = [(each, each.ellipse) for each in survey.anchors if each.ellipse]
         _paint_lines(painter, view, [e.outline(each.position) for each, e in found], BLUE)
         shifts = [np.array([each.anchor.position, each.position]) for each, _ in found]
         _paint_lines(painter, view, shifts, ORANGE)
-        painting.draw_caption(painter, view, "Ellipses: the anchors as built, at 95 %", line=3)
 
 
 def _paint_lines(painter: QPainter, view: Viewport, lines: list[np.ndarray], colour: str) -> None:
     path = painting.lines_path(map(view.to_pixels, lines))
-    for stroke in (pen(LIGHT, 3.5), pen(colour, 1.5)):
+    for stroke in (pen(LIGHT, 2.6), pen(colour, 1.2)):
         painter.strokePath(path, stroke)
 
 
 def _paint_points(painter: QPainter, view: Viewport) -> None:
-    """A name is left out where it would cover another."""
+    """Names show once few points are in view, where they cover no other."""
     left, bottom, right, top = view.bounds
     points = view.plan.acceptance.points
     points = tuple(
         p for p in points if left < p.position[0] < right and bottom < p.position[1] < top
     )
-    taken: list[QRectF] = []
+    taken = [_ANCHOR_ROOM.translated(view.to_screen(a.position)) for a in view.plan.anchors]
     for point in points:
         at = view.to_screen(point.position)
         colour = QColor(_WEAK_COLOUR if point.kind == "weak" else DARK)

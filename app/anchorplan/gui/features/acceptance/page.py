@@ -15,7 +15,7 @@ from anchorplan.presentation.acceptance.text import Rows
 
 
 class Page(QWidget):
-    """A row of buttons over parts that share the width."""
+    """Parts that share the width, with a row of buttons over the first."""
 
     title = ""
 
@@ -42,8 +42,10 @@ class Page(QWidget):
             self.buttons[text].setEnabled(bool(on))
 
     def lay_out(self, *parts: tuple[QWidget, int], beside: QWidget | None = None) -> None:
-        share_width(splitter := QSplitter(), *parts)
-        stack(self, row(*self.buttons.values(), beside), splitter, stretched=splitter)
+        (main, percent), *others = parts
+        first = stack(QWidget(), row(*self.buttons.values(), beside), main, stretched=main)
+        share_width(splitter := QSplitter(), (first, percent), *others)
+        stack(self, splitter, stretched=splitter, margin_px=0)
 
     def show_rows(self, rows: Rows | None, subjects: Sequence[Any] = ()) -> None:
         """Text with units does not sort as its figures do."""

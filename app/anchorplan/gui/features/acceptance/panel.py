@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QLabel, QTabWidget, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.gui.context import Context
@@ -19,14 +19,12 @@ from anchorplan.measured.acceptance.comparison import Comparison, compare
 from anchorplan.plan.lengths import counted
 from anchorplan.presentation.acceptance import figures
 from anchorplan.presentation.acceptance import text as words
+from anchorplan.presentation.plots import BLUE, ORANGE
 
 _KEY = "acceptance"
 _PAGES = PointsPage, LogsPage, VerdictPage, CausesPage, LinksPage, CalibrationPage, SurveyPage
-_MAGNIFICATIONS = {
-    0: "Errors to fit",
-    1: "True size",
-    **{n: f"Errors × {n}" for n in (2, 5, 10, 20)},
-}
+_MAGNIFICATIONS = {0: "To fit", 1: "True size", **{n: f"× {n}" for n in (2, 5, 10, 20)}}
+_MAP_KEY = f'<font color="{ORANGE}">●</font> measured <font color="{BLUE}">◯</font> predicted'
 
 
 class AcceptancePanel(QWidget):
@@ -36,13 +34,16 @@ class AcceptancePanel(QWidget):
         self.comparison: Comparison | None = None
         self.marks, self.tabs, self.headline = Marks(context), QTabWidget(), bold(ElidedLabel())
         self.pages = {kind.title: kind(context, self.marks) for kind in _PAGES}
-        self.magnification = ChoiceField(_MAGNIFICATIONS)
+        self.magnification, self.key = ChoiceField(_MAGNIFICATIONS), QLabel(_MAP_KEY)
+        self.key.setToolTip(
+            "Dots are measured fixes. An ellipse is predicted to hold 95 % of them."
+        )
         self.magnification.setAccessibleName("How large errors are drawn on the plan")
-        self.magnification.setMinimumContentsLength(11)
+        self.magnification.setMinimumContentsLength(9)
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
         self.tabs.setDocumentMode(True)
-        self.tabs.setCornerWidget(options_row(self.magnification))
+        self.tabs.setCornerWidget(options_row(self.key, self.magnification))
         stack(self, self.headline, self.tabs, stretched=self.tabs, margin_px=0)
         self.tabs.currentChanged.connect(self._show_page)
         self.magnification.edited.connect(self._show_scatter)
@@ -81,9 +82,9 @@ class AcceptancePanel(QWidget):
 
     def _take(self, comparison: Comparison) -> None:
         causes = f" {counted(len(comparison.findings), 'cause')} found." * bool(comparison.findings)
-        left_out = " Some readings are left out: see Logs." * bool(comparison.seen.notes)
+        noted = " See the notes under Logs." * bool(comparison.notes)
         line = f"{words.verdict_line(comparison)} {words.figures_line(comparison)}"
-        self._show(comparison, line + causes + left_out)
+        self._show(comparison, line + causes + noted)
 
     def _refuse(self, error: InputError) -> None:
         self._show(None, str(error))
@@ -96,12 +97,12 @@ class AcceptancePanel(QWidget):
 
     def _show_scatter(self) -> None:
         found, marks = self.comparison, self.marks
-        self.magnification.setEnabled(found is not None)
-        if found:
-            marks.magnification = self.magnification.value() or figures.readable_magnification(
-                found
-            )
-        marks.scatter = figures.scatter_of(found, marks.magnification) if found else None
+        for part in (self.magnification, self.key):
+            part.setEnabled(found is not None)
+        fitting = figures.readable_magnification(found) if found else 1
+        self.magnification.setItemText(0, f"To fit: × {fitting:g}")
+        factor = self.magnification.value() or fitting
+        marks.scatter = figures.scatter_of(found, factor) if found else None
         marks.overlay.refresh()
 
     def _show_page(self) -> None:

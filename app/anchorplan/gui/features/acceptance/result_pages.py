@@ -32,7 +32,7 @@ class VerdictPage(Page):
         self.add("Report…", "file-sign", tip, partial(actions.write_report, self.context))
         self.table.setToolTip(plain_tip(words.METHOD))
         self.table.picked.connect(self._show_area)
-        self.lay_out((self.table, 68), (self.plot, 32), beside=self.detail)
+        self.lay_out((self.table, 73), (self.plot, 27), beside=self.detail)
 
     def refresh(self, plan: Plan) -> None:
         self.show_rows(words.area_rows(self.comparison) if self.comparison else None)
@@ -42,7 +42,7 @@ class VerdictPage(Page):
     def _show_area(self) -> None:
         area = self.comparison and self.comparison.areas[self.picked() or 0]
         self.plot.show_plot(figures.cdf_plot(area) if area and area.measured.spots else None)
-        self.detail.setText(words.area_line(area) if area and area.requirement else "")
+        self.detail.setText(words.sureness_line(area) if area else "")
 
 
 class CausesPage(Page):
