@@ -32,7 +32,7 @@ class NetworkMarks(QObject):
         self._context, canvas = context, context.canvas
         self.verdict: NetworkVerdict | None = None
         self.shown = {"time", "cables"}
-        self._lines = canvas.add_overlay(self._paint_lines, Z_WALLS + 1.5, cached=True)
+        self._lines = canvas.add_overlay(self._paint_lines, Z_WALLS + 0.7, cached=True)
         hidden = canvas.hidden_kinds
         context.menus.add_switch(
             "Switches and trays",
