@@ -102,7 +102,7 @@ def _tell_of_views(building: Building, unit_m: float, account: Account) -> None:
     account.views = [crop_box(hull) for hull in placed]
     if others := building.other_views:
         told = f"Left out as elevations, details or other storeys: {counted(len(others), 'view')}."
-        if any(view.is_plan for view in others):
+        if any(x.is_plan and (x.area_m2 > _LARGE_BLOCK_M2 or x.hull.length > 30) for x in others):
             place = shapely.union_all([view.hull.exterior for view in others])
             account.doubt(f"{told} Check that the right one was kept.", place)
         else:

@@ -30,6 +30,7 @@ from anchorplan.formats.importing.recognition.room_outlines import (
 from anchorplan.formats.importing.recognition.rooms import (
     SKIN_M,
     Space,
+    is_used_room,
     outline_of,
     rooms_of,
     yards_of,
@@ -210,7 +211,8 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
     floor = drawn if is_whole else grown(shapely.MultiPolygon(list(free)), SKIN_M)
     if building.floor_is_drawn:
         floor, spaces = shapely.union(floor, drawn), [replace(space, reason="") for space in spaces]
-    voids = voids_among(outlined, floor, doors)
+    names = [text.position for text in building.linework.texts if is_used_room(text)]
+    voids = voids_among(outlined, floor, shapely.MultiPoint([*doors.mean(axis=1), *names]))
     spaces = [*(Space(void, reason="void") for void in voids), *spaces, *yards_of(building.outline)]
     floor -= grown(shapely.union_all([space.area for space in spaces if space.reason]), 3 * SKIN_M)
     floor -= structure.racks if obstacles is None else structure.racks | obstacles

@@ -25,8 +25,8 @@ def thin_out(lines: Linework) -> None:
     first = np.flatnonzero(np.diff(lines.stroke[pieces], prepend=-1))
     starts, counts = lines.ends[pieces, 0], np.diff([*first, len(pieces)])
     size = (np.maximum.reduceat(starts, first) - np.minimum.reduceat(starts, first)).max(axis=1)
-    is_box = (counts == 4) & (np.minimum.reduceat(lines.length[pieces], first) > 0.6 * size)
-    is_symbol = (size < _COLUMN_M[1]) & (counts > 1) & ~is_box & ~lines.filled[pieces[first]]
+    is_box = (counts == 4) & (np.maximum.reduceat(lines.length[pieces], first) > 0.65 * size)
+    is_symbol = (size < _COLUMN_M[1]) & (counts > 2) & ~is_box & ~lines.filled[pieces[first]]
     lines.role[pieces[np.repeat(is_symbol, counts)]] = Role.FURNITURE
 
 
@@ -50,6 +50,9 @@ def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
     apart = ~shapely.contains(hulls[one], shapely.centroid(hulls[is_small][other]))
     apart &= ~shapely.contains(hulls[is_small][other], shapely.centroid(hulls[one]))
     has_company = np.isin(np.arange(len(groups)), one[apart])
+    # Columns stand in pairs at a joint.
+    unlike = np.abs(shapely.area(hulls[one]) - shapely.area(hulls[is_small][other])) > 0.01
+    has_other_company = np.isin(np.arange(len(groups)), one[apart & unlike])
     drawn_m = np.array([lines.length[group].sum() for group in groups])
     is_closed = drawn_m > 0.97 * shapely.length(hulls)
     is_outline = is_closed & (drawn_m < 1.05 * shapely.length(hulls))
@@ -59,8 +62,11 @@ def sort_free_standing(lines: Linework, has_two_faces: bool, job: Job) -> None:
     is_filled, wall_pen = lines.filled[first], np.isin(lines.style[first], lines.style[walls])
     is_unknown = np.array([(lines.role[group] == Role.UNKNOWN).all() for group in groups], bool)
     is_column = is_small & is_closed & ~is_label & (long < _COLUMN_M[1]) & (long < 2.5 * short)
-    is_column &= (shapely.area(hulls) > 0.7 * short * long) & (is_filled | ~has_company)
-    is_column &= (wall_pen & is_outline) | _stand_in_a_grid(hulls, is_column, job)
+    is_column &= (shapely.area(hulls) > 0.7 * short * long) & (is_filled | ~has_other_company)
+    in_grid = _stand_in_a_grid(hulls, is_column, job)
+    style = lines.style[first]
+    in_grid |= (np.bincount(style, in_grid) > 0.3 * np.bincount(style))[style]
+    is_column &= (wall_pen & is_outline & (is_filled | ~has_company)) | in_grid
     is_block = inside & is_unknown & wall_pen & ~has_company & (long > _SHORTEST_BLOCK_M)
     is_block &= (short > 0.6) & (short < 5) & is_closed
     is_furniture = is_small & ~is_column & ~is_filled & (short > 0.42) & has_company
@@ -105,7 +111,7 @@ def _stand_in_a_grid(hulls: np.ndarray, likely: np.ndarray, job: Job) -> np.ndar
     centres = shapely.centroid(hulls[chosen])
     one, other = pairs_within(centres, centres, 3.5, job)
     crowded = one[
-        (size[one] == size[other]) & (shapely.distance(centres[one], centres[other]) > 0.1)
+        (size[one] == size[other]) & (shapely.distance(centres[one], centres[other]) > 0.9)
     ]
     _, kind, counts = np.unique(size, return_inverse=True, return_counts=True)
     close = np.bincount(kind[np.unique(crowded)], minlength=len(counts))

@@ -13,7 +13,7 @@ from anchorplan.formats.importing.recognition.rooms import SKIN_M
 from anchorplan.formats.importing.segments import directions, lengths
 
 MASONRY_FROM_M = 0.17
-_SOUNDINGS_M = np.concatenate([np.arange(0.005, 0.5, 0.01), np.arange(0.5, 2.05, 0.05)])
+_SOUNDINGS_M = np.concatenate([np.arange(0.02, 0.25, 0.01), np.arange(0.25, 2.05, 0.06)])
 _USUAL = {Role.DOOR: "wood", Role.WINDOW: "glass", Role.COLUMN: "concrete", Role.RACK: "rack"}
 
 
@@ -77,7 +77,7 @@ def thickness_and_place(
                 for sign, d in zip((1, -1), sides, strict=True)
             ]
         )
-        depths.append(sum(sides) - 2 * SKIN_M - 0.01)
+        depths.append(sum(sides) - 2 * SKIN_M - 0.005)
         outer.append(~shapely.contains_xy(outline, beyond[..., 0], beyond[..., 1]).all(axis=0))
     # The end of a wall is as wide as that wall is thick.
     return np.minimum(np.median(depths, axis=0), lengths(ends)), np.sum(outer, axis=0) >= 2

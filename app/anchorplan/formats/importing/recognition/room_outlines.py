@@ -56,11 +56,10 @@ def outlined_rooms(lines: Linework, barrier: shapely.Geometry) -> shapely.Geomet
 
 
 def voids_among(
-    rooms: shapely.Geometry, floor: shapely.Geometry, doors: np.ndarray
+    rooms: shapely.Geometry, floor: shapely.Geometry, signs_of_use: shapely.Geometry
 ) -> list[shapely.Polygon]:
-    """Where nearly all the floor is outlined, a wide area without an outline or a door is open."""
+    """Where nearly all the floor is outlined, a wide area with no sign of use is a void."""
     if rooms.area < 0.85 * floor.area:
         return []
     voids = polygons_in(grown(grown(floor - rooms, -_CORRIDOR_M / 2), _CORRIDOR_M / 2))
-    ways_in = shapely.multilinestrings(doors)
-    return [x for x in voids if x.area > _SMALLEST_VOID_M2 and not x.dwithin(ways_in, 0.5)]
+    return [x for x in voids if x.area > _SMALLEST_VOID_M2 and not x.dwithin(signs_of_use, 0.3)]

@@ -118,6 +118,10 @@ def name_in(text: Text) -> str:
     return next((row for row in rows if row.isprintable() and is_room_name(row)), "")
 
 
+def is_used_room(text: Text) -> bool:
+    return bool(name := name_in(text)) and not names_no_floor(name)
+
+
 def _names(areas: list[shapely.Polygon], texts: Sequence[Text]) -> list[str]:
     """The largest lettering in each room; of several, the nearest to its middle."""
     named = [text for text in texts if name_in(text)]

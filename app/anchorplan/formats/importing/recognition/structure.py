@@ -178,7 +178,9 @@ def _in_gaps(
     symbols = np.delete(symbols, pairs_within(shapes, shapely.linestrings(found), 0.15, job)[0])
     tree = shapely.STRtree(shapely.linestrings(lines.ends[symbols]))
     gap, symbol = tree.query(gaps.shapes(0.1), "intersects")
-    fits = np.abs(np.log(lines.length[symbols[symbol]] / gaps.length[gap] * 1.4)) < 0.5
+    share = lines.length[symbols[symbol]] / gaps.length[gap]
+    # Two leaves may share a doorway, and then both are there.
+    fits = (share < 1.25) & ((share > 0.7) | ((share > 0.4) & _at_both_ends(gaps, tree)[gap]))
     door = np.full(len(gaps), -1)
     door[gap[fits]] = symbols[symbol[fits]]
     is_door = (door >= 0) & (gaps.length < _WIDEST_DOOR_M)
@@ -192,6 +194,11 @@ def _in_gaps(
     ends = gaps.stretched(SKIN_M)
     doors = openings.one_line_each(Lines(ends, door)[is_door], ends[:0], job)
     return doors, openings.one_line_each(Lines(ends, window)[is_window], doors.ends, job)
+
+
+def _at_both_ends(gaps: Strips, symbols: shapely.STRtree) -> np.ndarray:
+    ends = symbols.query(shapely.points(gaps.middles.reshape(-1, 2)), "dwithin", 0.3)[0]
+    return np.bincount(np.unique(ends) // 2, minlength=len(gaps)) == 2
 
 
 def _racks(lines: Linework) -> tuple[shapely.Geometry, Lines]:

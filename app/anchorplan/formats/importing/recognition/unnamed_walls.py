@@ -142,7 +142,7 @@ def _faces(lines: Linework, pieces: np.ndarray, job: Job) -> tuple[np.ndarray, n
     plain = np.zeros(len(pieces), int)
     merged = merge_collinear(Lines(lines.ends[pieces], plain), 0.005, job).ends
     plain, is_filled = plain[: len(merged)], bool(lines.filled[pieces].all())
-    strips = _connected(find_strips(merged, plain, job), is_filled, job)
+    strips = _connected(find_strips(merged, plain, job), lengths(merged), is_filled, job)
     own = lines.having(Role.UNKNOWN)
     own = own[np.isin(lines.style[own], lines.style[pieces]) & (lines.length[own] > _DETAIL_M)]
     bodies = np.append(strips.shapes(0.02, strips.width + 0.02), _thick_walls(merged))
@@ -186,7 +186,7 @@ def _thick_walls(ends: np.ndarray) -> np.ndarray:
     return shapely.buffer(bodies[winds | is_pier], 0.02, join_style="mitre")
 
 
-def _connected(strips: Strips, is_filled: bool, job: Job) -> Strips:
+def _connected(strips: Strips, face_m: np.ndarray, is_filled: bool, job: Job) -> Strips:
     """Long strips are walls, and so is a short one that continues a wall or ends on it."""
     size, width, way = strips.length, strips.width, directions(strips.middles)
     kept = size > (np.maximum(1, 3 * width) if is_filled else np.maximum(_SURE_LENGTH_M, 5 * width))
@@ -195,8 +195,8 @@ def _connected(strips: Strips, is_filled: bool, job: Job) -> Strips:
     onward = strips.shapes(-0.02, _WIDEST_OPENING_M)
     one, other = pairs_within(onward, strips.shapes(0.06, 0.06), 0.0, job)
     aside = np.abs(seen_from(strips.middles[one], strips.middles[other])[1]).max(axis=1)
-    alike = np.abs(width[one] - width[other]) < 0.02 + 0.15 * width[one]
-    in_line = alike & (aside < 0.05)
+    alike = np.abs(width[one] - width[other]) < 0.01 + 0.15 * width[one]
+    in_line = alike & (aside < 0.03)
     middles = shapely.linestrings(strips.middles)
     touch = shapely.distance(middles[one], middles[other]) < width[one] + width[other] + 0.05
     turns = touch & (np.abs(cross(way[one], way[other])) > 0.04)
@@ -204,9 +204,16 @@ def _connected(strips: Strips, is_filled: bool, job: Job) -> Strips:
     row = linked_groups(len(strips), one[in_line & touch], other[in_line & touch])
     kept |= (np.bincount(row, size)[row] > 2 * _SURE_LENGTH_M) & (width < 0.2) & (size > 0.6)
     is_slim = ((width <= _PARTITION_M) & (size > 2 * width)) | is_filled
+    # A short edge beside the face of a wall is furniture.
+    is_slim &= ~np.isin(strips.faces, strips.faces[kept]).any(axis=1)
+    is_matched = size > 0.85 * face_m[strips.faces].min(axis=1)
+    gap = np.hypot(*(strips.middles[one, :, None] - strips.middles[other, None]).T).min(axis=(0, 1))
+    turns &= (np.abs(cross(way[one], way[other])) > 0.95) | (gap < width[one] + width[other])
     one, other = np.concatenate([one, other]), np.concatenate([other, one])
     in_line, turns, alike = np.tile(in_line, 2), np.tile(turns, 2), np.tile(alike, 2)
-    leads = in_line | (turns & (is_slim[other] | (alike & (size[other] > width[other]))))
+    leads = (in_line & (is_matched[other] | (size[other] > 1))) | (
+        turns & is_matched[other] & (is_slim[other] | (alike & (size[other] > width[other])))
+    )
     one, other = one[leads], other[leads]
     while len(new := other[kept[one] & ~kept[other]]):
         kept[new] = True
