@@ -26,6 +26,7 @@ from anchorplan.formats.importing.layer_names import (
     find_layers,
     suggest_material,
 )
+from anchorplan.formats.importing.line_count import refuse_too_many_lines
 from anchorplan.formats.importing.revision import revise, settings_of
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
@@ -40,6 +41,11 @@ _SMALLEST_CROP_M = 1.5
 
 def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
     anchors = options.anchors and read_anchor_list(options.anchors)
+    if not options.crop:
+        entries = options.layers and options.layers.split(",")
+        refuse_too_many_lines(
+            options.drawing, entries and [x.split("=")[0].strip() for x in entries]
+        )
     start, sketch, choices = _prepare(options, job.part(0, 0.7))
     if not (choices.wall_layers(sketch) or sketch.picture):
         names = ", ".join(layer.name for layer in sketch.layers[:30])

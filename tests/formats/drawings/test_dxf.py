@@ -238,6 +238,11 @@ def test_a_million_wall_lines_are_refused(document, space, tmp_path):
     assert "limit of 400,000" in refusal(saved(document, tmp_path))
 
 
+def test_too_many_plain_lines_are_refused_unparsed(tmp_path):
+    text = "0\nSECTION\n2\nENTITIES\n" + "0\nLINE\n5\nA\n8\nWalls\n" * 400_001
+    assert "400,001 lines, past the limit" in refusal(written(tmp_path, "cut.dxf", text))
+
+
 def test_a_line_that_ends_nowhere_is_skipped_and_reported(tmp_path):
     document = room_dxf()
     document.modelspace().add_line((0, 0), (math.nan, 1), WALLS)

@@ -17,6 +17,7 @@ from anchorplan.formats.importing.cleanup import Lines
 from anchorplan.formats.importing.known_floor import correcting_zones, room_zones
 from anchorplan.formats.importing.recognition.building import Building, recognise
 from anchorplan.formats.importing.recognition.linework import Role
+from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
 from anchorplan.formats.importing.units import Cues, scale_name, spoken
 from anchorplan.geometry.shapes import valid_area
@@ -31,6 +32,7 @@ from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_EXTENT_M
 
 _KINDS: dict[Role, Literal["door", "window"]] = {Role.DOOR: "door", Role.WINDOW: "window"}
+_THINNEST_WALL_M = 0.05
 _SMALLEST_BUILDING_M = 2.0
 
 
@@ -135,6 +137,9 @@ def _with_thickness(lines: Lines, choices: Choices, account: Account, job: Job) 
             f"Recognised {counted(len(pairs.lines), 'wall')} drawn as two faces, typically "
             f"{np.median(pairs.thickness_m) * 100:.3g} cm thick. {outcome}."
         )
+    is_usual = pairs.thickness_m >= _THINNEST_WALL_M
+    if len(pairs.lines) > 50 and np.average(is_usual, weights=lengths(pairs.lines.ends)) < 0.4:
+        account.warnings.append("Most walls come out under 5 cm thick. Check the unit or scale.")
     if choices.centre_lines:
         return centre_lines(lines, pairs, job)
     return ThickWalls(lines, np.zeros(len(lines)))

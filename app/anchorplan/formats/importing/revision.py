@@ -10,7 +10,13 @@ import shapely
 from anchorplan.formats.importing.account import Account
 from anchorplan.formats.importing.alignment import SAME_WALL_M, Alignment, Move, align
 from anchorplan.formats.importing.known_floor import is_correcting
-from anchorplan.formats.importing.segments import cross, directions, lengths, points_along
+from anchorplan.formats.importing.segments import (
+    cross,
+    directions,
+    lengths,
+    points_along,
+    stretches,
+)
 from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
@@ -75,7 +81,7 @@ def revise(old: Plan, imported: Plan, account: Account, job: Job) -> Revision:
 
 def _counterparts(ends: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For short stretches of each wall: that wall, and the other that lies there, or -1."""
-    points, own = points_along(ends, _STEP_M, most=100_000)
+    points, own = points_along(ends, _STEP_M)
     tree, spots = shapely.STRtree(shapely.linestrings(others)), shapely.points(points)
     spot, met = tree.query(spots, "dwithin", SAME_WALL_M)
     order = np.argsort(-shapely.distance(spots[spot], tree.geometries[met]), kind="stable")
@@ -86,19 +92,14 @@ def _counterparts(ends: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def _unmatched(ends: np.ndarray, others: np.ndarray) -> np.ndarray:
-    own, found = _counterparts(ends, others)
-    step = ((ends[:, 1] - ends[:, 0]) / np.bincount(own, minlength=len(ends))[:, None])[own]
-    starts = ends[own, 0] + (np.arange(len(own)) - np.searchsorted(own, own))[:, None] * step
-    return np.stack([starts, starts + step], axis=1)[found < 0]
+    return stretches(ends, _STEP_M)[0][_counterparts(ends, others)[1] < 0]
 
 
 def _mostly_on(walls: tuple[Wall, ...], others: tuple[Wall, ...]) -> list[int]:
     """For each wall, the other that most of it lies on, or -1."""
     own, found = _counterparts(wall_ends(walls), wall_ends(others))
-    stretches = np.split(found, np.flatnonzero(np.diff(own)) + 1) if walls else []
-    return [
-        int(np.bincount(each + 1, np.where(each < 0, 0.5, 1)).argmax()) - 1 for each in stretches
-    ]
+    by_wall = np.split(found, np.flatnonzero(np.diff(own)) + 1) if walls else []
+    return [int(np.bincount(each + 1, np.where(each < 0, 0.5, 1)).argmax()) - 1 for each in by_wall]
 
 
 def _carried_over(old: tuple[Wall, ...], new: tuple[Wall, ...]) -> tuple[tuple[Wall, ...], int]:

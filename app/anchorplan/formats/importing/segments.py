@@ -77,6 +77,13 @@ def points_along(
     return segments[which, 0] + shares[:, None] * (segments[which, 1] - segments[which, 0]), which
 
 
+def stretches(segments: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The segments cut into equal stretches no longer than `step`, and the segment of each."""
+    middles, which = points_along(segments, step)
+    half = np.diff(segments, axis=1)[which] / (2 * np.bincount(which)[which, None, None])
+    return middles[:, None] + half * np.array([[-1], [1]]), which
+
+
 def clipped(segments: np.ndarray, box: Bounds) -> tuple[np.ndarray, np.ndarray]:
     """The parts inside the box or on its edge, and which segments have such a part."""
     start, step = segments[:, 0], segments[:, 1] - segments[:, 0]

@@ -107,14 +107,18 @@ def mark_frames(lines: Linework, job: Job) -> bool:
         if not _is_bare_rectangle(lines, group, hull):
             break
         within = [x for x in groups[index + 1 : index + 40] if hull.contains(lines.hull(x))]
-        inner = [x for x in within if lines.hull(x).area < 0.8 * hull.area]
-        rim = np.concatenate([group, *(x for x in within if lines.hull(x).area >= 0.8 * hull.area)])
-        likely = [np.concatenate(inner), *inner[:3]] if inner else []
+        rest = np.concatenate([pieces[:0], *within])
+        core = hull.buffer(-max(_WALL_M[1], 0.04 * hull.area**0.5))
+        is_inner = shapely.intersects_xy(core, *lines.ends[rest].mean(axis=1).T)
+        apart = [x for x in within if lines.hull(x).area < 0.8 * hull.area]
+        is_inner |= np.isin(rest, np.concatenate([rest[:0], *apart]))
+        rim, inner = np.append(group, rest[~is_inner]), rest[is_inner]
+        likely = [inner, inner[lines.role[inner] == Role.WALL], *apart[:3]]
         if not any(_surrounds_building(lines, rim, each, job) for each in likely):
             break
         is_apart = len(lines.having(Role.WALL)) and (lines.role[group] == Role.UNKNOWN).all()
         lines.role[group] = Role.FRAME
-        doubtful |= len(rim) < 7 and not is_apart
+        doubtful |= len(group) < 7 and len(rim) < 12 and not is_apart
     return doubtful
 
 
@@ -140,6 +144,9 @@ def _surrounds_building(lines: Linework, rim: np.ndarray, inner: np.ndarray, job
     has_walls = strips.length.sum() > 0.7 * building.length and _is_walled_in(
         strips.middles, building
     )
+    leaves = lines.ends[lines.having(Role.DOOR), 0]
+    has_doors = shapely.contains_xy(building, *leaves.T).sum() > max(30, 0.95 * len(leaves))
+    has_walls |= has_doors and strips.length.sum() > building.length
     if find_strips(lines.ends[rim], lines.style[rim], job).length.sum() > 0.8 * frame.length:
         # Two lines all round are a wall, unless what stands inside is plainly the building.
         return bool(

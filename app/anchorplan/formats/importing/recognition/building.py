@@ -37,7 +37,7 @@ from anchorplan.formats.importing.recognition.rooms import (
 )
 from anchorplan.formats.importing.recognition.sheet_views import View, is_another_view, views_of
 from anchorplan.formats.importing.recognition.structure import Structure, structure_of
-from anchorplan.formats.importing.segments import TooDenseError, lengths
+from anchorplan.formats.importing.segments import TooDenseError, lengths, stretches
 from anchorplan.geometry.floor import floor_of
 from anchorplan.geometry.shapes import grown, polygons_in, valid_area, without_holes
 from anchorplan.jobs import Job
@@ -78,8 +78,9 @@ class Building:
     assumed_rack_height_m: float | None = None
 
     def stray_walls(self) -> np.ndarray:
-        """The walls that stand away from all that is enclosed."""
+        """The stretches of wall that stand away from all that is enclosed."""
         ends = self.structure.lines.ends[self.structure.having(Role.WALL, Role.WINDOW)]
+        ends = stretches(ends, 1.0)[0]
         enclosed = self.outline - self.structure.barrier
         shapely.prepare(enclosed)
         return ends[~shapely.dwithin(enclosed, shapely.points(ends.mean(axis=1)), _STRAY_M)]
@@ -147,13 +148,13 @@ def _main_view(
     elsewhere = _away_from(structure, lines) & has_two_faces
     if others:
         views = [view for view in views if view not in others]
-        hulls = shapely.union_all([view.hull for view in others]) - views[0].hull
-        elsewhere |= shapely.intersects_xy(hulls, *lines.ends.mean(axis=1).T) & ~lines.fixed
-    lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
+        kept = shapely.union_all([view.hull for view in views]).buffer(1.0)
+        elsewhere |= ~shapely.intersects_xy(kept, *lines.ends.mean(axis=1).T) & ~lines.fixed
     is_named = any(
         kind_of(x.layer, x.traits) == "window" and not x.layer.hidden for x in lines.parts
     )
     found = not is_named and mark_windows_in_walls(lines, structure.barrier, structure.outline, job)
+    lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
     if elsewhere.any() or found:
         structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))
     return structure, views, others
@@ -191,13 +192,8 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
     if building.floor_is_drawn:
         known = without_holes(grown(drawn, SKIN_M))
         building.outline = known if is_whole else known | building.outline
-    elif (
-        lengths(building.stray_walls()).sum()
-        > _MOST_STRAY_SHARE * lengths(structure.lines.ends).sum()
-    ):
-        building.is_open = True
-        between = grown(_floor_between(structure.lines.ends), SKIN_M)
-        building.outline = without_holes(between | building.outline)
+    else:
+        _close_open_outline(building)
     doorways = structure.gaps[structure.facing | (structure.gaps.length < _DOORWAY_M)]
     doors = structure.lines.ends[structure.having(Role.DOOR)]
     spaces = rooms_of(building.outline, structure.barrier, doorways, doors, building.linework.texts)
@@ -225,6 +221,14 @@ def _find_floor(building: Building, sketch: Sketch, choices: Choices, unit_m: fl
                 floor = floor | area if is_floor else floor - area
                 break
     building.floor, building.spaces = valid_area(floor), spaces
+
+
+def _close_open_outline(building: Building) -> None:
+    """Where much of the wall bounds nothing, the plan's own rule for open outlines serves."""
+    ends = building.structure.lines.ends
+    if lengths(building.stray_walls()).sum() > _MOST_STRAY_SHARE * lengths(ends).sum():
+        guess = grown(_floor_between(ends), SKIN_M)
+        building.is_open, building.outline = True, without_holes(guess | building.outline)
 
 
 def _floor_between(ends: np.ndarray) -> shapely.Geometry:

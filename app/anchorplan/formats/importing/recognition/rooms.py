@@ -41,8 +41,14 @@ def barrier_of(ends: np.ndarray, solid: shapely.Geometry) -> shapely.Geometry:
 
 def outline_of(barrier: shapely.Geometry, gaps: Strips) -> shapely.Geometry:
     """All that the walls enclose once their gaps are closed, the walls included."""
-    closed = shapely.union_all([without_holes(barrier), *gaps.shapes(0, 0.05)])
-    outline = without_holes(closed)
+    solid = without_holes(barrier)
+    outline = without_holes(shapely.union_all([solid, *gaps.shapes(0, 0.05)]))
+    # A gap with open air on both sides closes nothing.
+    sides = shapely.get_coordinates(gaps.shapes(0.2)).reshape(-1, 5, 2)[:, :4]
+    sides = sides.reshape(-1, 2, 2, 2).mean(axis=2)
+    closing = shapely.intersects_xy(outline, sides[..., 0], sides[..., 1]).any(axis=1)
+    if not closing.all():
+        outline = without_holes(shapely.union_all([solid, *gaps[closing].shapes(0, 0.05)]))
     # Not every gap lies straight ahead of a wall's end.
     for reach_m in _GAP_REACHES_M:
         swollen = grown(outline, reach_m)
