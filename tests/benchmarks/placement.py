@@ -1,17 +1,14 @@
-"""Placement against a regular grid, random layouts and differential evolution.
+"""Placement by the bound against a regular grid, random layouts and differential evolution.
 
-    python tests/benchmarks/placement.py [room|office|warehouse|gallery|small]… [--gallery DRAWING]
+    python tests/benchmarks/placement.py [room|office|warehouse|small]…
 
 Every method may use the whole floor at the plan's stand-off from the walls; only the placement
 must also keep the minimum spacing. Times are CPU time. Every printed PEB is the full solver's.
 """
 
 import argparse
-import contextlib
 import itertools
 import math
-import sys
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +17,6 @@ import numpy as np
 from scipy.optimize import differential_evolution
 from scipy.spatial import KDTree
 
-from anchorplan.cli.entry import main as command
 from anchorplan.geometry.floor import floor_of
 from anchorplan.plan.cells import cells_of, plan_bounds
 from anchorplan.plan.file import load
@@ -38,7 +34,6 @@ CASES = {
     "room": ((2, 3, 4), Requirement(0.02, 0.95)),
     "office": ((28,), Requirement(0.1, 0.95)),
     "warehouse": ((26,), Requirement(0.3, 0.95)),
-    "gallery": ((24,), Requirement(0.3, 0.95)),
 }
 COARSE_CELLS = 3000
 FINALISTS = 4
@@ -179,14 +174,6 @@ def enumerated(count, seed):
     return count, len(choices), centimetres(best_m), centimetres(found_m), gap
 
 
-def imported(drawing):
-    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(sys.stderr):
-        path = Path(folder, "gallery.plan.json")
-        if command(["import", drawing, "-o", str(path)]):
-            raise SystemExit(2)
-        return load(path)
-
-
 def print_table(header, rows):
     for row in (header, ["---"] * len(header), *rows) if rows else ():
         print("| " + " | ".join(map(str, row)) + " |")
@@ -195,18 +182,11 @@ def print_table(header, rows):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", metavar="room|office|warehouse|gallery|small")
-    parser.add_argument("--gallery", metavar="DRAWING", help="the gallery's DXF file")
-    options = parser.parse_args()
-    names = options.names or [n for n in (*CASES, "small") if n != "gallery" or options.gallery]
-    if set(names) - {*CASES, "small"} or ("gallery" in names and not options.gallery):
-        parser.error("choose from the names above; the gallery needs --gallery")
-    plans = {
-        name: imported(options.gallery) if name == "gallery" else load(PLANS / f"{name}.plan.json")
-        for name in names
-        if name != "small"
-    }
-    benches = {name: Bench(plan) for name, plan in plans.items()}
+    parser.add_argument("names", nargs="*", metavar="room|office|warehouse|small")
+    names = parser.parse_args().names or [*CASES, "small"]
+    if set(names) - {*CASES, "small"}:
+        parser.error("choose from the names above")
+    benches = {name: Bench(load(PLANS / f"{name}.plan.json")) for name in names if name != "small"}
     for bench in benches.values():
         bench.load_kernels()
     print_table(
