@@ -13,6 +13,8 @@ from anchorplan.cli import main
 from anchorplan.plan.presets import environment_presets
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.placing import best_layout, fewest_anchors, suggest_next
+from anchorplan.planning.problem import Problem
+from anchorplan.planning.regular_layouts import RegularLayouts
 from anchorplan.planning.requirements import assess_plan
 from anchorplan.presentation import verdict_text as words
 from anchorplan.presentation.cdf import no_fix_text
@@ -128,6 +130,15 @@ def test_a_hall_gets_rows_and_columns_however_it_lies():
     assert len(x) <= 15
     assert len(set(x)) + len(set(y)) <= len(x)
     assert pdist(np.c_[x, y]).min() > 8
+
+
+def test_among_racks_a_row_down_each_aisle_is_tried():
+    racks = [wall for y in (3, 8, 13) for wall in outline(f"R{y}", 5, y, 55, y + 2, "rack")]
+    problem = Problem(site_hall(60, 18, walls=racks), (), False, np.random.default_rng(0))
+    rows = [
+        sorted({node.position[1] for node in each}) for each in RegularLayouts(problem).near(16)
+    ]
+    assert [1.5, 6.5, 11.5, 16.5] in rows
 
 
 def test_anchors_keep_their_names_and_a_passing_layout_stays():

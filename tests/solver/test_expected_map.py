@@ -82,6 +82,13 @@ def test_neither_threads_nor_what_a_solver_remembers_change_it(seed):
         np.testing.assert_array_equal(solver.solve(edited, 0.25).expected.planes, fresh)
 
 
+def test_a_rough_preview_is_near_the_map_and_never_stands_in_for_it():
+    plan, solver = any_site(1), Solver(rough_previews=True)
+    rough, full = (each.solve(plan, 0.3).judged_m for each in (solver, Solver()))
+    assert np.median(abs(rough / full - 1)[np.isfinite(full)]) < 0.07
+    np.testing.assert_array_equal(solver.solve(replace(plan, grid=Grid(0.3))).judged_m, full)
+
+
 def test_its_layers_are_nan_off_the_floor_and_inf_with_no_fix():
     plan = site_hall(60, 20, inset_corners(20, 20), walls=outline("R", 5, 5, 8, 8, "rack"))
     grid = anchorplan.solve(plan)

@@ -4,9 +4,9 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.presets import (
     data_rate_kbps,
     environment_presets,
+    hardware_of,
     hardware_presets,
     with_environment,
-    with_hardware,
 )
 
 _METHODS = {
@@ -40,9 +40,8 @@ def rate_text(kbps: int) -> str:
 
 def _hardware(plan: Plan) -> str:
     radio = plan.radio
-    preset = hardware_presets().get(radio.preset)
-    if preset and with_hardware(plan, preset.key).radio == radio:
-        return preset.label
+    if key := hardware_of(plan):
+        return hardware_presets()[key].label
     floor = f", {radio.ranging_floor_m * 100:.3g} cm ranging floor" if radio.ranging_floor_m else ""
     return (
         f"{radio.carrier_ghz:.3g} GHz, {radio.pulse_ns:.3g} ns pulse, "

@@ -63,6 +63,12 @@ def with_hardware(plan: Plan, key: str) -> Plan:
     )
 
 
+def hardware_of(plan: Plan) -> str | None:
+    """The preset, as long as the radio is as it left it. A cap on anchors is no other hardware."""
+    key, radio = plan.radio.preset, replace(plan.radio, max_anchors=None)
+    return key if key in hardware_presets() and with_hardware(plan, key).radio == radio else None
+
+
 def with_environment(plan: Plan, key: str) -> Plan:
     preset = _choose(environment_presets(), key, "environment")
     levels = preset.section("heights")

@@ -9,6 +9,7 @@ import shapely
 
 from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
+from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.items import Node
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning.mounts import positions_of
@@ -21,10 +22,12 @@ Shortfall = Callable[[list[Node]], float]
 
 # The outer rows lie on the walls, or this share of the pitch inside them.
 _MARGINS = (0.0, 0.5, 0.25)
-_MOST_STRETCH = 2.3
+_MOST_STRETCH = 2.6
 _GROWTH = 1.35
 _DENSEST_PITCH_M = 2.5
 _FRUITLESS_SIZES = 3
+# Walls or racks along this share of the building divide it, into aisles at least this wide.
+_DIVIDING_SHARE, _NARROWEST_AISLE_M = 0.3, 1.3
 
 
 class RegularLayouts:
@@ -36,6 +39,8 @@ class RegularLayouts:
         corners = shapely.get_coordinates(area) @ self._turn.T
         self._low, self._size = corners.min(axis=0), np.ptp(corners, axis=0)
         self._filled = area.area / self._size.prod()
+        ends = wall_ends(problem.plan.walls) @ self._turn.T
+        self._aisles = [self._aisles_across(axis, ends) for axis in range(2)]
         pitch_m = max(_DENSEST_PITCH_M, problem.plan.placement.min_spacing_m)
         self.most = min(max(int(area.area / pitch_m**2), 12), MAX_ANCHORS - len(problem.staying))
 
@@ -47,10 +52,11 @@ class RegularLayouts:
         grids = {(n, max(round(cells / n), 1)) for n in columns}
         grids |= {(max(round(cells / n), 1), n) for n in (1, 2)}
         best = sorted(sorted(grids), key=self._stretch)[:shapes]
-        return [layout for grid in best for layout in self._layouts(*grid)]
+        return [*(each for grid in best for each in self._layouts(*grid)), *self._in_aisles(count)]
 
     def up_to(self, count: int) -> Iterator[list[Node]]:
         """Layouts of at most `count` anchors, from about that many downwards."""
+        yield from (each for each in self._in_aisles(count) if len(each) <= count)
         most = math.ceil(count / self._filled * (1 if self._filled > 0.98 else 1.2))
         grids = [(n, m) for n in range(1, most + 1) for m in range(1, most // n + 1)]
         for grid in sorted(grids, key=lambda grid: (-grid[0] * grid[1], self._stretch(grid))):
@@ -91,6 +97,36 @@ class RegularLayouts:
             found += [layout] * (not misses)
         return sorted(found, key=len)
 
+    def _aisles_across(self, axis: int, ends: np.ndarray) -> np.ndarray:
+        """The middles of the strips between long lines of walls or racks, if there are several."""
+        along = ends[np.ptp(ends[..., axis], axis=1) < 0.05]
+        lines, line = np.unique(along[:, 0, axis].round(1), return_inverse=True)
+        lengths_m = np.bincount(line, np.ptp(along[..., 1 - axis], axis=1), len(lines))
+        lines = lines[lengths_m > _DIVIDING_SHARE * self._size[1 - axis]]
+        middles = ((lines[1:] + lines[:-1]) / 2)[np.diff(lines) > _NARROWEST_AISLE_M]
+        points = self._along(axis, middles, np.linspace(0.02, 0.98, 25)) @ self._turn
+        middles = middles[floor_of(self._problem.plan).contains(*points.T).mean(axis=0) > 0.6]
+        return middles if len(middles) > 2 else middles[:0]
+
+    def _along(self, axis: int, rows: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """(row, share, 2) in the building's axes."""
+        inset_m = self._problem.mounts.stand_off_m
+        places = self._low[1 - axis] + inset_m + shares * (self._size[1 - axis] - 2 * inset_m)
+        return np.stack(np.meshgrid(rows, places, indexing="ij")[:: 1 - 2 * axis], axis=-1)
+
+    def _in_aisles(self, count: int) -> Iterator[list[Node]]:
+        """A row down each aisle, with at most about `count` anchors in all."""
+        for axis, rows in enumerate(self._aisles):
+            most = count // len(rows) if len(rows) else 0
+            for columns in range(most, max(most - 2, 1), -1):
+                pitch_m = min(np.diff(rows).min(), self._size[1 - axis] / columns)
+                for margin in _MARGINS:
+                    points = self._along(axis, rows, _spread(columns, margin))
+                    yield self._spaced(points.reshape(-1, 2) @ self._turn, pitch_m)
+                zigzag = self._along(axis, rows, _spread(2 * columns, 0.0))
+                points = np.concatenate([row[n % 2 :: 2] for n, row in enumerate(zigzag)])
+                yield self._spaced(points @ self._turn, pitch_m)
+
     def _stretch(self, grid: tuple[int, int]) -> float:
         pitch_m = self._size / grid
         return pitch_m.max() / pitch_m.min()
@@ -102,10 +138,7 @@ class RegularLayouts:
     def _layouts(self, columns: int, rows: int) -> Iterator[list[Node]]:
         seen = []
         for margin, staggered in [*itertools.product(_MARGINS, [False]), (0.0, True)]:
-            u, v = (
-                (np.arange(n) + margin) / (n - 1 + 2 * margin) if n > 1 else np.full(1, 0.5)
-                for n in (columns, rows)
-            )
+            u, v = _spread(columns, margin), _spread(rows, margin)
             shares = [(x, y) for row, y in enumerate(v) for x in _row(u, staggered and row % 2 > 0)]
             inset_m = self._problem.mounts.stand_off_m
             points = (
@@ -128,6 +161,10 @@ class RegularLayouts:
                 crowded[:, later] = False
         kept = ~crowded.any(axis=1)[len(problem.fixed) :]
         return list(itertools.compress(nodes, kept))
+
+
+def _spread(count: int, margin: float) -> np.ndarray:
+    return (np.arange(count) + margin) / (count - 1 + 2 * margin) if count > 1 else np.full(1, 0.5)
 
 
 def _row(shares: np.ndarray, shifted: bool) -> np.ndarray:

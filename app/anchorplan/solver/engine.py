@@ -49,18 +49,23 @@ class Solver:
     """Keeps each anchor's information, so that an edit costs only what it touched.
 
     `kept_bytes` caps that memory; what does not fit is computed again. With `unit_weights` every
-    path measures its length to 1 m, which turns the PEB into a dilution of precision.
+    path measures its length to 1 m, which turns the PEB into a dilution of precision. With
+    `rough_previews`, the expected error on any grid but the plan's own is sampled more thinly.
     """
 
     def __init__(
-        self, threads: int | None = None, kept_bytes: int = KEPT_BYTES, unit_weights: bool = False
+        self,
+        threads: int | None = None,
+        kept_bytes: int = KEPT_BYTES,
+        unit_weights: bool = False,
+        rough_previews: bool = False,
     ) -> None:
         self._pool = ThreadPool(threads)
         self._kept_bytes, self._unit_weights = kept_bytes, unit_weights
-        self._lock = threading.Lock()
+        self._rough_previews, self._lock = rough_previews, threading.Lock()
         self._setting: object = None
         self._links: dict[_LinkKey, GridLink] = {}
-        self._grids: dict[Tiling, GridMemory] = {}
+        self._grids: dict[tuple[Tiling, bool], GridMemory] = {}
         self._domain_solvers: list[Solver] = []
 
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
@@ -81,7 +86,10 @@ class Solver:
         """A fix uses the anchors of one time domain, so each is solved alone."""
         count, solvers = len(domains), self._domain_solvers
         if len(solvers) != count:
-            self._domain_solvers = solvers = [Solver(1, self._kept_bytes // count) for _ in domains]
+            self._domain_solvers = solvers = [
+                Solver(1, self._kept_bytes // count, rough_previews=self._rough_previews)
+                for _ in domains
+            ]
         wired, best = with_path(plan, "network.sync.wired", True), None
         for number, (solver, anchors) in enumerate(zip(solvers, domains, strict=True)):
             solver._pool, part = self._pool, job.part(number / count, (number + 1) / count)
@@ -114,8 +122,9 @@ class Solver:
         setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr, site
         if setting != self._setting:
             self._setting, self._links, self._grids = setting, {}, {}
-        memory = self._grids.pop(tiling, None) or GridMemory(tiling)
-        self._grids = dict([*self._grids.items(), (tiling, memory)][-_KEPT_GRIDS:])
+        key = tiling, self._rough_previews and tiling.cells != cells_of(plan)
+        memory = self._grids.pop(key, None) or GridMemory(*key)
+        self._grids = dict([*self._grids.items(), (key, memory)][-_KEPT_GRIDS:])
         return memory
 
     def _trace(self, plan: Plan, job: Job) -> list[Addend]:
@@ -144,7 +153,7 @@ class Solver:
         resting = _resting_information(plan, self._pool, job.part(0, 0))
         links = [addend.link for addend in addends]
         change = memory.change_to(links, resting)
-        summing = TileSum(plan, resting, tiling, maps)
+        summing = TileSum(plan, resting, tiling, maps, memory.rough)
         kept = [memory.of(link) for link in links]
         reached = np.array([link.footprint.reached for link in kept]).reshape(-1, *tiling.shape)
 

@@ -141,7 +141,7 @@ class LiveMap(QObject):
             job.report(0.0, "Starting…")
             from anchorplan.solver.engine import Solver
 
-            self._solver = Solver()
+            self._solver = Solver(rough_previews=True)
         started_s = time.perf_counter()
         accuracy = self._solver.solve(request.plan, request.step_m, job)
         return accuracy, time.perf_counter() - started_s

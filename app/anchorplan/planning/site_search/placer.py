@@ -176,18 +176,15 @@ class SitePlacer:
         if plan.radio.max_anchors:
             return best
         least = int(least_links(plan))
-        shortfalls: dict[int | None, float] = {None: self._shortfall_of(best)}
+        shortfall = self._shortfall_of(best)
 
         def capped(most: int | None) -> None:
             problem.plan = replace(plan, radio=replace(plan.radio, max_anchors=most))
             self._trial.use_strongest(most)
 
-        for most in (least, least + 1, least + 3):
-            capped(most)
-            shortfalls[most] = self._shortfall_of(best)
-        cap = min(shortfalls, key=shortfalls.__getitem__)
-        if shortfalls[cap] < _CAP_GAIN * shortfalls[None]:
-            capped(cap)
+        # One link more than a fix needs did best in rooms of masonry, once anchors had moved.
+        capped(least + 1)
+        if self._shortfall_of(best) < _CAP_GAIN * shortfall:
             self._grow(job)
             if self._is_met():
                 return self._trial.nodes

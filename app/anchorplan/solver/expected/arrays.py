@@ -53,6 +53,7 @@ class Setting(NamedTuple):
     left: float
     bottom: float
     step_m: float
+    patch_scale: float = 1.0
 
 
 class Links(NamedTuple):

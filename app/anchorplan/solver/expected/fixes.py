@@ -155,7 +155,12 @@ def _load_links(
     _put(fixes, group, a.LINKS, heard)
     signature += 1.7 * _get(spots, group, a.PRIOR) + 2.3 * _get(spots, group, a.ALONG_X)
     _put(fixes, group, a.SIGNATURE, signature + 3.0)
-    _put(fixes, group, a.SQUARE, _square_of(setting, x, y, heard / nearness * _patch_share(heard)))
+    _put(
+        fixes,
+        group,
+        a.SQUARE,
+        _square_of(setting, x, y, heard / nearness * _patch_share(heard) * setting.patch_scale),
+    )
     return count
 
 

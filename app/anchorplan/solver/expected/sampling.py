@@ -19,7 +19,7 @@ from anchorplan.solver.kernels.arrays import BOUND_VARIANCE, DELAY, OBSTACLES, S
 from anchorplan.solver.kernels.curves import Lanes
 from anchorplan.solver.kernels.lanes import SINGLE_WIDTH, WIDTH, larger, load, smaller, store
 
-DRAWS = 1024
+DRAWS, ROUGH_DRAWS = 1024, 256
 _VARIED_LINKS = 128
 _RELAXATION, _STEP_SCALE = 1.6, 2.5
 
@@ -30,9 +30,14 @@ _ROW = 2 * SINGLE_WIDTH
 
 @by_value(1)
 def _variates() -> np.ndarray:
-    """(link, variate, draw); the first is the common offset's. Any run of draws is fair."""
+    """(link, variate, draw); the first is the common offset's.
+
+    Any run of draws is a fair sample, and the first `ROUGH_DRAWS` are a lattice too.
+    """
     table = np.array([variates(link, DRAWS) for link in range(-1, _VARIED_LINKS)])
-    return table.take(np.random.default_rng(0).permutation(DRAWS), axis=2)
+    shuffled = np.random.default_rng(0).permutation(DRAWS)
+    order = shuffled[np.argsort(shuffled % (DRAWS // ROUGH_DRAWS), kind="stable")]
+    return table.take(order, axis=2)
 
 
 def squared_errors(
@@ -44,7 +49,7 @@ def squared_errors(
     draws: int = DRAWS,
     steps: int = 16,
 ) -> np.ndarray:
-    """(chosen spot, draw) in m². With fewer draws than all, neighbours take different ones."""
+    """(chosen spot, draw) in m². With under `ROUGH_DRAWS`, neighbours take different ones."""
     most = links.entries.shape[1] + 1
     squares = np.empty((len(chosen), draws), np.float32)
     work = np.empty((most, _ROW), np.float32), np.empty((most, draws), np.float32)
@@ -69,7 +74,7 @@ def _sample(
     for number in range(len(chosen)):
         group, lane = divmod(chosen[number], WIDTH)
         spot, fix = spots[group, :, lane], fixes[group, :, lane]
-        first = chosen[number] % (DRAWS // draws) * draws
+        first = chosen[number] % (DRAWS // draws) * draws if draws < ROUGH_DRAWS else 0
         count, typical_m = _draw(setting, links, (group, lane), spot, fix, table, first, work)
         _set_influences(setting.unknown_count, fix, work[0], count)
         reach = 1 + _STEP_SCALE * typical_m / setting.huber_m
@@ -142,7 +147,7 @@ def _first(draw: int, link: int, anchor: int, errors: np.ndarray) -> tuple[int, 
     A full sample takes the lattice's first axes, which are its best. A part of one ties the draws
     to the anchor, so that two layouts that differ in one anchor differ in nothing else.
     """
-    axes = 1 + (link if errors.shape[1] == DRAWS else anchor) % _VARIED_LINKS
+    axes = 1 + (link if errors.shape[1] >= ROUGH_DRAWS else anchor) % _VARIED_LINKS
     return draw + 2 * DRAWS, draw + axes * 3 * DRAWS
 
 

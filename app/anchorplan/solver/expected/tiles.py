@@ -9,7 +9,7 @@ from anchorplan.solver.expected import arrays as a
 from anchorplan.solver.expected.expected_map import PERCENTS
 from anchorplan.solver.expected.fixes import WORK_FIELDS, describe_fixes
 from anchorplan.solver.expected.patches import CELLS, PATCH, SLOT_BITS, find_patches, write_cells
-from anchorplan.solver.expected.sampling import DRAWS, squared_errors
+from anchorplan.solver.expected.sampling import DRAWS, ROUGH_DRAWS, squared_errors
 from anchorplan.solver.kernels.arrays import RANGE_PLANES, TILE_GROUPS, Block, aligned
 from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS
@@ -22,14 +22,17 @@ _GROUPS = np.arange(TILE_GROUPS)
 _BATCH = 128
 # A percentile is a mean over the draws this many percent around it, which is steadier than one.
 _HALF_WIDTHS = np.array([3, 5, 5, 3.5, 2.3, 0.6])
-_WINDOWS = np.round(DRAWS / 100 * (PERCENTS + np.outer((-1, 1), _HALF_WIDTHS))).astype(int).T
+_WINDOWS = (PERCENTS + np.outer((-1, 1), _HALF_WIDTHS)).T / 100
+_ROUGH_PATCHES = 2.5
 
 
 class ExpectedTiles:
     """Writes tiles into `planes`, which are those of an `ExpectedMap`."""
 
-    def __init__(self, plan: Plan, tiling: Tiling, planes: np.ndarray) -> None:
+    def __init__(self, plan: Plan, tiling: Tiling, planes: np.ndarray, rough: bool) -> None:
         self._plan, self._setting, self._planes = plan, a.setting_of(plan, tiling), planes
+        self._draws = ROUGH_DRAWS if rough else DRAWS
+        self._setting = self._setting._replace(patch_scale=_ROUGH_PATCHES if rough else 1.0)
         self._own = threading.local()
 
     def finish(self, tile: Tile, blocks: AnchorBlocks) -> None:
@@ -46,7 +49,9 @@ class ExpectedTiles:
         shapes = np.empty((count, len(PERCENTS)))
         for first in range(0, count, _BATCH):
             cells = chosen[first : min(first + _BATCH, count)]
-            errors_m = _percentiles(squared_errors(setting, links, spots, fixes, cells))
+            errors_m = _percentiles(
+                squared_errors(setting, links, spots, fixes, cells, self._draws)
+            )
             shapes[first : first + _BATCH] = (
                 errors_m / fixes[cells // WIDTH, a.SCALE, cells % WIDTH, None]
             )
@@ -67,5 +72,6 @@ def _links_of(blocks: AnchorBlocks) -> a.Links:
 def _percentiles(squares_m2: np.ndarray) -> np.ndarray:
     """In a long tail 1 / error² is nearly linear in the rank, so its mean has no bias."""
     squares_m2.sort()
-    sums = np.add.reduceat(1 / (squares_m2 + np.float32(1e-12)), _WINDOWS.ravel(), axis=1)[:, ::2]
-    return np.sqrt(np.diff(_WINDOWS).T / sums)
+    windows = np.round(_WINDOWS * squares_m2.shape[1]).astype(int)
+    sums = np.add.reduceat(1 / (squares_m2 + np.float32(1e-12)), windows.ravel(), axis=1)[:, ::2]
+    return np.sqrt(np.diff(windows).T / sums)

@@ -57,8 +57,8 @@ class LinkMemory:
 class GridMemory:
     """The links on one tiling, and the last finished maps with what they were summed from."""
 
-    def __init__(self, tiling: Tiling) -> None:
-        self.tiling = tiling
+    def __init__(self, tiling: Tiling, rough: bool) -> None:
+        self.tiling, self.rough = tiling, rough
         self.maps: Maps | None = None
         self._links: dict[GridLink, LinkMemory] = {}
         self._summed: dict[GridLink, Footprint] = {}

@@ -96,11 +96,13 @@ def _plane(one: int, other: int) -> int:
 class TileSum:
     """Writes tiles into `maps`. Links are added in the plan's order, whichever thread does it."""
 
-    def __init__(self, plan: Plan, resting: np.ndarray, tiling: Tiling, maps: Maps) -> None:
+    def __init__(
+        self, plan: Plan, resting: np.ndarray, tiling: Tiling, maps: Maps, rough: bool
+    ) -> None:
         self._own_offsets = Unknowns.of(plan).offset_per_link
         self._most_anchors = plan.radio.max_anchors
         self._resting, self._floor, self._maps = resting, tiling.floor, maps
-        self._expected = plan.active_site and ExpectedTiles(plan, tiling, maps.expected)
+        self._expected = plan.active_site and ExpectedTiles(plan, tiling, maps.expected, rough)
         self._own = threading.local()
 
     def finish(self, tile: Tile, blocks: list[tuple[Addend, Block]], stale: np.ndarray) -> None:

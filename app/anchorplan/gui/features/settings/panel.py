@@ -56,7 +56,7 @@ class SettingsPanel(PlanForm):
         hardware = ChoiceField(preset_labels(presets.hardware_presets()))
         environment = ChoiceField(preset_labels(presets.environment_presets()))
         for label, field, read, write in (
-            ("Hardware", hardware, _hardware_of, presets.with_hardware),
+            ("Hardware", hardware, presets.hardware_of, presets.with_hardware),
             ("Ranging method", ChoiceField(MODE_LABELS), *access("scenario.mode")),
             ("Environment", environment, _environment_of, presets.with_environment),
         ):
@@ -244,13 +244,6 @@ class SettingsPanel(PlanForm):
 
     def _switch(self, path: str, text: str, tip: str) -> None:
         self.add_setting(path, "", CheckField(text), tip)
-
-
-def _hardware_of(plan: Plan) -> str | None:
-    """The preset, as long as the radio is as the preset left it."""
-    key = plan.radio.preset
-    known = key in presets.hardware_presets()
-    return key if known and presets.with_hardware(plan, key).radio == plan.radio else None
 
 
 def _environment_of(plan: Plan) -> str | None:
