@@ -94,13 +94,20 @@ class Office:
             self._expect("blocked", [(middle, depth - 0.5), (middle, depth + 2)])
             if "windows" in self._clutter:
                 gaps.append(box(middle - 0.8, depth - 0.1, middle + 0.8, depth + 2))
-                for share in (0.45, 0.55):
-                    self._line("window", [(middle + x, depth + share * outer) for x in (-0.8, 0.8)])
+                across = self._placed([(middle, depth - 0.5), (middle, depth + 2)])
+                self.truth.setdefault("materials", []).append(
+                    {"across": across, "material": "glass"}
+                )
+                self._expect("not_floor", (middle, depth + 0.8 * outer + 0.2 * (outer < 0.6)))
+                for off in (-0.03, 0.03):
+                    self._line(
+                        "window", [(middle + x, depth + outer / 2 + off) for x in (-0.8, 0.8)]
+                    )
         if "gate" in self._clutter:
             gaps.append(box(4, -outer - 1, 4 + self._random.uniform(3, 5.5), 0.1))
         if "garden walls" in self._clutter:
             walls += [box(width + outer, y, width + 9, y + 0.24) for y in (0.5, depth - 1)]
-            self._expect("not_floor", (width + 5, depth / 2))
+            self._expect("not_floor", (width + 5, depth / 2), (width + 5, 0.62))
         self._shell -= shapely.union_all(gaps)
         solid = shapely.union_all([self._shell, *walls]) - shapely.union_all(gaps)
         self._outline("wall", solid)

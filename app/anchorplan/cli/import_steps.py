@@ -57,8 +57,9 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         question = f"{sketch.name}: {found.unit.message} Settle it with {flags}."
         raise InputError(" ".join([question, *_crop_hint(found)]))
     plan, account = build_plan(sketch, choices, start, job.part(0.7, 1), found)
-    if any("view" in warning or "groups" in warning for warning in account.places):
-        account.warnings.append(f"Choose a view with --crop: {_boxes(account.views)}")
+    for warning in account.about_views:
+        place = account.warnings.index(warning)
+        account.warnings[place] += f" Choose one with --crop: {_boxes(account.views)}"
     if choices.crop != given.crop:
         account.warnings.append(
             "--crop was read in metres, as the box is too small for a room in the drawing's units."

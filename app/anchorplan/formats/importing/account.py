@@ -41,13 +41,15 @@ class Account:
     """Plain sentences. A warning is something that the user should check.
 
     `places` holds what a warning is about, measured as in `building`. `views` are boxes in drawing
-    units around separate groups of walls; the first is the likeliest floor plan.
+    units around separate groups of walls; the first is the likeliest floor plan. Choosing
+    one settles the warnings `about_views`.
     """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     places: dict[str, shapely.Geometry] = field(default_factory=dict)
     views: list[Bounds] = field(default_factory=list)
+    about_views: list[str] = field(default_factory=list)
     building: Building | None = None
 
     def doubt(self, warning: str, place: shapely.Geometry) -> None:
@@ -59,6 +61,7 @@ def tell_of(building: Building, unit_m: float, account: Account) -> None:
     account.building = building
     _tell_of_lines(building, account)
     _tell_of_views(building, unit_m, account)
+    account.about_views = list(account.places)
     _doubt_walls(building, account)
     if not building.floor_is_drawn:
         _doubt_floor(building, account)

@@ -18,7 +18,7 @@ from anchorplan.plan.names import unique_name
 
 # Half the width, in m, and the area, in m², below which a difference is only the slack between a
 # drawn edge and its cleaned wall, or the depth of a doorway.
-_DRAWN, _RECOGNISED = (0.06, 0.2), (0.2, 0.8)
+_DRAWN, _RECOGNISED = (0.06, 0.2), (0.035, 0.8)
 
 
 def drawn_floor(

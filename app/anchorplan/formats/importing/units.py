@@ -23,6 +23,7 @@ _RARITY = {"m": 0.0, "mm": 0.0, "cm": 0.02, "in": 0.04, "ft": 0.06}
 # Misfits are decades outside the usual range, summed over the cues.
 _UNUSUAL, _DOUBTFUL = 0.15, 0.4
 _USUAL_DOOR_M = 0.9
+_PRINTED_DOOR_M = (0.68, 1.25)
 _SOUNDINGS = 120
 _WORDS = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 
@@ -179,6 +180,11 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
         return _without_statement(sketch, cues, likely, sizes)
     says = f"The file says {spoken(scale_name(sketch, stated))}, which gives {cues.text(stated)}."
     misfit = cues.misfit(stated)
+    # A page that was shrunk to fit its paper still states its old scale.
+    is_resized = _decades_outside(stated, cues.door, *_PRINTED_DOOR_M) > 0
+    if sketch.printed and is_resized and misfit < _DOUBTFUL:
+        message = f"{says} The page may have been resized.{_by_doors(sketch, cues)}"
+        return UnitCheck("unusual", stated, stated, message)
     # Doors vary so little that a slight misfit counts, if another unit has none.
     odd_doors = cues.door_misfit(stated) and any(not cues.misfit(offers[name]) for name in others)
     if misfit < _UNUSUAL and not odd_doors:

@@ -19,6 +19,7 @@ from anchorplan.formats.importing.recognition.materials import Build
 from anchorplan.formats.importing.recognition.named_roles import apply_picks, assign_named_roles
 from anchorplan.formats.importing.recognition.openings import (
     Swings,
+    mark_panes_between_jambs,
     mark_swings,
     mark_windows_in_walls,
 )
@@ -142,9 +143,10 @@ def _main_view(
 ) -> tuple[Structure, list[View], list[View]]:
     apply_picks(lines, choices)
     structure = structure_of(lines, swings, choices, start.materials, job.part(0, 0.6))
-    views = views_of(lines, structure, job) if len(structure.lines) else []
-    may_drop = choices.automatic and not any(part.layer.is_wall for part in lines.parts)
-    others = [view for view in views[1:] if may_drop and is_another_view(view, views[0])]
+    # A model or a map is no sheet, and so has only one view.
+    is_sheet = len(structure.lines) and not any(part.layer.is_wall for part in lines.parts)
+    views = views_of(lines, structure, job) if is_sheet else []
+    others = [view for view in views[1:] if choices.automatic and is_another_view(view, views[0])]
     elsewhere = _away_from(structure, lines) & has_two_faces
     if others:
         views = [view for view in views if view not in others]
@@ -154,6 +156,7 @@ def _main_view(
         kind_of(x.layer, x.traits) == "window" and not x.layer.hidden for x in lines.parts
     )
     found = not is_named and mark_windows_in_walls(lines, structure.barrier, structure.outline, job)
+    found |= not is_named and mark_panes_between_jambs(lines, structure.outline, job)
     lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
     if elsewhere.any() or found:
         structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))

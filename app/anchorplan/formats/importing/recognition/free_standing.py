@@ -27,6 +27,10 @@ def thin_out(lines: Linework) -> None:
     size = (np.maximum.reduceat(starts, first) - np.minimum.reduceat(starts, first)).max(axis=1)
     is_box = (counts == 4) & (np.maximum.reduceat(lines.length[pieces], first) > 0.65 * size)
     is_symbol = (size < _COLUMN_M[1]) & (counts > 2) & ~is_box & ~lines.filled[pieces[first]]
+    # So are the short straight lines that such a shape starts or ends on.
+    tips = np.stack([starts[first], lines.ends[pieces[first + counts - 1], 1]]).round(4) @ (1, 1j)
+    is_short = (counts == 1) & (lines.length[pieces[first]] < _COLUMN_M[1])
+    is_symbol[is_short] = np.isin(tips[:, is_short], tips[:, is_symbol]).any(axis=0)
     lines.role[pieces[np.repeat(is_symbol, counts)]] = Role.FURNITURE
 
 

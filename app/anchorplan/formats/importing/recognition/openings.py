@@ -24,6 +24,7 @@ _NARROWEST_DOOR_M = 0.5
 _JAMB_REACH_M = 0.35
 _DEEPEST_REVEAL_M = 0.55
 _SHORTEST_PANE_M = 0.3
+_THICKEST_WINDOW_M = 0.095
 _WIDEST_BARE_WINDOW_M = 3.0
 
 
@@ -224,6 +225,26 @@ def mark_windows_in_walls(
     long = np.delete(long, line[slants | lines.filled[pieces[met]]])
     lines.role[pieces[long]] = Role.WINDOW
     return len(long) > 0
+
+
+def mark_panes_between_jambs(lines: Linework, outline: shapely.Geometry, job: Job) -> bool:
+    """Close lines among the walls that run from the middle of one jamb to that of the next."""
+    pieces, edge = lines.undecided(), outline.boundary
+    shapely.prepare(edge)
+    pieces = pieces[(lines.role[pieces] == Role.WALL) & ~lines.filled[pieces]]
+    pieces = pieces[shapely.dwithin(edge, shapely.points(lines.ends[pieces].mean(axis=1)), 1.0)]
+    ends, size = lines.ends[pieces], lines.length[pieces]
+    long = np.flatnonzero(size > _NARROWEST_DOOR_M)
+    tips = ends[long].reshape(-1, 2)
+    tip, jamb = pairs_within(shapely.points(tips), shapely.linestrings(ends), 0.01, job)
+    along = seen_from(ends[jamb], tips[tip, None])[0][:, 0]
+    butts = (along > 0.03) & (along < size[jamb] - 0.03) & (size[jamb] < 1.6)
+    butts &= np.abs(cross(directions(ends)[jamb], directions(ends)[long[tip // 2]])) > 0.95
+    long = long[np.bincount(np.unique(tip[butts]) // 2, minlength=len(long)) == 2]
+    middles = shapely.points(ends[long].mean(axis=1))
+    one, other = pairs_within(middles, middles, _THICKEST_WINDOW_M, job)
+    lines.role[pieces[long[one[one != other]]]] = Role.WINDOW
+    return bool((one != other).any())
 
 
 def drawn_across(gaps: Strips, drawn: Lines, job: Job) -> np.ndarray:

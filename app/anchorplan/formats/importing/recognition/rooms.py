@@ -10,12 +10,13 @@ import shapely
 from anchorplan.formats.drawings.sketch import Text
 from anchorplan.formats.importing.layer_names import names_no_floor
 from anchorplan.formats.importing.recognition.parallels import Strips
-from anchorplan.geometry.shapes import grown, polygons_in, valid_area, without_holes
+from anchorplan.geometry.shapes import grown, grown_together, polygons_in, valid_area, without_holes
 
 # Lines are this much wider on each side, so that hairline gaps close.
 SKIN_M = 0.015
 _GAP_REACHES_M = (0.3, 1.25)
 _SMALLEST_ROOM_M2 = 0.5
+_LARGEST_REVEAL_M2 = 6.0
 _WIDEST_BLOCK_M = 4.0
 # Machines and shelves have names too.
 _NARROWEST_NAMED_M = 2.8
@@ -59,6 +60,15 @@ def outline_of(barrier: shapely.Geometry, gaps: Strips) -> shapely.Geometry:
             rooms = [grown(pocket, 2 * SKIN_M) for pocket in pockets if pocket.intersects(holes)]
             outline = without_holes(shapely.union_all([outline, *rooms]))
     return valid_area(outline)
+
+
+def without_reveals(outline: shapely.Geometry, barrier: shapely.Geometry) -> shapely.Geometry:
+    """The recess in front of a window or a door is outdoors."""
+    edge = outline.boundary
+    shapely.prepare(edge)
+    open_to_air = (x for x in polygons_in(outline - barrier) if edge.dwithin(x, 1e-3))
+    reveals = [x for x in open_to_air if x.area < _LARGEST_REVEAL_M2 and not _is_wider(x, 1.6)]
+    return valid_area(shapely.union(outline - grown_together(reveals, 1e-3), barrier))
 
 
 def rooms_of(

@@ -16,7 +16,13 @@ from anchorplan.formats.importing.recognition.gaps import WIDEST_DOORWAY_M, find
 from anchorplan.formats.importing.recognition.linework import Linework, Role
 from anchorplan.formats.importing.recognition.materials import Build, build_of
 from anchorplan.formats.importing.recognition.parallels import Strips, find_strips
-from anchorplan.formats.importing.recognition.rooms import SKIN_M, barrier_of, name_in, outline_of
+from anchorplan.formats.importing.recognition.rooms import (
+    SKIN_M,
+    barrier_of,
+    name_in,
+    outline_of,
+    without_reveals,
+)
 from anchorplan.formats.importing.recognition.solids import are_buried, joined, wall_bodies
 from anchorplan.formats.importing.segments import lengths, pairs_within
 from anchorplan.geometry.shapes import grown, polygons_in, without_holes
@@ -121,11 +127,12 @@ def structure_of(
         builds.of(windows.ends, windows.labels, Role.WINDOW),
         builds.of(rack_lines.ends, rack_lines.labels, Role.RACK),
     ]
+    barrier = barrier_of(np.concatenate([more_doors.ends, more_windows.ends]), barrier)
     return Structure(
         Lines.joined(everything).with_length(),
         list(builds.numbers),
-        barrier_of(np.concatenate([more_doors.ends, more_windows.ends]), barrier),
-        outline,
+        barrier,
+        without_reveals(outline, barrier),
         gaps,
         facing,
         racks,

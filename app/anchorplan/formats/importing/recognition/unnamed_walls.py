@@ -145,7 +145,7 @@ def _faces(lines: Linework, pieces: np.ndarray, job: Job) -> tuple[np.ndarray, n
     strips = _connected(find_strips(merged, plain, job), lengths(merged), is_filled, job)
     own = lines.having(Role.UNKNOWN)
     own = own[np.isin(lines.style[own], lines.style[pieces]) & (lines.length[own] > _DETAIL_M)]
-    bodies = np.append(strips.shapes(0.02, strips.width + 0.02), _thick_walls(merged))
+    bodies = np.append(strips.shapes(0.02, strips.width + 0.02), _thick_walls(merged, strips))
     is_face = _lie_in(lines, own, bodies)
     # An outline that is mostly wall is wall at its corners and niches too.
     stroke, size = np.unique(lines.stroke[own], return_inverse=True)[1], lines.length[own]
@@ -173,13 +173,16 @@ def _lie_in(lines: Linework, pieces: np.ndarray, areas: np.ndarray) -> np.ndarra
     return inside >= 0.6 * np.bincount(piece, minlength=len(pieces))
 
 
-def _thick_walls(ends: np.ndarray) -> np.ndarray:
+def _thick_walls(ends: np.ndarray, strips: Strips) -> np.ndarray:
     if len(ends) > _MOST_FACES / 5:
         return np.empty(0, object)
     bodies = np.array(polygons_in(joined(wall_bodies(ends, np.empty(0, object)))), object)
     bodies = bodies[2 * shapely.area(bodies) > 0.3 * shapely.length(bodies)]
     area = shapely.area(bodies)
     winds = (area < 0.5 * shapely.area(shapely.convex_hull(bodies))) & (area > 8)
+    # An outline that runs on into a thin wall is wall throughout.
+    middles = shapely.STRtree(shapely.points(strips.middles.mean(axis=1)))
+    winds[middles.query(bodies, "contains")[0]] = True
     # The piers between windows stand along the same outer edge.
     edge = shapely.GeometryCollection(list(bodies[winds])).convex_hull.boundary
     is_pier = shapely.dwithin(bodies, edge, 0.05)
