@@ -14,7 +14,7 @@ from anchorplan.plan.edits import acceptance_edits as edits
 from anchorplan.plan.items import Node, Wall
 from anchorplan.plan.presets import new_plan
 from anchorplan.plan.settings import Grid, Heights, Site
-from samples import plan_of, real_file, ring
+from samples import plan_of, ring
 
 ANCHORS = [(0.3, 0.3), (15.7, 0.4), (15.6, 10.7), (0.4, 10.6), (7, 0.3), (9, 10.7)]
 
@@ -108,9 +108,8 @@ def with_fault(cause, range_m, plan, random):
     return range_m + (true_m - planned_m)[:, None], named
 
 
-def surveyed_site(name, log="ranges.csv", between_anchors=False, **site):
-    """Skips the test where the sites are not on this machine."""
-    folder = real_file(f"sites/{name}")
+def surveyed_site(folder, log="ranges.csv", between_anchors=False, **site):
+    """A box around the site, with its racks or walls."""
 
     def rows(file):
         text = (folder / file).read_text() if (folder / file).exists() else ""

@@ -27,7 +27,7 @@ from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.settings import FittedErrors, Requirement
 from anchorplan.presentation.acceptance.text import verdict_line
 from anchorplan.solver.engine import solve
-from samples import ring
+from samples import real_file, ring
 
 
 @pytest.fixture
@@ -266,6 +266,6 @@ def test_a_geometry_that_does_not_determine_them_is_refused(random, fixed, lost,
     ],
 )
 def test_real_sites(name, fixes, expected_m):
-    found = compare(samples.surveyed_site(name, engine="least-squares"))
+    found = compare(samples.surveyed_site(real_file(f"sites/{name}"), engine="least-squares"))
     assert found.fix_count == fixes
     assert (found.percentile_m(50), found.percentile_m(95)) == pytest.approx(expected_m, rel=0.05)

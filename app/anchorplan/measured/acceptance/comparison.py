@@ -83,6 +83,11 @@ def compare(plan: Plan, job: Job | None = None) -> Comparison:
         notes.append(f"The prediction covers {len(drawn):,} of the points, evenly picked.")
     if (most := plan.radio.max_anchors) and np.bincount(seen.epoch, minlength=1).max() > most:
         notes.append(f"The plan counts on the {most} strongest anchors; all logged ones were used.")
+    working, heard = (np.bincount(links.spot, links.works & own) for own in (True, links.loss < 1))
+    if heard.sum() < 0.8 * (due := np.minimum(working, most or np.inf).sum()):
+        notes.append(
+            f"The prediction counts on {due:,.0f} links, but {heard.sum():,.0f} of them gave ranges."
+        )
     if plan.active_site is None:
         notes.append("The plan expects no error on site, so the prediction is for the usual site.")
     if any(anchor.range_offset_m for anchor in seen.anchors) and seen.ranged.any():

@@ -20,8 +20,9 @@ from anchorplan.presentation.verdict_text import share_text
 
 KIND_NAMES: dict[PointKind, str] = {"even": "Floor", "zone": "Zone only", "weak": "Picked as bad"}
 METHOD = (
-    "Each point has equal weight, and no fix is a miss. In brackets are bounds that hold with 95 % "
-    "confidence each. They count points, not fixes, as the fixes at one point share its errors."
+    "Each point has equal weight, and an epoch without a fix counts as a miss. In brackets are "
+    "bounds that hold with 95 % confidence each. They count points, not fixes, as the fixes at one "
+    "point share its errors."
 )
 SURVEY_HEADER = "Fixed?", "From the plan", "Uncertainty, 95 %", "x", "y", "Links"
 NO_CAUSE = "No cause of error stands out."
@@ -89,8 +90,8 @@ def sureness_line(area: AreaVerdict) -> str:
     spots, needed = area.measured.spots, spots_to_prove(area.requirement.coverage)
     if area.sure:
         return f"With {counted(spots, 'point')}, that is sure."
-    more = f"; a proof takes {needed}" if spots < needed < math.inf else ""
-    return f"Too few points to tell ({spots:,}{more})."
+    more = f", and a proof takes {needed} or more" if spots < needed < math.inf else ""
+    return f"Too few points to tell: there {'is' if spots == 1 else 'are'} {spots:,}{more}."
 
 
 def _beside(metres: float, other_m: float) -> str:
@@ -108,7 +109,11 @@ def _bounded(estimate: Estimate) -> str:
     if math.isnan(value) or math.isinf(low) or (low, high) == (0, math.inf):
         return size_text(value)
     least, most = _beside(low, value), _beside(high, value)
-    return f"{size_text(value)} ({f'{least}–{most}' if high < math.inf else f'≥ {least}'})"
+    if high == math.inf:
+        return f"{size_text(value)} (≥ {least})"
+    if " " in least + most:
+        least, most = size_text(low), size_text(high)
+    return f"{size_text(value)} ({least}–{most})"
 
 
 def _share_bounded(share: Estimate) -> str:

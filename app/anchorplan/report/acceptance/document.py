@@ -124,7 +124,7 @@ def _headed(pages: Pages, heading: str, rows: words.Rows, numbers: range, note: 
 def _verdict(pages: Pages, comparison: Comparison) -> None:
     judged = sorted((a for a in comparison.areas if a.requirement), key=lambda a: bool(a.passed))
     details = [words.figures_line(comparison), *map(words.area_line, judged[:_MOST_AREA_LINES])]
-    details += ["The other areas are in the table."] * bool(judged[_MOST_AREA_LINES:])
+    details += ["The other areas follow the table."] * bool(judged[_MOST_AREA_LINES:])
     verdict_box(pages, comparison.passed, words.verdict_line(comparison), details)
     for note in comparison.notes:
         pages.paragraph(note, bullet="•")
@@ -133,6 +133,8 @@ def _verdict(pages: Pages, comparison: Comparison) -> None:
         f"within CE95; “Predicted” gives both. {words.METHOD}"
     )
     _headed(pages, "Results by area", words.area_rows(comparison), range(3, 8), note)
+    for area in judged[_MOST_AREA_LINES:]:
+        pages.paragraph(words.area_line(area), SMALL, bullet="•")
 
 
 def _causes(pages: Pages, comparison: Comparison) -> None:
