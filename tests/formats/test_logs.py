@@ -100,6 +100,27 @@ def test_broken_rows_are_counted_and_failed_ranges_are_misses(tmp_path):
     assert "4 broken lines: 23, 24, 25, 26" in log.summary()
 
 
+@pytest.mark.parametrize(
+    ("side_m", "cells"), [(400, "250.5,300"), (16, "250.5,300"), (16, "2505,3000")]
+)
+def test_the_plans_size_tells_the_unit_of_positions(tmp_path, side_m, cells):
+    (tmp_path / "P1.csv").write_text(f"x,y\n{cells}\n")
+    log = read_log(tmp_path / "P1.csv", hall(corners=[(0, 0), (side_m, 0), (0, side_m)]))
+    assert log.readings.position_m[0, 1] == pytest.approx(300 if side_m == 400 else 3)
+
+
+def test_a_row_of_data_is_not_taken_for_the_header(tmp_path):
+    with pytest.raises(TableError, match="no table with the columns"):
+        read(tmp_path, lines("spot,epoch,anchor\n", "{},{},{}".format))
+
+
+@pytest.mark.parametrize("form", ["{}", '"{}"', " {}"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_kits_lines_may_have_been_through_a_spreadsheet(tmp_path, form, separator):
+    line = separator.join(map(form.format, ["POS", 0, "0A1F", 1.25, 2.5, 0.5, 85, "x09"]))
+    assert read(tmp_path, f"{line}\n").readings.position_m.tolist() == [[1.25, 2.5]]
+
+
 def test_unknown_columns_can_be_chosen(tmp_path):
     text = PLAIN.replace("spot,epoch,anchor,range_m", "wo,wann,wer,wieviel")
     with pytest.raises(TableError, match="no table with the columns") as refusal:

@@ -24,7 +24,7 @@ def assumptions_line(plan: Plan) -> str:
     if site := plan.active_site:
         lead = "The expected error is an estimate, and the PEB a lower bound."
         parts += [
-            f"{site.installation} installation",
+            "errors fitted on site" if site.fitted else f"{site.installation} installation",
             _CLUTTER[site.clutter],
             f"{site.engine} engine",
         ]

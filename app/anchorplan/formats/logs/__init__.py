@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from anchorplan.errors import InputError
 from anchorplan.formats.logs.entries import LogFile
 from anchorplan.formats.logs.kits import kit_of, read_kit
@@ -13,6 +15,7 @@ from anchorplan.formats.tables.account import Corrections, corrected, correction
 from anchorplan.formats.tables.sheets import text_sheets
 from anchorplan.formats.text import decode_text
 from anchorplan.jobs import Job
+from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import acceptance_edits as edits
 from anchorplan.plan.edits.reframing import system_axes
@@ -39,10 +42,12 @@ def read_log(path: PathLike, plan: Plan | None = None, job: Job | None = None) -
             return log
         # A serial line leaves stray zeros; a binary file has far more.
         sheets = text_sheets(text.replace("\0", "\ufffd", len(text) // 1000), name)
-    anchors = [anchor.device_id or anchor.name for anchor in plan.anchors] if plan else []
-    named = {anchor.name for anchor in plan.anchors} - {*anchors} if plan else set()
-    blank = Table(name, (), corrections=corrections_of(path))
-    return read_table_log(sheets, blank, [*anchors, *sorted(named)], job)
+    plan, blank = plan or Plan(), Table(name, (), corrections=corrections_of(path))
+    anchors = [anchor.device_id or anchor.name for anchor in plan.anchors]
+    anchors += [anchor.name for anchor in plan.anchors if anchor.device_id]
+    corners = np.reshape(plan_bounds(plan) or (0, 0, 45, 45), (2, 2))
+    farthest_m = 2 * np.linalg.norm(system_axes(plan).from_plan(corners), axis=1).max()
+    return read_table_log(sheets, blank, anchors, farthest_m, job)
 
 
 def in_unit(path: PathLike, log: LogFile, unit: str, plan: Plan) -> LogFile:

@@ -99,6 +99,8 @@ def _below(start: Sequence[Row], place: int, blank: Table, anchors: Collection[s
         keys = {device_key(anchor) for anchor in anchors}
         devices = {_device_in(h, keys): index for index, h in reversed([*enumerate(headers)])}
         wide = {RANGE_TO + device: index for device, index in devices.items() if device}
+        if any(h.text.isdecimal() and device_key(h.text) not in keys for h in headers):
+            wide = {}  # a row of data that names an anchor
         found = {key: index for key, index in found.items() if index not in wide.values()} | wide
         offered = [RANGE_TO + anchor for anchor in anchors] if len(anchors) <= _MOST_OFFERED else []
         chosen = [key for key in blank.corrections.columns if key.startswith(RANGE_TO)]

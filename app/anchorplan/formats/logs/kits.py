@@ -41,13 +41,16 @@ _LEC_RANGE = re.compile(rf"AN\d+,({_ID}),({_XYZ}),({_NUMBER})", re.I)
 _LEC = re.compile(rf"DIST,(\d+)((?:,AN\d+,{_ID},{_XYZ},{_NUMBER})*)(?:,POS,{_FIX})?", re.I)
 _POS = re.compile(rf"POS,(?:\d+,({_ID}),)?{_FIX}(?(1),x\w\w)", re.I)
 _QORVO = re.compile(rf"T:\d+:(?:RR2:(\w+):\d+:({_NUMBER})|(?:LOC|AA2):\w+(?::[-\d.e]+){{3}})")
-_BANNER = re.compile(r"$|[=~#>]|le[cps]$|.*(?:LogFile|Copyright|License|Compiled|Help|DWM1001 )")
+_PADDED_COMMA = re.compile(r'[" ]+,[" ]*|,[" ]+')
+_BANNER = re.compile(
+    r"[,;]*$|[=~#>]|le[cps]$|.*(?:LogFile|Copyright|License|Compiled|Help|DWM1001 )"
+)
 
 
 def _pans(line: str) -> list[_Epoch]:
     if ";" in line or ("\t" in line and "[" not in line):  # it went through a spreadsheet
         line = re.sub("[;\t]", ",", line.replace(",", "."))
-    line = line.rstrip(",")
+    line = _PADDED_COMMA.sub(",", line).rstrip(',"')
     if found := _POS.fullmatch(line) or _LES_LISTENER.fullmatch(line):
         return [_Epoch(found[1] or "", (), (found[2], found[3]))]
     if found := _LES.fullmatch(line):
@@ -104,10 +107,11 @@ class Kit(NamedTuple):
     parse: Callable[[str], list[_Epoch]]
 
 
+_GAP = r'"?[,;\t] ?"?'
 _KITS = (
     Kit(
         "DWM1001 shell",
-        rf"{_ID}\[{_XYZ}|\bDIST[,;\t]\d+[,;\t]AN|\bPOS[,;\t](\d+[,;\t]{_ID}[,;\t]|-?\d+[.,]\d|nan)",
+        rf"{_ID}\[{_XYZ}|\bDIST{_GAP}\d+{_GAP}AN|\bPOS{_GAP}(\d+{_GAP}{_ID}{_GAP}|-?\d+[.,]\d|nan)",
         r"\d\.\d\d[,\] ]|POS,|,x\w\w$",
         _pans,
     ),

@@ -31,6 +31,8 @@ _FAILED = re.compile(r"(?i)$|[-–—]+$|#?n/?a$|none$|null$|.*(err|fail|time.?o
 _ROWS_AT_ONCE = 150
 # In a column of numbers, a cell that is neither a number nor a miss.
 _BROKEN = math.inf
+# If the median range is longer, its unit is smaller than it seems.
+_USUAL_RANGE_M = 90.0
 
 
 class _Cells:
@@ -64,7 +66,7 @@ class _Cells:
         needed = max(table.columns.values()) + 1
         # A line that ends in a used cell, where the others go on, may be cut within that cell.
         usual = (
-            sorted(len(row.cells) for row in table.rows)[len(table.rows) // 10] if table.rows else 0
+            sorted(len(row.cells) for row in table.rows)[len(table.rows) // 3] if table.rows else 0
         )
         least = min(needed + 1, usual) if sheet.separator else 0
         for number, cells in sheet.lines():
@@ -85,14 +87,14 @@ class _Cells:
             return np.zeros_like(self.rows["line"]), [""]
         return self.rows[key], [cell_text(cell) for cell in self._codes[key]]
 
-    def lengths_m(self, keys: Sequence[str], units: dict[str, str]) -> np.ndarray:
+    def lengths_m(self, keys: Sequence[str], units: dict[str, str], most_m: float) -> np.ndarray:
         """(row, key). Columns that state no unit share the one that their size suggests."""
         shared = stated_unit(self.table, *keys)
         columns = [self._numbers(key, stated_unit(self.table, key) or shared) for key in keys]
         sizes = abs(np.concatenate([values[:2000] for values, _ in columns]))
         sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
         guesses = ("m", "cm", "mm") if np.any(sizes % 1) else ("m", "mm", "cm")
-        shared = shared or fitting_unit(sizes.tolist(), guesses, 0.7, 90)
+        shared = shared or fitting_unit(sizes.tolist(), guesses, 1.2, most_m)
         metres = []
         for key, (values, factors) in zip(keys, columns, strict=True):
             units[key] = stated_unit(self.table, key) or shared
@@ -128,9 +130,12 @@ class _Cells:
 
 
 def read_table_log(
-    sheets: Sequence[Sheet], blank: Table, anchors: Collection[str], job: Job
+    sheets: Sequence[Sheet], blank: Table, anchors: Collection[str], farthest_m: float, job: Job
 ) -> LogFile:
-    """`sheets` are a workbook's, or a text's readings with each separator."""
+    """`sheets` are a workbook's, or a text's readings with each separator.
+
+    A position in metres has no coordinate beyond `farthest_m`.
+    """
     named = [sheet for sheet in sheets if sheet.name and sheet.start()]
     blank = replace(blank, sheets=tuple(sheet.name for sheet in named))
     tables = []
@@ -160,17 +165,17 @@ def read_table_log(
         first = first.noting(f"{blank.name}: sheets that were left out: {', '.join(left)}.")
     read = [(usable[0][0], first), *alike]
     stems = [sheet.name for sheet, _ in read] if alike else [Path(blank.name).stem]
-    return _log_of(_Cells(read, job), stems)
+    return _log_of(_Cells(read, job), stems, farthest_m)
 
 
-def _log_of(cells: _Cells, stems: list[str]) -> LogFile:
+def _log_of(cells: _Cells, stems: list[str], farthest_m: float) -> LogFile:
     table, units = cells.table, dict[str, str]()
     is_long = {"anchor", "range"} <= table.columns.keys()
     wide = sorted(
         (k for k in table.columns if k.startswith(RANGE_TO)), key=table.columns.__getitem__
     )
     keys = ["range"] if is_long else wide or ["x", "y"]
-    values_m = cells.lengths_m(keys, units)
+    values_m = cells.lengths_m(keys, units, _USUAL_RANGE_M if is_long or wide else farthest_m)
     spot, spots = _spots(cells, stems)
     device, devices = cells.names("anchor")
     whole = (values_m != _BROKEN).all(axis=1) & np.array([bool(name) for name in spots])[spot]

@@ -12,7 +12,7 @@ from anchorplan.measured.acceptance.links import Links
 from anchorplan.measured.acceptance.observations import Observations, spread
 
 # The chance that each test below fires on a clean site.
-_ALARM = 0.003
+_ALARM = 0.002
 _LEAST_EXCESS_M = 0.3
 _FEW = 3
 
@@ -37,8 +37,8 @@ def too_long(links: Links, excess_m: np.ndarray, planned_sigma_m: float) -> np.n
         rarity[index] = -np.expm1(-links.chance_beyond(excess_m[index], sigma_m).sum())
     emptier, slight_m = 1.0, max(2 * sigma_m, 0.15)
     if seen <= max(_FEW, 0.03 * count):  # the site may be emptier than the plan says
-        # Clutter also raises the common offset, which hides about a third of these.
-        visible = 0.65 * links.chance_beyond(slight_m, sigma_m).sum()
+        # Obstacles alone count here. The offsets that were taken off hide the smaller ones.
+        visible = 0.8 * links.chance_beyond(slight_m + sigma_m / 2, 0.02).sum()
         emptier = pdtr(np.sum(excess_m > slight_m) - 1, visible)
     blocked = odd & (emptier * rarity < _ALARM)
     anchors, anchor = np.unique(links.anchor, return_inverse=True)

@@ -86,7 +86,7 @@ def compare(plan: Plan, job: Job | None = None) -> Comparison:
     working, heard = (np.bincount(links.spot, links.works & own) for own in (True, links.loss < 1))
     if heard.sum() < 0.8 * (due := np.minimum(working, most or np.inf).sum()):
         notes.append(
-            f"The prediction counts on {due:,.0f} links, but {heard.sum():,.0f} of them gave ranges."
+            f"The prediction counts on {due:,.0f} links; {heard.sum():,.0f} of them gave ranges."
         )
     if plan.active_site is None:
         notes.append("The plan expects no error on site, so the prediction is for the usual site.")

@@ -19,7 +19,7 @@ from anchorplan.measured.acceptance import blocked_links, frame_faults
 from anchorplan.measured.acceptance.findings import Cause, Finding, listed
 from anchorplan.measured.acceptance.fixes import Epochs
 from anchorplan.measured.acceptance.links import Links
-from anchorplan.measured.acceptance.observations import Observations, medians, spread
+from anchorplan.measured.acceptance.observations import Observations, medians, quantiles, spread
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Axes
 from anchorplan.plan.edits.reframing import system_axes
@@ -152,7 +152,13 @@ def diagnose(
     elif not tdoa:
         findings += _common_delay(state)
     tested = untouched & heard.clear
-    clear, excess_m = heard.take(tested), (state.error_m - state.common_m)[tested]
+    excess_m, count = state.error_m - state.common_m, len(state.anchors)
+    # What nearly all of an anchor's links share is its own delay, as far as the plan allows one.
+    shared_m = np.clip(
+        quantiles(heard.anchor, excess_m, count, [0.2])[:, 0], 0, 2.5 * sigmas.link_m
+    )
+    shared_m[np.bincount(heard.anchor, minlength=count) <= _LEAST_SPOTS] = 0
+    clear, excess_m = heard.take(tested), (excess_m - shared_m[heard.anchor])[tested]
     blocked = blocked_links.too_long(clear, excess_m, state.planned_sigma_m)
     findings += blocked_links.blocked_findings(seen, clear.take(blocked), excess_m[blocked])
     if not any(finding.cause == "unit" for finding in findings):
@@ -306,7 +312,7 @@ def _least_offset_m(state: _State, anchor: int, count: int) -> float:
     planned_m = ndtri(level) * math.hypot(
         1.1 * state.sigmas.link_m, state.sigma_m / math.sqrt(count)
     )
-    squares_m2 = 2 * max(0.05, 0.45 * state.sigmas.link_m) ** 2 + (
+    squares_m2 = 2 * max(0.05, 0.55 * state.sigmas.link_m) ** 2 + (
         len(others_m) and others_m.var() * len(others_m)
     )
     by_others_m = stdtrit(freedom, level) * math.sqrt(squares_m2 / freedom)

@@ -50,7 +50,11 @@ def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str,
                 format_length(round(range_m(plan)), unit),
                 _OWN if site.range_m else budget,
             ),
-            ("Installation", site.installation.capitalize(), _OWN),
+            (
+                "Installation",
+                "As measured on site" if site.fitted else site.installation.capitalize(),
+                _OWN,
+            ),
             (
                 "Clutter",
                 "\n".join(
