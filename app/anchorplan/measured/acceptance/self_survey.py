@@ -159,10 +159,12 @@ def self_survey(plan: Plan, fixed: Collection[str], job: Job | None = None) -> S
         (network.adjust(start, job) for start in (planned, _unfolded(network, planned))),
         key=lambda f: f.cost,
     )
-    # The residuals tell the site's own σ; few of them lean on the plan's.
-    freedom = len(range_m) - 2 * free.sum() - 1 + _PRIOR_FREEDOM
+    # The residuals tell the site's own σ; few of them lean on the plan's. The delays take
+    # up some of the freedom, and the long-tailed cost is a sixth short of the squares.
+    spare = len(range_m) - 2 * free.sum() - 1
+    freedom = spare - min(0.6 * len(anchors), spare / 3) + _PRIOR_FREEDOM
     for _ in range(3):
-        squares_m2 = 2 * fit.cost * network.sigma_m**2 + _PRIOR_FREEDOM * sigma_m**2
+        squares_m2 = 2.4 * fit.cost * network.sigma_m**2 + _PRIOR_FREEDOM * sigma_m**2
         network = replace(network, sigma_m=max(math.sqrt(squares_m2 / freedom), 0.03))
         fit = network.adjust(fit.places, job)
     covariance = np.linalg.inv(fit.normal) * 2 * fdtri(2, freedom, 0.95)
