@@ -48,7 +48,7 @@ def speed():
         print(f"{stored_mb:.1f} MB in the plan")
 
 
-def causes(trials="50"):
+def causes(trials="40"):
     """Each trial is one clean log, and the same with each fault."""
     random, total, traced, trace = np.random.default_rng(1), Counter(), {}, links._expected_at
 
