@@ -8,6 +8,7 @@ from anchorplan.expected.point import expected_error
 from anchorplan.gui.features.inspector.inspection import Inspection
 from anchorplan.gui.features.reach import Reach
 from anchorplan.gui.features.status.plan_warnings import Warnings
+from anchorplan.gui.features.view import plan_overlays
 from anchorplan.plan.presets import new_plan
 from anchorplan.plan.settings import Site
 from anchorplan.presentation import expected_text
@@ -144,3 +145,13 @@ def test_a_search_that_starts_before_the_first_map_keeps_one_scale(make_window, 
     panel.find_best()
     qtbot.waitUntil(lambda: bool(panel.run.proposal and window.live.final_map), timeout=300_000)
     assert len(scales) == 1
+
+
+def test_a_plan_without_anchors_points_to_placement(make_window, user_of, monkeypatch):
+    labels = []
+    monkeypatch.setattr(plan_overlays, "draw_label", lambda _, __, text: labels.append(text))
+    window = make_window(room(()))
+    window.grab()
+    assert any("Analyse > Placement" in label for label in labels)
+    user_of(window).menu("Analyse/Placement")
+    assert window.docks.panel("Placement").isVisible()

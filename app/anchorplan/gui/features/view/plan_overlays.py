@@ -97,7 +97,7 @@ def _paint_next_step(painter: QPainter, view: Viewport) -> None:
     if not plan.walls:
         text = "Draw a room (R) or walls (W), or drop a drawing here."
     elif not plan.anchors and plan.scenario.mode != "coop":
-        text = "Place anchors (A) to see the map."
+        text = "Place anchors (A), or let Analyse > Placement find a layout."
     else:
         return
     draw_label(painter, QPointF(view.width / 2, view.height - 20), text)
