@@ -8,9 +8,9 @@ from typing import Literal
 from anchorplan.bound.point import TagLinks
 from anchorplan.plan.document import Plan
 from anchorplan.radio.link import Link, link_between
-from anchorplan.radio.link_budget import least_snr
+from anchorplan.radio.link_budget import least_snr, range_m
 
-Reason = Literal["cap", "range", "threshold", "unlisted", "blocked"]
+Reason = Literal["cap", "range", "walls", "threshold", "unlisted", "blocked"]
 
 _NAMES_A_REASON = 5
 
@@ -31,6 +31,7 @@ def unused_text(plan: Plan, unused: Mapping[str, Reason]) -> str:
     wordings: dict[Reason, str] = {
         "cap": f"past the cap of {plan.radio.max_anchors}",
         "range": "out of range",
+        "walls": "too weak through walls",
         "threshold": f"under the {threshold_db:g} dB detection threshold".replace("-", "−"),
         "unlisted": "no measured path reaches here",
         "blocked": "blocked" if plan.scenario.line_of_sight else "no usable reflection",
@@ -58,10 +59,13 @@ def _why_unheard(link: Link, ideal: Plan) -> Reason:
         return "unlisted"
     if plan.radio.detection_threshold_db is None and not plan.active_site:
         return "blocked"
-    snr = link_between(ideal, link.source, link.receiver).column("snr")
-    if not len(snr):
+    arrivals = link_between(ideal, link.source, link.receiver).arrivals
+    if not arrivals:
         return "blocked"
-    return "range" if snr.max() < least_snr(plan) else "threshold"
+    best = max(arrivals, key=lambda arrival: arrival.snr)
+    if best.snr >= least_snr(plan):
+        return "threshold"
+    return "walls" if best.path.crossings and best.path.length_m < range_m(plan) else "range"
 
 
 def _listed(names: list[str]) -> str:

@@ -83,7 +83,8 @@ def proposal_text(proposal: Proposal) -> str:
     figures = [("", "Before", "After"), *words.comparison_rows(proposal.before, proposal.after)]
     blocks = ["\n".join(aligned(figures)), *words.setting_notes(proposal.before, proposal.after)]
     if proposal.unmet_reasons:
-        blocks.append("\n  ".join(["The target is not met.", *proposal.unmet_reasons]))
+        reasons = [*proposal.unmet_reasons, *words.easing_lines(proposal.after)]
+        blocks.append("\n  ".join(["The target is not met.", *reasons]))
     if proposal.after.passed is None:
         return "\n\n".join([*blocks, assumptions_line(proposal.plan)])
     return "\n\n".join([*blocks, assessment_text(proposal.after)])

@@ -64,7 +64,14 @@ def advice(expected: ExpectedError, unit: LengthUnit = "m") -> str:
             f"The anchors' directions make range errors {expected.fix.dilution:.1f} times as "
             "large here. Surround this spot with anchors."
         )
-    return REMEDIES[next(iter(expected.causes))]
+    cause, errors = next(iter(expected.causes)), expected.fix.errors
+    clear = int(np.sum(errors.delay_m + errors.obstacles == 0))
+    if cause == "walls" and clear >= expected.links_needed:
+        return (
+            f"{clear} anchors are in direct sight, but links through walls spoil the fix. If your "
+            "system can use only the strongest, try Settings > Radio > Anchors used."
+        )
+    return REMEDIES[cause]
 
 
 def cause_rows(expected: ExpectedError) -> list[tuple[str, str]]:

@@ -7,12 +7,14 @@ import numpy as np
 from anchorplan.plan.document import Plan
 from anchorplan.plan.lengths import LengthUnit, counted, format_length
 from anchorplan.plan.settings import Requirement
+from anchorplan.planning.areas import areas_of
 from anchorplan.planning.requirements import SHARE_SLACK, AnchorLoss, AreaResult, Assessment
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot
 from anchorplan.presentation.cdf import no_fix_text
 from anchorplan.presentation.expected_text import gap_text
 from anchorplan.presentation.layer_image import error_text
 from anchorplan.solver.derived_maps import radius_95_m
+from anchorplan.solver.expected.expected_map import FixDistribution
 
 AREA_COLUMNS = (
     "Area",
@@ -92,6 +94,27 @@ def reached_text(area: AreaResult) -> str:
         return f"met on {reached}{lost}"
     sight = f" and with {wanted.min_anchors_in_sight} in sight" * bool(wanted.min_anchors_in_sight)
     return f"{reached} of fixes within {error_text(wanted.peb_m)}{sight}{lost}"
+
+
+def easing_lines(assessment: Assessment) -> list[str]:
+    """For each area that misses by its distance alone, a round distance that it would meet."""
+    accuracy, lines = assessment.accuracy, []
+    if accuracy.expected is None:
+        return []
+    for area, result in zip(areas_of(accuracy.plan, accuracy.cells), assessment.areas, strict=True):
+        wanted = result.requirement
+        if not wanted or result.passed or wanted.min_anchors_in_sight or wanted.survive_anchor_loss:
+            continue
+        fixes = FixDistribution(accuracy.expected.percentiles_at(area.members))
+        if math.isfinite(least_m := fixes.percentile(100 * wanted.coverage)):
+            step_m = 10.0 ** (math.floor(math.log10(least_m)) - 1)
+            eased_m = math.ceil(least_m / step_m) * step_m
+            if fixes.share_under(eased_m) < wanted.coverage:
+                eased_m += step_m
+            lines.append(
+                f"{area.name}: this layout would pass if {error_text(eased_m)} were enough."
+            )
+    return lines
 
 
 def basis_line(plan: Plan) -> str:

@@ -239,6 +239,7 @@ def _note(proposal: Proposal, stopped: bool) -> str:
         weakest = proposal.after.weak_spots[:_LISTED_WEAK_SPOTS]
         lines += [
             *proposal.unmet_reasons,
+            *words.easing_lines(proposal.after),
             *(words.weak_spot_line(w, length_unit()) for w in weakest),
         ]
     return "\n".join(lines) or "The map shows the proposed layout."
