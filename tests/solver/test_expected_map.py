@@ -85,7 +85,8 @@ def test_neither_threads_nor_what_a_solver_remembers_change_it(seed):
 def test_a_rough_preview_is_near_the_map_and_never_stands_in_for_it():
     plan, solver = any_site(1), Solver(rough_previews=True)
     rough, full = (each.solve(plan, 0.3).judged_m for each in (solver, Solver()))
-    assert np.median(abs(rough / full - 1)[np.isfinite(full)]) < 0.07
+    fixed = np.isfinite(full)
+    assert np.median(abs(rough[fixed] / full[fixed] - 1)) < 0.07
     np.testing.assert_array_equal(solver.solve(replace(plan, grid=Grid(0.3))).judged_m, full)
 
 
