@@ -105,6 +105,9 @@ def test_a_plan_without_anchors_leads_to_placement(opened):
     user.press(placement.fields["Fewest that meet the requirements"])
     assert placement.note.text().startswith("Pass")
     assert placement.plot.isVisible()
+    user.enter(placement.count, "9")
+    user.press(placement.fields["Accept"])
+    assert placement.count.value() == len(window.document.plan.anchors) < 9
 
 
 def test_a_layout_is_previewed_and_accepted_as_one_undo_step(opened):

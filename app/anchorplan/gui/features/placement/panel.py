@@ -102,7 +102,7 @@ class PlacementPanel(PlanForm):
         )
         self.section("Proposal", when=lambda _: self.run.proposal)
         accept, discard = (
-            self._push("Accept", self.run.accept),
+            self._push("Accept", self._accept),
             self._push("Discard", self.run.discard),
         )
         keep = self._push("Keep as…", self._keep)
@@ -156,6 +156,10 @@ class PlacementPanel(PlanForm):
 
     def _suggest_count(self) -> None:
         self.count.set_value(len(self.document.settled.active_anchors) or _USUAL_COUNT)
+
+    def _accept(self) -> None:
+        self.run.accept()
+        self._suggest_count()
 
     def _keep(self) -> None:
         anchors = self.document.settled.anchors
