@@ -38,7 +38,7 @@ def test_a_spot_with_enough_in_sight_is_told_of_the_cap():
     brick = (Wall("B", (5, 0), (5, 6), "brick"),)
     plan = site_hall(8, 6, near + far, walls=brick, clutter="none")
     spoilt = expected_error(plan, (2, 3))
-    assert advice(spoilt).startswith("3 anchors are in direct sight, but links through walls")
+    assert advice(spoilt).startswith("Links through walls spoil the 3 clear ones. Check the")
     assert expected_error(changed(plan, radio={"max_anchors": 3}), (2, 3)).ce95_m < spoilt.ce95_m
     fewer = replace(plan, anchors=plan.anchors[:2] + plan.anchors[3:])
     assert advice(expected_error(fewer, (2, 3))) == REMEDIES["walls"]

@@ -19,7 +19,7 @@ CAUSE_NAMES: dict[Cause, str] = {
 }
 REMEDIES: dict[Cause, str] = {
     "clutter": "Mount anchors higher or nearer, or add one to outvote a blocked link.",
-    "walls": "Give this spot more anchors in direct sight.",
+    "walls": "Check the walls' materials, and give this spot more anchors in direct sight.",
     "racks": "Mount anchors over this aisle, or above the racks.",
     "calibration": "Calibrate the antenna delays, survey the anchors, and synchronise them well.",
     "noise": "Bring anchors nearer.",
@@ -68,8 +68,8 @@ def advice(expected: ExpectedError, unit: LengthUnit = "m") -> str:
     clear = int(np.sum(errors.delay_m + errors.obstacles == 0))
     if cause == "walls" and clear >= expected.links_needed:
         return (
-            f"{clear} anchors are in direct sight, but links through walls spoil the fix. If your "
-            "system can use only the strongest, try Settings > Radio > Anchors used."
+            f"Links through walls spoil the {clear} clear ones. Check the walls' materials, or try "
+            "Settings > Radio > Anchors used."
         )
     return REMEDIES[cause]
 
