@@ -42,6 +42,8 @@ def test_a_spot_with_enough_in_sight_is_told_of_the_cap():
     assert expected_error(changed(plan, radio={"max_anchors": 3}), (2, 3)).ce95_m < spoilt.ce95_m
     fewer = replace(plan, anchors=plan.anchors[:2] + plan.anchors[3:])
     assert advice(expected_error(fewer, (2, 3))) == REMEDIES["walls"]
+    in_a_row = site_hall(8, 6, [(0.3, y) for y in (2.5, 3, 3.5)] + far, walls=brick, clutter="none")
+    assert "spoil" not in advice(expected_error(in_a_row, (4, 3)))
 
 
 def test_a_near_anchor_behind_walls_is_not_called_out_of_range():

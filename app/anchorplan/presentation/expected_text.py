@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from anchorplan.bound.point import PointBound
-from anchorplan.expected.point import Cause, ExpectedError, NoFix
+from anchorplan.expected.point import Cause, ExpectedError, Fix, NoFix
+from anchorplan.expected.range_errors import RangeErrors
 from anchorplan.plan.lengths import LengthUnit, counted, format_length
 from anchorplan.presentation.layer_image import error_text
 from anchorplan.solver.derived_maps import radius_95_m
@@ -64,14 +65,24 @@ def advice(expected: ExpectedError, unit: LengthUnit = "m") -> str:
             f"The anchors' directions make range errors {expected.fix.dilution:.1f} times as "
             "large here. Surround this spot with anchors."
         )
-    cause, errors = next(iter(expected.causes)), expected.fix.errors
-    clear = int(np.sum(errors.delay_m + errors.obstacles == 0))
-    if cause == "walls" and clear >= expected.links_needed:
+    cause = next(iter(expected.causes))
+    if cause == "walls" and (clear := _better_alone(expected, expected.fix)):
         return (
             f"Links through walls spoil the {clear} clear ones. Check the walls' materials, or try "
             "Settings > Radio > Anchors used."
         )
     return REMEDIES[cause]
+
+
+def _better_alone(expected: ExpectedError, fix: Fix) -> int:
+    """The number of clear links, if they would do clearly better without the rest; else 0."""
+    clear = fix.errors.delay_m + fix.errors.obstacles == 0
+    errors = RangeErrors(*np.array(fix.errors)[:, clear])
+    alone = fix._replace(gradients=fix.gradients[clear], errors=errors)
+    if clear.sum() < expected.links_needed or alone.dilution > _POOR_DILUTION:
+        return 0
+    better = _WORTH_WINNING * np.percentile(alone.sampled_m(2048), 95) < expected.ce95_m
+    return int(clear.sum()) if better else 0
 
 
 def cause_rows(expected: ExpectedError) -> list[tuple[str, str]]:
