@@ -272,3 +272,9 @@ def test_the_customer_gets_the_promise_and_the_fitter_a_card_for_each_anchor(tmp
     row = next(csv.DictReader((tmp_path / "r.csv").read_text("utf-8-sig").splitlines()))
     kept = [row[key] for key in ("room", "mount", "port", "device_id", "Serial")]
     assert kept == ["Dock", "wall", "1", "0x6A1F", "007"]
+
+
+def test_a_cap_on_the_anchors_of_a_fix_is_part_of_the_promise(tmp_path):
+    plan = room()
+    write(replace(plan, radio=replace(plan.radio, max_anchors=4)), tmp_path / "r.pdf")
+    assert "use only the 4 strongest anchors" in pdf_pages(tmp_path / "r.pdf")[0]

@@ -83,6 +83,8 @@ def _details(assessment: Assessment) -> list[str]:
             f"{error_text(floor.expected_50_m or 0)} of the true spot, and 95 of 100 within "
             f"{error_text(floor.expected_95_m)}. This is a prediction, to be confirmed on site."
         )
+    if most := plan.radio.max_anchors:
+        details.append(f"The system must use only the {most} strongest anchors for each fix.")
     if plan.requirement:
         required = words.requirement_text(plan.requirement, floor.on_site)
         details.append(f"Required of the whole floor: {required}.")
