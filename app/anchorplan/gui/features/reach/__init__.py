@@ -53,8 +53,9 @@ class Reach(QObject):
 
     def _find(self, *_: object) -> None:
         accuracy, selection = self._context.live.map, self._context.document.selection
-        work = None
-        if accuracy and len(selection) == 1 and self._overlay.visible:
+        # Tracing it for every map of a drag would slow the drag.
+        work, wanted = None, self._overlay.visible and not self._context.document.previewing
+        if accuracy and len(selection) == 1 and wanted:
             for anchor in edits.items_of(accuracy.plan, selection, ["anchors"]):
                 work = functools.partial(_reached, accuracy, anchor) if anchor.enabled else None
         self._context.tasks.follow("reach", work, self._take)
@@ -68,8 +69,8 @@ class Reach(QObject):
         if not self.reached:
             return
         canvas = self._context.canvas
-        # While anchors are placed or dragged, the map's change matters everywhere.
-        if canvas.tool is canvas.default_tool and not (canvas.pointer and canvas.pointer.held):
+        # While anchors are placed, the map's change matters everywhere.
+        if canvas.tool is canvas.default_tool:
             painter.fillPath(view.transform.map(self.reached.beyond), faded(LIGHT, 0.55))
         edge = view.transform.map(self.reached.edge)
         painter.strokePath(edge.translated(1, 1), pen(DARK))
