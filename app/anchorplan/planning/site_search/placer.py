@@ -217,7 +217,7 @@ class SitePlacer:
         trial = self._trial
         missed, reached_m = trial.shortfalls(self._needed) > least, trial.reached_m()
         far = missed & (reached_m > 1.3 * self._levels_m)
-        self._levels_m = np.where(far, 2 * reached_m, self._levels_m)
+        self._levels_m = np.where(far, 1.5 * reached_m, self._levels_m)
         trial.aim(self._levels_m)
         share = np.minimum(self._needed * np.where(far, trial.served(), 1), trial.coverages())
         self._needed = np.where(missed, share - 0.015, self._needed)

@@ -14,7 +14,7 @@ from anchorplan.planning.site_search.trial import Trial
 
 _CAUSES: dict[Cause, str] = {
     "clutter": "the clutter. Mount anchors higher",
-    "walls": "the walls that links cross. Allow anchors in more rooms",
+    "walls": "the walls that links cross. Check their materials",
     "racks": "the racks that links cross. Mount anchors higher, or mark the aisles",
     "calibration": "the installation's calibration. Calibrate it better",
     "noise": "ranging noise. Allow anchors nearer",
