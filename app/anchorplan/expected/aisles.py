@@ -9,7 +9,7 @@ import shapely
 from anchorplan.geometry.floor import zone_shape
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
-from anchorplan.recent import by_value
+from anchorplan.recent import by_identity, by_value
 
 # The engine knows that the tag is in the aisle. That enters as one more range with this σ.
 PRIOR_SIGMA_M = 0.05
@@ -25,7 +25,12 @@ class Aisle(NamedTuple):
 
 
 def aisle_zones(plan: Plan) -> tuple[Zone, ...]:
-    return tuple(z for z in plan.zones if z.kind == "aisle" and not zone_shape(z).is_empty)
+    return _aisles_among(plan.zones)
+
+
+@by_identity
+def _aisles_among(zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+    return tuple(z for z in zones if z.kind == "aisle" and not zone_shape(z).is_empty)
 
 
 @by_value(1024)

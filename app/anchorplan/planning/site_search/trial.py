@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from anchorplan.expected.aisles import aisle_zones
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import cells_of
@@ -67,7 +68,7 @@ class Trial:
         self._rows, self._goal, self._spare, self._shares = _grouped(samples)
         self.points = samples.points[self._rows]
         x, y = (self.points.reshape(-1, 2) - scene_of(plan).origin).T
-        self._spots = a.spots_at(plan, x, y)
+        self._spots = a.spots_at(scene_of(plan), aisle_zones(plan), x, y)
         self._spots[:, a.WITHOUT_STRONGEST] = self._spare[:, None]
         self._columns: dict[Node, _Column] = {}
         self._kept_bytes = 0

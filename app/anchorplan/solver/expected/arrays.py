@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from anchorplan.bound.unknowns import Unknowns
-from anchorplan.expected.aisles import aisle_of, aisle_zones
+from anchorplan.expected.aisles import aisle_of
 from anchorplan.expected.ambiguity import least_links
 from anchorplan.expected.engine import HUBER_M
 from anchorplan.expected.range_errors import sigmas_of
-from anchorplan.geometry.scene import scene_of
+from anchorplan.geometry.scene import Scene, scene_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.values import MAX_ANCHORS
@@ -95,12 +95,14 @@ def anchor_row(plan: Plan, anchor: Node) -> tuple[float, float, float]:
     return *scene_of(plan).local(anchor.position), plan.tag_height_m - plan.height_of(anchor)
 
 
-def spots_at(plan: Plan, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """(group, field, lane), from local coordinates whose count is a multiple of the lanes."""
+def spots_at(scene: Scene, zones: tuple[Zone, ...], x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """(group, field, lane), from local coordinates whose count is a multiple of the lanes.
+
+    `zones` are the aisles.
+    """
     spots = np.zeros((len(x) // WIDTH, SPOT_FIELDS, WIDTH))
     spots[:, X], spots[:, Y] = x.reshape(-1, WIDTH), y.reshape(-1, WIDTH)
-    if zones := aisle_zones(plan):
-        scene = scene_of(plan)
+    if zones:
         placed = np.array([x, y]) + np.add(scene.origin, scene.receiver_nudge)[:, None]
         low, high = placed.min(axis=1), placed.max(axis=1)
     for zone in zones:

@@ -4,7 +4,11 @@ import threading
 
 import numpy as np
 
+from anchorplan.expected.aisles import aisle_zones
+from anchorplan.geometry.scene import Scene, scene_of
 from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Zone
+from anchorplan.recent import by_value
 from anchorplan.solver.expected import arrays as a
 from anchorplan.solver.expected.expected_map import PERCENTS
 from anchorplan.solver.expected.fixes import WORK_FIELDS, describe_fixes
@@ -23,14 +27,15 @@ _BATCH = 128
 # A percentile is a mean over the draws this many percent around it, which is steadier than one.
 _HALF_WIDTHS = np.array([3, 5, 5, 3.5, 2.3, 0.6])
 _WINDOWS = (PERCENTS + np.outer((-1, 1), _HALF_WIDTHS)).T / 100
-_ROUGH_PATCHES = 2.5
+_ROUGH_PATCHES = 3.0
 
 
 class ExpectedTiles:
     """Writes tiles into `planes`, which are those of an `ExpectedMap`."""
 
     def __init__(self, plan: Plan, tiling: Tiling, planes: np.ndarray, rough: bool) -> None:
-        self._plan, self._setting, self._planes = plan, a.setting_of(plan, tiling), planes
+        self._setting, self._planes = a.setting_of(plan, tiling), planes
+        self._scene, self._aisles = scene_of(plan), aisle_zones(plan)
         self._draws = ROUGH_DRAWS if rough else DRAWS
         self._setting = self._setting._replace(patch_scale=_ROUGH_PATCHES if rough else 1.0)
         self._own = threading.local()
@@ -40,8 +45,8 @@ class ExpectedTiles:
         if not hasattr(self._own, "buffers"):
             self._own.buffers = aligned(TILE_GROUPS, a.FIX_FIELDS, WIDTH), np.empty(CELLS, PATCH)
         fixes, patches = self._own.buffers
-        setting, (x, y, step_m, *_), links = self._setting, tile.window, _links_of(blocks)
-        spots = a.spots_at(self._plan, x + _COLUMNS * step_m, y + _ROWS * step_m)
+        setting, links = self._setting, _links_of(blocks)
+        spots = _spots_of(self._scene, self._aisles, tile)
         work = aligned(len(blocks) + 1, WORK_FIELDS, WIDTH)
         describe_fixes(setting, links, spots, _GROUPS, work, fixes)
         owners, chosen = np.empty((2, CELLS), np.int64)
@@ -56,6 +61,13 @@ class ExpectedTiles:
                 errors_m / fixes[cells // WIDTH, a.SCALE, cells % WIDTH, None]
             )
         write_cells(fixes, patches, owners, shapes, setting.floor, tile.corner, self._planes)
+
+
+@by_value(32)
+def _spots_of(scene: Scene, aisles: tuple[Zone, ...], tile: Tile) -> np.ndarray:
+    """Kept for the few tiles that a drag solves again and again."""
+    x, y, step_m, *_ = tile.window
+    return a.spots_at(scene, aisles, x + _COLUMNS * step_m, y + _ROWS * step_m)
 
 
 def _links_of(blocks: AnchorBlocks) -> a.Links:
