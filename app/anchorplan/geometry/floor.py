@@ -79,7 +79,7 @@ def zone_shape(zone: Zone) -> Geometry:
 
 
 def _overruling_zones(plan: Plan) -> tuple[Zone, ...]:
-    return tuple(zone for zone in plan.zones if zone.kind in ("exclude", "floor"))
+    return tuple(zone for zone in plan.zones if zone.kind in ("exclude", "floor", "void"))
 
 
 @by_identity

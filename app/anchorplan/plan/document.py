@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from anchorplan.plan.acceptance import Acceptance
+from anchorplan.plan.building.storey import OtherFloor, Storey
 from anchorplan.plan.drawing import Axes, Drawing, TitleBlock
 from anchorplan.plan.items import Node, Route, Switch, Tray, Wall, Zone
 from anchorplan.plan.network import Network
@@ -22,11 +23,20 @@ from anchorplan.plan.settings import (
     Site,
 )
 from anchorplan.plan.sinr_table import SinrTable
-from anchorplan.plan.values import MAX_AGENTS, MAX_ANCHORS, MAX_SWITCHES, MAX_WALLS, Value
+from anchorplan.plan.values import (
+    MAX_AGENTS,
+    MAX_ANCHORS,
+    MAX_FLOORS,
+    MAX_SWITCHES,
+    MAX_WALLS,
+    Value,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Value):
+    """One floor and the project's settings. See `building/floors.py` for the other floors."""
+
     name: str = ""
     customer: str = ""
     notes: str = ""
@@ -53,6 +63,17 @@ class Plan(Value):
     axes: Axes | None = None
     title_block: TitleBlock = field(default_factory=TitleBlock)
     acceptance: Acceptance = field(default_factory=Acceptance)
+    storey: Storey = field(default_factory=Storey)
+    other_floors: Annotated[tuple[OtherFloor, ...], Field(max_length=MAX_FLOORS - 1)] = ()
+
+    @property
+    def building_anchors(self) -> tuple[Node, ...]:
+        """Those of this floor, and then the others'."""
+        return sum((other.anchors for other in self.other_floors), self.anchors)
+
+    @property
+    def building_switches(self) -> tuple[Switch, ...]:
+        return sum((other.switches for other in self.other_floors), self.switches)
 
     @property
     def active_anchors(self) -> tuple[Node, ...]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from anchorplan.errors import InputError
+from anchorplan.plan.building.floors import on_ground_floor, with_other_floors
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import PREFIXES
 from anchorplan.plan.names import fresh_names, unique_name
@@ -55,13 +56,18 @@ def from_text(text: str) -> Plan:
             f"The plan has format version {version}, newer than this Anchorplan reads "
             f"(version {FORMAT_VERSION}). Update Anchorplan to open it."
         )
+    floors = [content, *_objects_in(content, "other_floors")]
     for key, prefix in PREFIXES.items():
-        if isinstance(content.get(key), list):
-            _name_uniquely([item for item in content[key] if isinstance(item, dict)], prefix)
-    return validate(content)
+        lists = [_objects_in(floor, key) for floor in floors]
+        in_building = key in ("anchors", "agents", "switches")
+        for items in [[item for part in lists for item in part]] if in_building else lists:
+            _name_uniquely(items, prefix)
+    plan = validate(content)
+    return on_ground_floor(with_other_floors(plan, plan.other_floors))
 
 
 def to_text(plan: Plan) -> str:
+    plan = on_ground_floor(plan)
     content = {"format": "anchorplan", "version": FORMAT_VERSION, "materials": {}}
     content |= {"walls": [], "anchors": [], "agents": []}
     content |= plan_adapter().dump_python(plan, mode="json", exclude_defaults=True)
@@ -71,6 +77,11 @@ def to_text(plan: Plan) -> str:
             content[section] = stated | content.pop(section, {})  # type: ignore[operator]
     lines = (f" {_compact(key)}: {_item_a_line(value)}" for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _objects_in(content: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    items = content.get(key)
+    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
 
 
 def _parse(text: str) -> Any:

@@ -9,7 +9,7 @@ from pydantic import Field
 from anchorplan.plan.settings import Clutter, Diffuse, Requirement
 from anchorplan.plan.values import Height, LossDb, NonNegative, Number, Point, Thickness, Value
 
-ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out", "aisle"]
+ZoneKind = Literal["area", "exclude", "floor", "mount", "keep-out", "aisle", "void"]
 Mount = Literal["wall", "ceiling", "column", "pole"]
 Role = Literal["master", "relay", "follower"]
 Status = Literal["planned", "mounted", "connected", "surveyed"]
@@ -82,7 +82,8 @@ class Zone(Value):
 
     `area` only names a part of the floor. `exclude` is never floor and `floor` always is; where
     they overlap, the later one wins. `mount` and `keep-out` say where anchors may be placed. In an
-    `aisle` only the position along its longer side is wanted.
+    `aisle` only the position along its longer side is wanted. A `void` is a hole in this floor's
+    slab: no tag stands there, and signals pass between floors.
     """
 
     name: str

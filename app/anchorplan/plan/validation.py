@@ -4,15 +4,17 @@ import functools
 import itertools
 import json
 import reprlib
+from collections import Counter
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from anchorplan.errors import InputError, did_you_mean
+from anchorplan.plan.building.floors import floors_of, storeys_of
 from anchorplan.plan.cells import cells_of, plan_bounds
 from anchorplan.plan.document import Plan
-from anchorplan.plan.values import MAX_EXTENT_M
+from anchorplan.plan.values import LEAST_STOREY_M, MAX_EXTENT_M
 
 _PROBLEMS = {
     "greater_than": "must be greater than {gt:g}",
@@ -41,8 +43,16 @@ def validate(content: Plan | dict[str, Any]) -> Plan:
         # A misspelt key also shows as a missing one; the misspelling says more.
         fault = next((fault for fault in faults if _is_unknown_key(fault)), faults[0])
         raise InputError(_describe(fault, content)) from None
-    for check in (_check_materials, _check_profiles, _check_heights, _check_size):
-        check(plan)
+    if plan.other_floors:
+        _check_building(plan)
+    for floor in floors_of(plan):
+        try:
+            for check in (_check_materials, _check_profiles, _check_heights, _check_size):
+                check(floor)
+        except InputError as error:
+            raise InputError(
+                f"{floor.storey.name}: " * bool(plan.other_floors) + str(error)
+            ) from None
     return plan
 
 
@@ -87,6 +97,25 @@ def _known_keys() -> set[str]:
     return {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
 
 
+def _check_building(plan: Plan) -> None:
+    if plan.heights is None:
+        raise InputError("A plan of several floors needs heights.")
+    storeys = storeys_of(plan)
+    for what, names in (
+        ("floors", Counter(storey.name.strip().casefold() for storey in storeys)),
+        ("anchors", Counter(anchor.name for anchor in plan.building_anchors)),
+        ("switches", Counter(switch.name for switch in plan.building_switches)),
+    ):
+        for name in (name for name, count in names.items() if count > 1):
+            raise InputError(f'Two {what} of the building are named "{name}".')
+    for lower, upper in itertools.pairwise(storeys):
+        if upper.elevation_m - lower.elevation_m < LEAST_STOREY_M:
+            raise InputError(
+                f'The floors "{lower.name}" and "{upper.name}" are at {lower.elevation_m:g} m and '
+                f"{upper.elevation_m:g} m. They must be at least {LEAST_STOREY_M:g} m apart."
+            )
+
+
 def _check_materials(plan: Plan) -> None:
     for name, material in plan.materials.items():
         if material.reflection_loss_db is None and material.permittivity is None:
@@ -96,6 +125,8 @@ def _check_materials(plan: Plan) -> None:
         users[plan.heights.floor_material] = "The floor"
     if plan.heights and plan.heights.ceiling_material is not None:
         users[plan.heights.ceiling_material] = "The ceiling"
+    if plan.other_floors:
+        users[plan.storey.slab_material] = "The slab"
     for name, user in users.items():
         if name not in plan.materials:
             hint = did_you_mean(name, plan.materials)

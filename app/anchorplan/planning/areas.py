@@ -35,7 +35,7 @@ def judged_zones(plan: Plan) -> list[Zone]:
         zone
         for zone in plan.zones
         if zone.kind == "area"
-        or (zone.kind != "exclude" and (zone.requirement or zone.weight != 1))
+        or (zone.kind not in ("exclude", "void") and (zone.requirement or zone.weight != 1))
     ]
 
 

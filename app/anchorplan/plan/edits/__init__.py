@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple, get_args
 
 from anchorplan.errors import InputError
+from anchorplan.plan.building.floors import on_every_floor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Route, Switch, Wall, Zone, device_key
 from anchorplan.plan.names import fresh_names, unique_name
@@ -68,9 +69,17 @@ def taken_names(plan: Plan, kind: Kind) -> set[str]:
     if kind == "walls":
         return taken | {name for row in rows for name in row.walls}
     if kind in ("anchors", "agents"):
-        taken |= {node.name for node in plan.anchors + plan.agents} | {row.anchor for row in rows}
+        taken |= node_names(plan) | {row.anchor for row in rows}
         taken |= {*plan.acceptance.matches.values()}
+    if kind == "switches":
+        taken |= {switch.name for switch in plan.building_switches}
     return taken
+
+
+def node_names(plan: Plan) -> set[str]:
+    """Of the anchors and agents on all floors."""
+    others = (node for other in plan.other_floors for node in other.anchors + other.agents)
+    return {node.name for node in (*plan.anchors, *plan.agents, *others)}
 
 
 def add(plan: Plan, kind: Kind, items: Iterable[Item], prefix: str = "") -> Plan:
@@ -129,8 +138,11 @@ def with_switch_names(plan: Plan, successors: Mapping[str, str]) -> Plan:
         name = successors[anchor.switch]
         return replace(anchor, switch=name, port=anchor.port if name else None)
 
-    refs = [Ref("anchors", anchor.name) for anchor in plan.anchors if anchor.switch in successors]
-    return change(plan, refs, follow)
+    def on_floor(floor: Plan) -> Plan:
+        refs = [Ref("anchors", each.name) for each in floor.anchors if each.switch in successors]
+        return change(floor, refs, follow)
+
+    return on_every_floor(plan, on_floor) if successors else plan
 
 
 def mapped(item: Item, to: PointMap, turn_deg: float = 0.0) -> Item:
@@ -198,14 +210,13 @@ def paste(plan: Plan, part: Plan, offsets: Collection[Point]) -> Plan:
 
 def _as_copies(plan: Plan, part: Plan, nodes: list[Any]) -> Iterator[Node]:
     """A node that was cut is the same device; a copy is another, which is yet to be mounted."""
-    present = plan.anchors + plan.agents
+    present = plan.building_anchors + plan.agents
     devices = {device_key(node.device_id) or node.name for node in present}
-    switches = {switch.name for switch in plan.switches + part.switches}
+    switches = {switch.name for switch in plan.building_switches + part.switches}
     for node in nodes:
         device = device_key(node.device_id) or node.name
         if device in devices:
             node = replace(node, device_id="", role=None, status="planned", switch="", extra=())
-            node = replace(node, range_offset_m=Node.range_offset_m)
             node = replace(node, range_offset_m=0.0)
         devices.add(device)
         cabling = {} if node.switch in switches else {"switch": "", "port": None}

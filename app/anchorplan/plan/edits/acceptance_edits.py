@@ -9,6 +9,7 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.plan.acceptance import MAX_READINGS, Log, TestPoint
+from anchorplan.plan.building.floors import on_every_floor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import device_key
 
@@ -60,9 +61,13 @@ def with_matches(plan: Plan, matches: Mapping[str, str]) -> Plan:
 
 def with_anchor_names(plan: Plan, successors: Mapping[str, str]) -> Plan:
     """Devices follow their anchors to the new names."""
-    matches = plan.acceptance.matches.items()
-    moved = {device: successors[name] for device, name in matches if name in successors}
-    return with_matches(plan, moved) if moved else plan
+
+    def on_floor(floor: Plan) -> Plan:
+        matches = floor.acceptance.matches.items()
+        moved = {device: successors[name] for device, name in matches if name in successors}
+        return with_matches(floor, moved) if moved else floor
+
+    return on_every_floor(plan, on_floor)
 
 
 def with_spot_names(plan: Plan, successors: Mapping[str, str]) -> Plan:

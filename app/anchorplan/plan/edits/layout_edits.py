@@ -22,6 +22,7 @@ def use_layout(plan: Plan, layout: Layout) -> Plan:
             for anchor in anchors
         )
     names = [node.name for node in (*anchors, *plan.agents)]
+    names += edits.node_names(replace(plan, anchors=(), agents=()))
     if all(names) and len(set(names)) == len(names):
         return replace(plan, anchors=anchors)
     return edits.add(replace(plan, anchors=()), "anchors", anchors)

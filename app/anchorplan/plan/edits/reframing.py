@@ -7,6 +7,7 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.plan.acceptance import Acceptance
+from anchorplan.plan.building.floors import alone, on_every_floor, on_ground_floor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Axes, Drawing, Frame, as_point, turned
 from anchorplan.plan.edits.acceptance_edits import with_moved_positions
@@ -22,7 +23,7 @@ def customer_frame(plan: Plan) -> Frame:
 
 def system_axes(plan: Plan) -> Axes:
     """The positioning system's: those that the user picked, or else the customer's drawing's."""
-    frame = customer_frame(plan)
+    frame = customer_frame(on_ground_floor(plan))
     return plan.axes or Axes(as_point(frame.to_plan((0.0, 0.0))), frame.rotation_deg)
 
 
@@ -38,7 +39,21 @@ def scale_between(first: Point, second: Point, distance_m: float) -> float:
 def reframed(
     plan: Plan, *, scale: float = 1.0, origin: Point = (0.0, 0.0), rotation_deg: float = 0.0
 ) -> Plan:
-    """The plan with its point `origin` at zero, then scaled and turned anticlockwise."""
+    """Every floor with its point `origin` at zero, then scaled and turned anticlockwise."""
+    return on_every_floor(plan, lambda floor: _reframed(floor, scale, origin, rotation_deg))
+
+
+def floor_reframed(
+    plan: Plan, *, scale: float = 1.0, origin: Point = (0.0, 0.0), rotation_deg: float = 0.0
+) -> Plan:
+    """The same for the floor on show, which so moves against the others."""
+    moved = _reframed(alone(plan), scale, origin, rotation_deg)
+    if not plan.other_floors:
+        return moved
+    return replace(moved, other_floors=plan.other_floors, axes=plan.axes, grid=plan.grid)
+
+
+def _reframed(plan: Plan, scale: float, origin: Point, rotation_deg: float) -> Plan:
     if not 0 < scale < math.inf:
         raise InputError("The scale must be more than 0.")
     move = _Move(scale, origin, rotation_deg)

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from anchorplan.errors import InputError
 from anchorplan.plan import edits
+from anchorplan.plan.building.floors import on_every_floor
+from anchorplan.plan.building.storey import Storey
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
 from anchorplan.plan.edits.acceptance_edits import with_anchor_names
@@ -16,8 +18,8 @@ def rename(plan: Plan, ref: Ref, name: str) -> Plan:
     if name == ref.name:
         return plan
     is_node = ref.kind in ("anchors", "agents")
-    rivals = plan.anchors + plan.agents if is_node else getattr(plan, ref.kind)
-    _check_free(name, {item.name for item in rivals})
+    rivals = plan.building_switches if ref.kind == "switches" else getattr(plan, ref.kind)
+    _check_free(name, edits.node_names(plan) if is_node else {item.name for item in rivals})
     plan = edits.change(plan, [ref], lambda item: replace(item, name=name))
     if ref.kind == "walls":
         return with_wall_names_in_rows(plan, {ref.name: (name,)})
@@ -34,7 +36,7 @@ def rename(plan: Plan, ref: Ref, name: str) -> Plan:
 
 def rename_anchors(plan: Plan, names: Mapping[str, str]) -> Plan:
     """All at once, so that they may take each other's names."""
-    taken = {node.name for node in plan.anchors + plan.agents} - set(names)
+    taken = edits.node_names(plan) - set(names)
     for name in names.values():
         _check_free(name, taken)
         taken.add(name)
@@ -60,10 +62,20 @@ def rename_material(plan: Plan, old: str, new: str) -> Plan:
     if new == old:
         return plan
     _check_free(new, plan.materials)
+    renamed = on_every_floor(plan, lambda floor: _with_material_renamed(floor, old, new))
+    # A lone floor's usual slab is no part of its file.
+    return replace(renamed, storey=plan.storey) if _has_no_slab(plan) else renamed
+
+
+def _has_no_slab(plan: Plan) -> bool:
+    return not plan.other_floors and plan.storey == Storey()
+
+
+def _with_material_renamed(plan: Plan, old: str, new: str) -> Plan:
     materials = {new if name == old else name: value for name, value in plan.materials.items()}
     users = [Ref("walls", wall.name) for wall in plan.walls if wall.material == old]
     plan = edits.change(plan, users, lambda wall: replace(wall, material=new))
-    for path in ("heights.floor_material", "heights.ceiling_material"):
+    for path in ("heights.floor_material", "heights.ceiling_material", "storey.slab_material"):
         if edits.read_path(plan, path) == old:
             plan = edits.with_path(plan, path, new)
     return replace(plan, materials=materials)
