@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import json
+import zipfile
 
 import ezdxf
 import numpy as np
@@ -28,6 +30,14 @@ def room_dxf(scale=1, units=6, version="R2010", shift=(0, 0)):
 def saved(document, folder, name="drawing.dxf", **options):
     document.saveas(folder / name, **options)
     return folder / name
+
+
+def zipped(path, members):
+    """Members that are no bytes are written as JSON."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content if isinstance(content, bytes) else json.dumps(content))
+    return path
 
 
 def written(folder, name, content):

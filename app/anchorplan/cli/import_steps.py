@@ -6,13 +6,14 @@ from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.formats.anchor_lists import (
+    AnchorList,
     account_of,
     likely_unit,
     read_anchor_list,
     with_anchor_list,
 )
-from anchorplan.formats.drawings.reading import read_drawing
-from anchorplan.formats.drawings.sketch import Sketch
+from anchorplan.formats.drawings.reading import open_drawing, with_tracing
+from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.importing.account import Account
 from anchorplan.formats.importing.build import build_plan
 from anchorplan.formats.importing.choices import (
@@ -28,8 +29,11 @@ from anchorplan.formats.importing.layer_names import (
 )
 from anchorplan.formats.importing.line_count import refuse_too_many_lines
 from anchorplan.formats.importing.revision import revise, settings_of
+from anchorplan.formats.importing.stacking import Built, OtherPages, unmoved
+from anchorplan.formats.storeys import same_storey
 from anchorplan.jobs import Job
 from anchorplan.plan import presets
+from anchorplan.plan.building.floors import floors_of, on_floor, on_ground_floor
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
@@ -46,7 +50,8 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         refuse_too_many_lines(
             options.drawing, entries and [x.split("=")[0].strip() for x in entries]
         )
-    start, sketch, choices = _prepare(options, job.part(0, 0.7))
+    whole, job = job, job.part(0, 0.3) if options.all_floors else job
+    start, sketch, choices, others = _prepare(options, job.part(0, 0.7))
     if not (choices.wall_layers(sketch) or sketch.picture):
         names = ", ".join(layer.name for layer in sketch.layers[:30])
         raise InputError(f"No shown layer looks like walls. Choose with --layers from: {names}.")
@@ -56,7 +61,8 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         flags = "--scale or --distance" if sketch.printed else "--units, --scale or --distance"
         question = f"{sketch.name}: {found.unit.message} Settle it with {flags}."
         raise InputError(" ".join([question, *_crop_hint(found)]))
-    plan, account = build_plan(sketch, choices, start, job.part(0.7, 1), found)
+    own = unmoved(choices) if others else choices
+    plan, account = build_plan(sketch, own, start, job.part(0.7, 1), found)
     for warning in account.about_views:
         place = account.warnings.index(warning)
         account.warnings[place] += f" Choose one with --crop: {_boxes(account.views)}"
@@ -64,29 +70,58 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         account.warnings.append(
             "--crop was read in metres, as the box is too small for a room in the drawing's units."
         )
+    if others:
+        shown, unit_m = Built(sketch, plan, account), found.metres_per_unit(choices)
+        plan, account = others.building(shown, unit_m, choices, start, whole.part(0.3, 1))
     if options.revise:
-        plan = revise(load(options.revise), plan, account, job).plan
+        plan = revise(_revised(options), plan, account, job).plan
     if not plan.walls:
         account.notes.append("Draw the walls over the picture in the window, or try --trace.")
+    if anchors and anchors.account and anchors.account.floors and others:
+        listed = anchors.account.floors
+        for name in (floor.storey.name for floor in floors_of(plan)):
+            if same_storey(listed, name):
+                own_list = read_anchor_list(options.anchors, name)
+                plan = _with_anchors(on_floor(plan, name), own_list, options, account)
+        used = {same_storey(listed, floor.storey.name) for floor in floors_of(plan)}
+        if unused := ", ".join(name for name in listed if name not in used):
+            account.warnings.append(f"The building lacks these floors of {anchors.name}: {unused}.")
+        return on_ground_floor(plan), account
     if anchors:
         if anchors.account and anchors.account.floors and sketch.page_kind != "page":
             anchors = read_anchor_list(options.anchors, sketch.page)
-        frame = customer_frame(plan)
-        unit = options.anchor_units or likely_unit(anchors, plan, frame)
-        if unit != "m" and not options.anchor_units:
+        plan = _with_anchors(plan, anchors, options, account)
+        if others:
             account.warnings.append(
-                f"{anchors.name} states no unit and was read in {unit}, as metres do not fit "
-                "the building. --anchor-units sets it."
+                f"{anchors.name} names no floors: all are on {plan.storey.name}."
             )
-        account.notes += [table.summary()] if (table := account_of(anchors, unit)) else []
-        plan, warnings = with_anchor_list(plan, anchors, frame, unit)
-        account.warnings += warnings
     return plan, account
+
+
+def _with_anchors(
+    plan: Plan, anchors: AnchorList, options: argparse.Namespace, account: Account
+) -> Plan:
+    frame = customer_frame(plan)
+    unit = options.anchor_units or likely_unit(anchors, plan, frame)
+    if unit != "m" and not options.anchor_units:
+        account.warnings.append(
+            f"{anchors.name} states no unit and was read in {unit}, as metres do not fit "
+            "the building. --anchor-units sets it."
+        )
+    account.notes += [table.summary()] if (table := account_of(anchors, unit)) else []
+    plan, warnings = with_anchor_list(plan, anchors, frame, unit)
+    account.warnings += warnings
+    return plan
+
+
+def _revised(options: argparse.Namespace) -> Plan:
+    plan = load(options.revise)
+    return on_floor(plan, options.floor) if options.floor else plan
 
 
 def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list[str]]:
     """What there is to choose from, as JSON content and as lines of text."""
-    start, sketch, choices = _prepare(options, job)
+    start, sketch, choices, _ = _prepare(options, job)
     walls, usual = choices.wall_layers(sketch), presets.default_wall_material(start)
     found = survey(sketch, choices) if walls or sketch.picture else None
     layers, lines = [], ["    lines  use as         layer"] if sketch.layers else []
@@ -141,26 +176,35 @@ def _boxes(views: list[Bounds]) -> str:
     return "  ".join(",".join(f"{side:.10g}" for side in view) for view in views[:6])
 
 
-def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choices]:
+def _prepare(
+    options: argparse.Namespace, job: Job
+) -> tuple[Plan, Sketch, Choices, OtherPages | None]:
     settings = {key: vars(options)[key] for key in ("hardware", "mode", "environment")}
     start = presets.new_plan(**{key: value for key, value in settings.items() if value})
+    if options.floor and not options.revise:
+        raise InputError("--floor goes with --revise. Choose a drawing's floor with --page.")
     if options.revise:
+        if options.all_floors:
+            raise InputError("--revise replaces one floor: leave out --all-floors.")
         if any(settings.values()) or any(options.origin) or options.rotate:
             raise InputError(
                 "--revise keeps the plan's presets, origin and rotation: leave those out."
             )
-        start = settings_of(load(options.revise))
+        start = settings_of(_revised(options))
     tolerance_m = DEFAULT_TOLERANCE_M if options.tolerance_m is None else options.tolerance_m
     finest_m, coarsest_m = TOLERANCE_RANGE_M
     if not finest_m <= tolerance_m <= coarsest_m:
         raise InputError(f"--tolerance-m must be from {finest_m} to {coarsest_m}.")
-    sketch = read_drawing(options.drawing, options.page, job)
-    if options.trace and not sketch.unit_is_certain:
-        from anchorplan.formats.drawings.tracing import traced
-
-        sketch = traced(sketch, job)
+    pages = open_drawing(options.drawing, job)
+    pages = with_tracing(pages) if options.trace else pages
+    sketch = pages(options.page, job)
+    others = OtherPages(pages) if options.all_floors and len(sketch.pages) > 1 else None
+    sketches = [sketch, *(others.sketches(sketch, job) if others else ())]
+    if not options.page:
+        # A scale is asked for, and given, where it is missing.
+        sketch = next((x for x in sketches if x.walls_are_final and x.printed), sketch)
     choices = Choices(
-        _materials(sketch, options.layers, start),
+        _materials([layer for x in sketches for layer in x.layers], options.layers, start),
         _metres_per_unit(sketch, options),
         options.crop,
         options.origin,
@@ -170,19 +214,19 @@ def _prepare(options: argparse.Namespace, job: Job) -> tuple[Plan, Sketch, Choic
         backdrop=not options.no_backdrop,
         automatic=options.layers is None,
     )
-    return start, sketch, choices
+    return start, sketch, choices, others
 
 
-def _materials(sketch: Sketch, wanted: str | None, start: Plan) -> dict[str, str]:
+def _materials(layers: list[Layer], wanted: str | None, start: Plan) -> dict[str, str]:
     if wanted is None:
         return {}
-    whole = any(layer.name == wanted for layer in sketch.layers)
+    whole = any(layer.name == wanted for layer in layers)
     entries = [(wanted, "", "")] if whole else [e.partition("=") for e in wanted.split(",")]
     chosen = [
         (layer, material.strip().lower())
         for name, _, material in entries
         if name.strip()
-        for layer in find_layers(sketch.layers, name.strip())
+        for layer in find_layers(layers, name.strip())
     ]
     for _, material in chosen:
         if material and material not in start.materials:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from anchorplan.plan.acceptance import Acceptance
 from anchorplan.plan.building.storey import OtherFloor, Storey
-from anchorplan.plan.drawing import Axes, Drawing, TitleBlock
+from anchorplan.plan.drawing import Axes, Drawing, Georeference, TitleBlock
 from anchorplan.plan.items import Node, Route, Switch, Tray, Wall, Zone
 from anchorplan.plan.network import Network
 from anchorplan.plan.placement import Layout, Placement
@@ -65,6 +65,7 @@ class Plan(Value):
     acceptance: Acceptance = field(default_factory=Acceptance)
     storey: Storey = field(default_factory=Storey)
     other_floors: Annotated[tuple[OtherFloor, ...], Field(max_length=MAX_FLOORS - 1)] = ()
+    georeference: Georeference | None = None
 
     @property
     def building_anchors(self) -> tuple[Node, ...]:

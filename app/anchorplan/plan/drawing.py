@@ -17,6 +17,8 @@ from anchorplan.plan.values import Number, Point, Positive, Value
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 
+LonLat = tuple[Annotated[Number, Field(ge=-360, le=360)], Annotated[Number, Field(ge=-90, le=90)]]
+
 _PICTURE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 
 
@@ -55,16 +57,22 @@ class Frame(Value):
     origin: tuple[Number, Number] = (0.0, 0.0)
     rotation_deg: Number = 0.0
     metres_per_unit: Positive = 1.0
-    lon_lat: (
-        tuple[Annotated[Number, Field(ge=-360, le=360)], Annotated[Number, Field(ge=-90, le=90)]]
-        | None
-    ) = None
+    lon_lat: LonLat | None = None
 
     def to_plan(self, drawing_m: ArrayLike) -> np.ndarray:
         return turned(np.asarray(drawing_m, float) - self.origin, self.rotation_deg)
 
     def to_drawing_m(self, plan_m: ArrayLike) -> np.ndarray:
         return turned(plan_m, -self.rotation_deg) + self.origin
+
+
+@dataclass(frozen=True)
+class Georeference(Value):
+    """The plan's `position` lies at `lon_lat`. East is `east_deg` anticlockwise from its x axis."""
+
+    position: Point
+    lon_lat: LonLat
+    east_deg: Number = 0.0
 
 
 def _whole_points(text: str) -> str:

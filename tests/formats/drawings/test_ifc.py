@@ -5,7 +5,10 @@ import pytest
 from pytest import approx
 
 from anchorplan.formats.drawings.reading import read_drawing
-from drawing_samples import imported, refusal, size_of, written
+from anchorplan.geometry.floor import zone_shape
+from anchorplan.plan.building.floors import floors_of
+from anchorplan.plan.building.storey import Storey
+from drawing_samples import imported, refusal, size_of, written, zipped
 
 
 class Model:
@@ -25,10 +28,21 @@ class Model:
         self.last = self.do("root.create_entity", ifc_class="IfcBuildingStorey", name=name)
         self.last.Elevation = level_m * 1000.0
 
-    def block(self, kind="IfcWall", length=10, depth=0.2, y=0, name=None, within=None):
+    def block(
+        self,
+        kind="IfcWall",
+        length=10,
+        depth=0.2,
+        y=0,
+        name=None,
+        within=None,
+        x=0,
+        z=0,
+        height=2.9,
+    ):
         element = self.do("root.create_entity", ifc_class=kind, name=name)
         if length:
-            sizes = {"length": length, "height": 2.9, "thickness": depth}
+            sizes = {"length": length, "height": height, "thickness": depth}
             body = self.do("geometry.add_wall_representation", context=self.context, **sizes)
             self.do("geometry.assign_representation", product=element, representation=body)
         if within or kind == "IfcSpace":
@@ -37,7 +51,7 @@ class Model:
         else:
             self.do("spatial.assign_container", products=[element], relating_structure=self.last)
         matrix = np.eye(4)
-        matrix[1:3, 3] = y, self.last.Elevation / 1000
+        matrix[:3, 3] = x, y, z + self.last.Elevation / 1000
         self.do("geometry.edit_object_placement", product=element, matrix=matrix)
         return element
 
@@ -133,3 +147,40 @@ def test_ifc_without_its_package_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ifcopenshell", None)
     monkeypatch.delitem(sys.modules, "anchorplan.formats.drawings.ifc", raising=False)
     assert "pip install ifcopenshell" in refusal(written(tmp_path, "a.ifc", "ISO-10303-21;"))
+
+
+def storey_of_one_room(model, name, level_m, slab_spans=((0, 6),)):
+    model.storey(name, level_m)
+    for y in (0, 5.8):
+        model.block(y=y)
+    for x in (0, 9.8):
+        model.block(length=0.2, depth=5.6, x=x, y=0.2)
+    for start, end in slab_spans:
+        slab = model.block("IfcSlab", depth=end - start, y=start, z=-0.3, height=0.3)
+        model.made_of(slab, [("Screed", 50), ("Holz", 250)])
+
+
+def test_all_storeys_bring_elevations_slabs_voids_and_low_walls(model, tmp_path):
+    storey_of_one_room(model, "Ground", 412)
+    model.block(length=3, y=3, x=2, height=1.0)
+    model.block(length=3, y=-4, height=1.0)
+    storey_of_one_room(model, "Gallery", 415.2, [(0, 4), (5, 6)])
+    storey_of_one_room(model, "Cellar", 408.8)
+    model.storey("Roof", 418.4)
+    model.block("IfcStair")
+    archive = zipped(tmp_path / "house.ifczip", {"house.ifc": model.saved().read_bytes()})
+    plan, said = imported(archive, "--all-floors")
+    _, ground, gallery = floors = floors_of(plan)
+    assert [x.storey for x in floors] == [
+        Storey(name, m, 0.3, "wood")
+        for name, m in (("Cellar", -3.2), ("Ground", 0), ("Gallery", 3.2))
+    ]
+    assert ground.ceiling_m == 2.9 and "Roof" in said
+    assert [[zone_shape(z).area for z in x.zones if z.kind == "void"] for x in floors] == [
+        [],
+        [],
+        [approx(9.6, abs=0.1)],
+    ]
+    assert [wall.height_m for wall in ground.walls if wall.height_m] == [1.0] * 4
+    assert size_of(ground) == size_of(gallery) == approx((10, 6), abs=0.001)
+    assert not imported(archive, "--page", "gallery")[0].other_floors

@@ -46,6 +46,8 @@ def add_parser(commands: Commands) -> None:
     add("--origin", type=parse_point, default=(0, 0), metavar="X,Y", help="the plan's zero")
     add("--rotate", type=_number, default=0.0, metavar="DEG", help="turn the plan anticlockwise")
     add("--page", help="the page, level or storey to read")
+    add("--all-floors", action="store_true", help="read every floor of that page's building")
+    add("--floor", metavar="NAME", help="the floor that --revise replaces")
     add("--trace", action="store_true", help="find the walls in a clean picture")
     add("--centre-lines", action="store_true", help="make two faces one line with a thickness")
     add("--tolerance-m", type=_number, metavar="M", help="for curves and gaps (default 0.02)")
@@ -109,17 +111,22 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _summary(plan: "Plan", account: "Account", path: Path) -> tuple[dict[str, Any], list[str]]:
+    from anchorplan.plan.building.floors import floors_of
     from anchorplan.plan.cells import plan_bounds
 
-    left, bottom, right, top = plan_bounds(plan) or (0, 0, 0, 0)
-    size_m = [round(right - left, 3), round(top - bottom, 3)]
-    counts = {"walls": len(plan.walls), "anchors": len(plan.anchors), "zones": len(plan.zones)}
+    floors = floors_of(plan)
+    boxes = [box for floor in floors if (box := plan_bounds(floor))] or [(0, 0, 0, 0)]
+    left, bottom, right, top = zip(*boxes, strict=True)
+    size_m = [round(max(right) - min(left), 3), round(max(top) - min(bottom), 3)]
+    kinds = ("walls", "anchors", "zones")
+    counts = {kind: sum(len(getattr(floor, kind)) for floor in floors) for kind in kinds}
     listed = ", ".join(f"{kind}: {count:,}" for kind, count in counts.items())
     size = f" {size_m[0]:.2f} × {size_m[1]:.2f} m;" if plan.walls else ""
     content = {
         "plan": str(path),
         **counts,
         "size_m": size_m,
+        "floors": [floor.storey.name for floor in floors],
     }
     content |= {"notes": account.notes, "warnings": account.warnings}
     return content, [*account.notes, f"Wrote {path}:{size} {listed}."]

@@ -1,6 +1,7 @@
 """GeoJSON, with the indoor tags of OpenStreetMap or a plain `level` or `floor` property."""
 
 import contextlib
+import functools
 import json
 import re
 from collections import defaultdict
@@ -17,7 +18,16 @@ from shapely.ops import substring
 from anchorplan.errors import InputError
 from anchorplan.formats import earth
 from anchorplan.formats.drawings.drawing_limits import refuse_too_many
-from anchorplan.formats.drawings.sketch import ElementKind, Layer, Room, Sketch, Traits, choose_page
+from anchorplan.formats.drawings.sketch import (
+    ElementKind,
+    Layer,
+    Level,
+    Pages,
+    Room,
+    Sketch,
+    Traits,
+    choose_page,
+)
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.storeys import ground_floor, storey_number
 from anchorplan.formats.text import decode_text
@@ -53,14 +63,17 @@ class _Feature:
         return self.layer == "door" or self.text("door").lower() not in ("", "no", "false")
 
 
-def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
+def pages(path: Path, content: bytes, job: Job) -> Pages:
     document = _parse(content)
     features = _features(document, job)
     if not any(feature.geometry.length for feature in features):
-        return Sketch(path.name)
-    features, sketch = _placed(features, document.get("crs"), Sketch(path.name))
-    levels, ground = _levels_and_ground(features)
-    level = choose_page(levels, page, ground, "level")
+        return lambda *_: Sketch(path.name)
+    return functools.partial(_read, *_placed(features, document.get("crs"), Sketch(path.name)))
+
+
+def _read(features: list[_Feature], sketch: Sketch, page: str | None, job: Job) -> Sketch:
+    levels, floors = _levels_and_floors(features)
+    level = choose_page(levels, page, ground_floor(floors), "level")
     shown = [feature for feature in features if level in feature.levels or not feature.levels]
     areas = [f for f in shown if f.layer in (*_WALKABLE, "unit") and f.geometry.area > 0]
     walkable = shapely.make_valid([f.geometry for f in areas if f.layer in _WALKABLE])
@@ -74,10 +87,12 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
         pages=levels,
         page=level,
         rooms=tuple(room for room in rooms if room.name),
+        level=Level(level, storey_number(level)) if level else None,
+        floors=floors,
     )
 
 
-def _levels_and_ground(features: list[_Feature]) -> tuple[tuple[str, ...], str]:
+def _levels_and_floors(features: list[_Feature]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     indoor = any(feature.layer in _WALLED for feature in features)
     lengths: dict[str, float] = defaultdict(float)
     for feature in (feature for feature in features if feature.geometry.length):
@@ -85,7 +100,7 @@ def _levels_and_ground(features: list[_Feature]) -> tuple[tuple[str, ...], str]:
             lengths[level] += feature.geometry.length * (feature.layer in _WALLED or not indoor)
     levels = tuple(sorted(lengths, key=_level_order))
     least = _LEAST_SHARE * max(lengths.values(), default=0)
-    return levels, ground_floor([level for level in levels if lengths[level] >= least])
+    return levels, tuple(level for level in levels if lengths[level] >= least)
 
 
 def _layers(features: list[_Feature], unit_m: float | None) -> tuple[Layer, ...]:

@@ -1,6 +1,7 @@
 """Reads any drawing, and names the cause when it cannot."""
 
 import contextlib
+import functools
 import gc
 import importlib
 from collections.abc import Iterator
@@ -8,10 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from anchorplan.errors import InputError
+from anchorplan.formats.archives import SIGNATURE as ZIP
 from anchorplan.formats.drawings.drawing_limits import MAX_DRAWING_MB
 from anchorplan.formats.drawings.kinds import KINDS, SUFFIXES, Kind
 from anchorplan.formats.drawings.printed_scale import with_printed_scale
-from anchorplan.formats.drawings.sketch import Sketch, choose_page
+from anchorplan.formats.drawings.sketch import Pages, Sketch, choose_page
 from anchorplan.jobs import Job
 from anchorplan.storage import PathLike, read_bytes
 
@@ -20,25 +22,56 @@ _SNIFFED_BYTES = 1 << 16
 
 def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None) -> Sketch:
     """`page` names a page, level or storey; without it the likeliest is read."""
+    job = job or Job()
+    return open_drawing(path, job)(page, job)
+
+
+def open_drawing(path: PathLike, job: Job) -> Pages:
+    """A reader has `read`, or `pages` if it can spare work between one page and the next."""
     # The path of a table may carry the user's corrections.
-    file, job = path if isinstance(path, Path) else Path(path), job or Job()
+    file = path if isinstance(path, Path) else Path(path)
     job.report(0, "Reading")
     content = read_bytes(file, MAX_DRAWING_MB)
-    reader = importlib.import_module(f"{__package__}.{_kind_of(file, content).reader}")
-    try:
-        with _collector_paused():
-            sketch: Sketch = reader.read(file, content, page, job)
+    reader = importlib.import_module(f"anchorplan.formats.{_kind_of(file, content).reader}")
+    if not hasattr(reader, "pages"):
+        return functools.partial(_read_page, file, functools.partial(reader.read, file, content))
+    with _naming(file), _collector_paused():
+        return functools.partial(_read_page, file, reader.pages(file, content, job))
+
+
+def with_tracing(pages: Pages) -> Pages:
+    """Finds the walls in those pages that are pictures."""
+
+    def read(page: str | None, job: Job) -> Sketch:
+        from anchorplan.formats.drawings.tracing import traced
+
+        sketch = pages(page, job)
+        is_map = sketch.unit_is_certain and sketch.layers
+        return sketch if is_map or sketch.walls_are_final else traced(sketch, job)
+
+    return read
+
+
+def _read_page(file: Path, pages: Pages, page: str | None, job: Job) -> Sketch:
+    with _naming(file), _collector_paused():
+        sketch = pages(page, job)
         if not sketch.pages:
             choose_page((), page, "", "page, level or storey")
-    except InputError as error:
-        named = str(error).startswith(file.name)
-        raise InputError(str(error) if named else f"{file.name}: {error}") from None
     sketch = replace(sketch, layers=tuple(layer for layer in sketch.layers if len(layer.strokes)))
     if not (sketch.layers or sketch.picture):
         where = f" on {sketch.page_kind} {sketch.page}" if len(sketch.pages) > 1 else ""
         causes = (*sketch.warnings, *sketch.notes)
         raise InputError(" ".join((f"{file.name} has no lines{where}.", *causes)))
     return with_printed_scale(sketch)
+
+
+@contextlib.contextmanager
+def _naming(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        named = str(error).startswith(file.name)
+        raise InputError(str(error) if named else f"{file.name}: {error}") from None
 
 
 @contextlib.contextmanager
@@ -61,7 +94,8 @@ def _kind_of(file: Path, content: bytes) -> Kind:
     named = next((kind for kind in KINDS if file.suffix.lower() in kind.suffixes), None)
     if named and named.matches(start):
         return named
-    if found := next((kind for kind in KINDS if kind.matches(start)), None):
+    # Too many kinds of file are archives to tell which this one is.
+    if not start.startswith(ZIP) and (found := next((k for k in KINDS if k.matches(start)), None)):
         raise InputError(
             f"{file.name} has the wrong extension: it is {found.label}. "
             f"Rename it to end in {found.suffixes[0]}."
@@ -74,7 +108,9 @@ def _kind_of(file: Path, content: bytes) -> Kind:
             f"The extension must be one of {', '.join(SUFFIXES)}."
         )
     # The other readers name a fault more exactly by themselves.
-    if named.reader in ("dwg", "ifc") or (named.reader == "dxf" and b"SECTION" not in content):
-        hint = " It is a ZIP archive: unpack it first." if start.startswith(b"PK\x03\x04") else ""
+    if named.reader in ("drawings.dwg", "drawings.ifc") or (
+        named.reader == "drawings.dxf" and b"SECTION" not in content
+    ):
+        hint = " It is a ZIP archive: unpack it first." if start.startswith(ZIP) else ""
         raise InputError(f"{file.name} is not {named.label}, whatever its extension says.{hint}")
     return named

@@ -1,6 +1,6 @@
 """What every reader gives: layers of lines in the drawing's own coordinates, with y up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,7 +10,9 @@ import shapely
 from anchorplan.errors import InputError
 from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.text import folded
+from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
+from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import box_around, turned
 from anchorplan.plan.values import Point
 
@@ -28,7 +30,7 @@ class Traits:
     `material` is in the file's own words, and may name a hatch pattern. `thickness_m` is for a
     wall drawn as one line, and `height_m` for one that stops below the ceiling. `width` is a
     line's true width in drawing units, and `pen_mm` its width on paper. `block` names the symbol
-    that the lines are part of.
+    that the lines are part of, and `name` is a single wall's own.
     """
 
     kind: ElementKind | None = None
@@ -41,6 +43,7 @@ class Traits:
     dashed: bool = False
     filled: bool = False
     block: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,27 @@ class Picture:
         return turned(box, self.rotation_deg) + self.lower_left
 
 
+@dataclass(frozen=True)
+class Level:
+    """Where a page lies in its building, as far as the file says.
+
+    `number` counts the floors from the ground. `slab_material` is in the file's own words, and
+    `anchor_m` is the height at which devices hang. If `is_aligned`, turning the page by
+    `rotation_deg` and moving it by `shift_m` lays it over the building's other aligned floors.
+    """
+
+    name: str
+    number: float | None = None
+    elevation_m: float | None = None
+    ceiling_m: float | None = None
+    anchor_m: float | None = None
+    slab_m: float | None = None
+    slab_material: str = ""
+    is_aligned: bool = True
+    rotation_deg: float = 0.0
+    shift_m: Point = (0.0, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Sketch:
     """A drawing as read, before any choice is made.
@@ -105,7 +129,10 @@ class Sketch:
     A page or picture is `printed`: it has a scale rather than a unit, and no coordinates that its
     owner would know; `paper_m_per_unit` is its size on paper. `floor` is the area known to be
     walkable: all of it, unless `floor_is_partial`. `pages` lists the pages, levels or storeys, of
-    which `page` was read.
+    which `page` was read; `floors` are those that make one building with it, if not all do.
+
+    With `walls_are_final`, each line is one wall and none needs recognising. `contents` holds
+    zones, anchors and the like that are ready for the plan, but for being in drawing units.
     """
 
     name: str
@@ -125,12 +152,20 @@ class Sketch:
     warnings: tuple[str, ...] = ()
     texts: tuple[Text, ...] = ()
     rooms: tuple[Room, ...] = ()
+    level: Level | None = None
+    floors: tuple[str, ...] = ()
+    walls_are_final: bool = False
+    contents: Plan | None = None
 
     def bounds(self) -> Bounds:
         """The box around what is shown."""
         shown = [layer for layer in self.layers if not layer.hidden] or self.layers
         points = [layer.strokes.rough.points for layer in shown]
         return box_around(np.vstack([*points, *([self.picture.corners()] if self.picture else [])]))
+
+
+# Reads one page of an opened file; without a name, the likeliest.
+Pages = Callable[[str | None, Job], Sketch]
 
 
 def choose_page(pages: Sequence[str], wanted: str | None, default: str, kind: str) -> str:

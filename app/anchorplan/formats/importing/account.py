@@ -52,6 +52,10 @@ class Account:
     about_views: list[str] = field(default_factory=list)
     building: Building | None = None
 
+    def main_notes(self) -> list[str]:
+        """What was found, at which scale, and what was assumed."""
+        return [*self.notes[:2], *(x for x in self.notes[2:] if "assumed" in x.lower())]
+
     def doubt(self, warning: str, place: shapely.Geometry) -> None:
         self.warnings.append(warning)
         self.places[warning] = place

@@ -1,6 +1,8 @@
-"""Lays the walls of a revised drawing over those of a plan."""
+"""Lays the walls of a revised drawing, or of another floor, over those of a plan."""
 
+import cmath
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,8 @@ import shapely
 
 from anchorplan.formats.importing.segments import lengths, points_along
 from anchorplan.jobs import Job
+from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.reframing import reframed
 
 SAME_WALL_M = 0.06
 _LONGEST_WALLS = 10
@@ -33,6 +37,21 @@ class Move:
     def inverse(self) -> "Move":
         return Move(1 / self.factor, -self.shift / self.factor)
 
+    def then(self, other: "Move") -> "Move":
+        return Move(other.factor * self.factor, other.factor * self.shift + other.shift)
+
+
+def moved(plan: Plan, move: Move) -> Plan:
+    if move == Move():
+        return plan
+    origin, (scale, turn) = move.inverse.shift, cmath.polar(move.factor)
+    return reframed(
+        plan,
+        scale=round(scale, 9),
+        origin=(origin.real, origin.imag),
+        rotation_deg=round(math.degrees(turn), 9),
+    )
+
 
 @dataclass(frozen=True)
 class Alignment:
@@ -43,7 +62,14 @@ class Alignment:
     is_sure: bool
 
 
-def align(old: np.ndarray, new: np.ndarray, expected: Move, may_scale: bool, job: Job) -> Alignment:
+def align(
+    old: np.ndarray,
+    new: np.ndarray,
+    expected: Move,
+    may_scale: bool,
+    job: Job,
+    may_turn: bool = True,
+) -> Alignment:
     """`expected` holds unless laying a long wall on another makes clearly more walls meet."""
     if not (len(old) and len(new)):
         return Alignment(expected, 0, True)
@@ -61,7 +87,8 @@ def align(old: np.ndarray, new: np.ndarray, expected: Move, may_scale: bool, job
     usual = share(expected)
     if usual > 1 - _CLEAR_GAIN:
         return Alignment(expected, usual, True)
-    shares = {move: share(move) for move in _moves(old, new, may_scale)}
+    moves = _moves(old, new, may_scale)
+    shares = {x: share(x) for x in moves if may_turn or abs(x.factor - expected.factor) < 0.01}
     most = max(shares.values(), default=0)
     if most < max(usual + _CLEAR_GAIN, 0.3):
         return Alignment(expected, usual, True)

@@ -14,12 +14,14 @@ from anchorplan.formats.importing.account import Account, tell_of
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.formats.importing.cleanup import Lines
-from anchorplan.formats.importing.known_floor import correcting_zones, room_zones
+from anchorplan.formats.importing.contents import with_contents, with_level
+from anchorplan.formats.importing.known_floor import correcting_zones, is_correcting, room_zones
 from anchorplan.formats.importing.recognition.building import Building, recognise
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
 from anchorplan.formats.importing.units import Cues, scale_name, spoken
+from anchorplan.geometry.floor import floor_of
 from anchorplan.geometry.shapes import valid_area
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
@@ -48,7 +50,8 @@ def build_plan(
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
         choices = replace(choices, tolerance_m=min(choices.tolerance_m, size_m / 2000))
-    plan, building = replace(start, name=Path(sketch.name).stem), None
+    start = with_level(replace(start, name=Path(sketch.name).stem), sketch.level, account)
+    plan, building = start, None
     if choices.wall_layers(sketch):
         try:
             building = recognise(sketch, choices, unit_m, start, job.part(0, 0.7))
@@ -65,6 +68,9 @@ def build_plan(
         plan = replace(plan, walls=_walls(building, choices, account, job.part(0.7, 0.75)))
         job.report(0.75, "Marking the floor")
         plan = replace(plan, zones=_zones(plan, building, account))
+    if sketch.contents:
+        plan = with_contents(plan, sketch.contents, choices.crop, unit_m)
+        _tell_of_cut_outs(plan, account)
     account.notes.insert(bool(building), _scale_note(sketch, cues, unit_m))
     job.report(0.9, "Keeping the backdrop")
     plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
@@ -72,6 +78,14 @@ def build_plan(
         return validate(plan), account
     origin = as_point(np.multiply(choices.origin, unit_m))
     return reframed(plan, origin=origin, rotation_deg=choices.rotation_deg), account
+
+
+def _tell_of_cut_outs(plan: Plan, account: Account) -> None:
+    has_any = any(x.kind in ("void", "exclude") and not is_correcting(x) for x in plan.zones)
+    if account.building and has_any:
+        lost_m2 = account.building.floor.area - floor_of(plan).area.area
+        if lost_m2 >= 1:
+            account.notes[0] += f" Voids and excluded areas take {lost_m2:,.0f} m² off the floor."
 
 
 def _what_was_read(sketch: Sketch) -> str:

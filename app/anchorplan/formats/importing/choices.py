@@ -73,6 +73,10 @@ class Survey:
     unit: UnitCheck
     views: list[Bounds]
 
+    def metres_per_unit(self, choices: Choices) -> float:
+        """The unit in use, once it is settled."""
+        return choices.metres_per_unit or self.unit.metres_per_unit or 1.0
+
 
 def refuse_past(count: int, limit: int, what: str) -> None:
     if count > limit:

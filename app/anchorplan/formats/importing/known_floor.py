@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from anchorplan.formats.drawings.sketch import Layer, Sketch
+from anchorplan.formats.drawings.zones import zone_of, zones_of
 from anchorplan.formats.importing.choices import Choices
 from anchorplan.formats.importing.layer_names import is_obstacle_layer, is_walkable_layer
 from anchorplan.geometry.floor import floor_of
 from anchorplan.geometry.shapes import grown, polygons_in
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import as_point
-from anchorplan.plan.items import Zone, ZoneKind
+from anchorplan.plan.items import Zone
 from anchorplan.plan.names import unique_name
 
 # Half the width, in m, and the area, in m², below which a difference is only the slack between a
@@ -49,9 +49,8 @@ def correcting_zones(plan: Plan, floor: shapely.Geometry, is_drawn: bool) -> tup
         wide = polygons_in(grown(grown(area, -slack_m), slack_m) & area)
         return [part for part in wide if part.area >= least_m2]
 
-    missing = [_zone(x, f"Floor {n}", "floor") for n, x in enumerate(notable(floor - found), 1)]
-    extra = [_zone(x, f"No floor {n}", "exclude") for n, x in enumerate(notable(found - floor), 1)]
-    return (*missing, *extra)
+    missing = zones_of(notable(floor - found), "Floor", "floor")
+    return (*missing, *zones_of(notable(found - floor), "No floor", "exclude"))
 
 
 def is_correcting(zone: Zone) -> bool:
@@ -63,10 +62,4 @@ def is_correcting(zone: Zone) -> bool:
 def room_zones(rooms: Iterable[tuple[str, shapely.Polygon]], taken: set[str]) -> Iterator[Zone]:
     for name, area in rooms:
         taken.add(name := unique_name(name, taken))
-        yield _zone(shapely.Polygon(area.exterior).simplify(0.05), name, "area")
-
-
-def _zone(area: shapely.Polygon, name: str, kind: ZoneKind) -> Zone:
-    rings = shapely.get_rings(area.simplify(0.005))
-    outline, *holes = (tuple(map(as_point, ring.coords[:-1])) for ring in rings)
-    return Zone(name, outline, kind, tuple(holes))
+        yield zone_of(shapely.Polygon(area.exterior).simplify(0.05), name, "area")

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from anchorplan.formats.importing.account import Account
-from anchorplan.formats.importing.alignment import SAME_WALL_M, Alignment, Move, align
+from anchorplan.formats.importing.alignment import SAME_WALL_M, Alignment, Move, align, moved
 from anchorplan.formats.importing.known_floor import is_correcting
 from anchorplan.formats.importing.segments import (
     cross,
@@ -21,7 +21,6 @@ from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits.reframing import reframed
 from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.lengths import counted
 from anchorplan.plan.names import fresh_names
@@ -56,13 +55,7 @@ def revise(old: Plan, imported: Plan, account: Account, job: Job) -> Revision:
         zero, one = frames[0].to_plan(frames[1].to_drawing_m([(0, 0), (1, 0)])) @ (1, 1j)
         expected = Move((one - zero) / abs(one - zero), zero)
     found = align(wall_ends(old.walls), wall_ends(imported.walls), expected, not all(frames), job)
-    origin, (scale, turn) = found.move.inverse.shift, cmath.polar(found.move.factor)
-    new = reframed(
-        imported,
-        scale=round(scale, 9),
-        origin=(origin.real, origin.imag),
-        rotation_deg=round(math.degrees(turn), 9),
-    )
+    new = moved(imported, found.move)
     walls, kept_materials = _carried_over(old.walls, new.walls)
     plan = replace(
         old,

@@ -9,7 +9,7 @@ from anchorplan.errors import InputError
 from anchorplan.plan.acceptance import Acceptance
 from anchorplan.plan.building.floors import alone, on_every_floor, on_ground_floor
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import Axes, Drawing, Frame, as_point, turned
+from anchorplan.plan.drawing import Axes, Drawing, Frame, Georeference, as_point, turned
 from anchorplan.plan.edits.acceptance_edits import with_moved_positions
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.validation import validate
@@ -50,7 +50,13 @@ def floor_reframed(
     moved = _reframed(alone(plan), scale, origin, rotation_deg)
     if not plan.other_floors:
         return moved
-    return replace(moved, other_floors=plan.other_floors, axes=plan.axes, grid=plan.grid)
+    return replace(
+        moved,
+        other_floors=plan.other_floors,
+        axes=plan.axes,
+        grid=plan.grid,
+        georeference=plan.georeference,
+    )
 
 
 def _reframed(plan: Plan, scale: float, origin: Point, rotation_deg: float) -> Plan:
@@ -74,6 +80,7 @@ def _reframed(plan: Plan, scale: float, origin: Point, rotation_deg: float) -> P
             switches=tuple(replace(s, position=move.point(s.position)) for s in plan.switches),
             acceptance=move.acceptance(plan.acceptance),
             axes=plan.axes and move.axes(plan.axes),
+            georeference=plan.georeference and move.georeference(plan.georeference),
             layouts=tuple(replace(each, anchors=move.nodes(each.anchors)) for each in plan.layouts),
             placement=replace(plan.placement, points=move.points(plan.placement.points)),
             grid=replace(plan.grid, step_m=step_m and step_m * scale),
@@ -111,6 +118,9 @@ class _Move:
 
     def axes(self, axes: Axes) -> Axes:
         return Axes(self.point(axes.origin), self.angle(axes.heading_deg), axes.y_down)
+
+    def georeference(self, tie: Georeference) -> Georeference:
+        return Georeference(self.point(tie.position), tie.lon_lat, self.angle(tie.east_deg))
 
     def acceptance(self, test: Acceptance) -> Acceptance:
         return replace(
