@@ -1,14 +1,11 @@
 """A sortable table of plain values that can be copied."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QSize,
     Qt,
     Signal,
@@ -17,23 +14,14 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPai
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTableView
 
 from anchorplan.gui.widgets.labels import plain_tip
+from anchorplan.gui.widgets.tables import ROLE, Heading, Index, TableModel, TableView
 from anchorplan.gui.widgets.theme import colours
 
-Index = QModelIndex | QPersistentModelIndex
-
-_ROLE = Qt.ItemDataRole
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST_COLUMN_CHARACTERS = 26
 _MEASURED_ROWS, _FITTED_ROWS = 60, 9
 # Digits are equally wide, which leaves only a few texts of a column to measure.
 _DIGITS_ALIKE = str.maketrans("123456789", "0" * 9)
-
-
-@dataclass(frozen=True)
-class Heading:
-    title: str
-    tip: str = ""
-    decimals: int = 1
 
 
 @dataclass(frozen=True)
@@ -48,19 +36,8 @@ class Line:
     tip: str = ""
 
 
-class _Model(QAbstractTableModel):
+class _Model(TableModel):
     tick_clicked = Signal(object, bool)
-
-    def __init__(self, parent: QTableView) -> None:
-        super().__init__(parent)
-        self.headings: Sequence[Heading] = ()
-        self.lines: list[Line] = []
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return 0 if parent and parent.isValid() else len(self.lines)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return 0 if parent and parent.isValid() else len(self.headings)
 
     def text(self, line: Line, column: int) -> str:
         value = line.cells[column]
@@ -69,80 +46,67 @@ class _Model(QAbstractTableModel):
         text = f"{value:z.{self.headings[column].decimals}f}".replace("inf", "∞")
         return text.replace("-", "−")
 
-    def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
-        line, column = self.lines[index.row()], index.column()
-        if role == _ROLE.DisplayRole:
+    def data(self, index: Index, role: int = ROLE.DisplayRole) -> Any:
+        line, column = self.rows[index.row()], index.column()
+        if role == ROLE.DisplayRole:
             return self.text(line, column)
-        if role == _ROLE.TextAlignmentRole and not isinstance(line.cells[column], str):
+        if role == ROLE.TextAlignmentRole and not isinstance(line.cells[column], str):
             return _RIGHT
-        if role == _ROLE.ForegroundRole and line.faint:
+        if role == ROLE.ForegroundRole and line.faint:
             return colours().faint
-        if role == _ROLE.ToolTipRole:
+        if role == ROLE.ToolTipRole:
             return plain_tip(f"{self.text(line, column)}\n{line.tip}".strip())
-        if role == _ROLE.CheckStateRole and not column and line.ticked is not None:
+        if role == ROLE.CheckStateRole and not column and line.ticked is not None:
             return Qt.CheckState.Checked if line.ticked else Qt.CheckState.Unchecked
-        if role == _ROLE.DecorationRole and not column and line.colour:
+        if role == ROLE.DecorationRole and not column and line.colour:
             return QColor(line.colour)
         return None
 
-    def headerData(self, section: int, way: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
-        if way != Qt.Orientation.Horizontal or section >= len(self.headings):
-            return None
-        heading = self.headings[section]
-        texts: dict[int, str] = {_ROLE.DisplayRole: heading.title, _ROLE.ToolTipRole: heading.tip}
-        return texts.get(role)
-
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
-        tickable = index.column() == 0 and self.lines[index.row()].ticked is not None
+        tickable = index.column() == 0 and self.rows[index.row()].ticked is not None
         return flags | Qt.ItemFlag.ItemIsUserCheckable if tickable else flags
 
-    def setData(self, index: Index, value: Any, role: int = _ROLE.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = ROLE.EditRole) -> bool:
         ticked = Qt.CheckState(value) == Qt.CheckState.Checked
-        self.tick_clicked.emit(self.lines[index.row()].subject, ticked)
+        self.tick_clicked.emit(self.rows[index.row()].subject, ticked)
         return True
 
 
-class RowsView(QTableView):
+class RowsView(TableView):
     """`picked` carries the subject of the row that the user selects."""
 
     picked = Signal(object)
 
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self._model = _Model(self)
+    def __init__(self, name: str, sortable: bool = True, elastic: Sequence[int] = ()) -> None:
+        """The `elastic` columns share the spare width. Text with units is not `sortable`."""
+        self._cells = _Model()
+        super().__init__(name, self._cells, padding_px=2)
         self._unsorted: Sequence[Line] = ()
+        self._elastic, self.ticked = elastic, self._cells.tick_clicked
         self._marked: Any = None
-        self._filling = False
-        self.ticked = self._model.tick_clicked
-        self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setAlternatingRowColors(True)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
         header = self.horizontalHeader()
-        header.setHighlightSections(False)
+        header.setSectionsClickable(sortable)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
         header.sortIndicatorChanged.connect(self._refill)
-        self.selectionModel().selectionChanged.connect(self._report_pick)
+        self.rows_selected.connect(self._report_pick)
 
     @property
     def headings(self) -> Sequence[Heading]:
         return self._model.headings
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> Sequence[Line]:
         """In the order on show."""
-        return self._model.lines
+        return self._model.rows
 
     def show_lines(self, headings: Sequence[Heading], lines: Sequence[Line]) -> None:
         """The sorting, the selection and the place in the table are kept."""
@@ -151,23 +115,27 @@ class RowsView(QTableView):
         self._unsorted = lines
         if headings != before:
             sorted_by = before[column] if 0 <= column < len(before) else None
-            self._model.beginResetModel()
-            self._model.headings, self._model.lines = headings, []
-            self._model.endResetModel()
+            self.fill(headings, [])
             column = headings.index(sorted_by) if sorted_by in headings else -1
             header.setSortIndicator(column, header.sortIndicatorOrder())
         self._refill()
         self._widen_columns(afresh=headings != before)
+        for column in self._elastic[: len(headings)] if headings != before else ():
+            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+
+    def show_texts(self, titles: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Each row's first cell is its subject."""
+        self.show_lines([*map(Heading, titles)], [Line(row[0], row) for row in rows])
 
     def mark(self, subject: Any) -> None:
         """Select the subject's row, or none, without a `picked` signal."""
-        self._marked, self._filling = subject, True
-        row = next((n for n, line in enumerate(self.lines) if line.subject == subject), None)
-        if row is None:
-            self.clearSelection()
-        elif not self.selectionModel().isRowSelected(row):
-            self.selectRow(row)
-        self._filling = False
+        self._marked = subject
+        rows = [n for n, line in enumerate(self.lines) if line.subject == subject][:1]
+        self.select_rows(rows)
+
+    def subject(self) -> Any:
+        """That of the selected row, if any."""
+        return next((self.lines[row].subject for row in self.selected_rows()), None)
 
     def copy(self) -> None:
         """The whole table, ready to paste into a spreadsheet."""
@@ -196,15 +164,7 @@ class RowsView(QTableView):
         return super().event(event)
 
     def _refill(self) -> None:
-        model, lines = self._model, self._sorted()
-        self._filling = True
-        if len(lines) == len(model.lines):
-            model.lines = lines
-            self.viewport().update()
-        else:
-            model.beginResetModel()
-            model.lines = lines
-            model.endResetModel()
+        self.fill(self.headings, self._sorted())
         self.mark(self._marked)
 
     def _sorted(self) -> list[Line]:
@@ -221,7 +181,7 @@ class RowsView(QTableView):
         width_of, lines = self.fontMetrics().horizontalAdvance, self.lines[:_MEASURED_ROWS]
         marked = any(line.ticked is not None or line.colour for line in lines)
         for column, heading in enumerate(self.headings):
-            texts = (self._model.text(line, column)[:_WIDEST_COLUMN_CHARACTERS] for line in lines)
+            texts = (self._cells.text(line, column)[:_WIDEST_COLUMN_CHARACTERS] for line in lines)
             shapes = {text.translate(_DIGITS_ALIKE) for text in texts}
             width = max(map(width_of, shapes), default=0) + 26 * (marked and not column)
             width = max(width, *map(width_of, heading.title.split("\n"))) + 10
@@ -229,30 +189,19 @@ class RowsView(QTableView):
                 self.setColumnWidth(column, width)
 
     def _report_pick(self) -> None:
-        if not self._filling:
-            rows = self.selectionModel().selectedRows()
-            self._marked = self.lines[rows[0].row()].subject if rows else None
-            self.picked.emit(self._marked)
+        self._marked = self.subject()
+        self.picked.emit(self._marked)
 
 
 class FittedRows(RowsView):
-    """As high as its rows, up to a limit. The `elastic` column, or else each, fits the width."""
+    """As high as its rows, up to a limit. Its `elastic` columns take up the width."""
 
-    def __init__(self, name: str, elastic: int | None = None) -> None:
-        super().__init__(name)
-        self._elastic = elastic
+    def __init__(self, name: str, *elastic: int) -> None:
+        super().__init__(name, sortable=False, elastic=elastic)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        # Its cells are text with units, which does not sort as the figures do.
-        self.horizontalHeader().setSectionsClickable(False)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-
-    def show_lines(self, headings: Sequence[Heading], lines: Sequence[Line]) -> None:
-        super().show_lines(headings, lines)
-        for column in range(len(headings)):
-            if self._elastic in (column, None):
-                self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
-        self.updateGeometry()
+        self._model.modelReset.connect(self.updateGeometry)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(super().minimumSizeHint().width(), self.sizeHint().height())

@@ -24,7 +24,8 @@ from anchorplan.gui.state.tasks import Tasks
 from anchorplan.gui.widgets.fields import ChoiceField
 from anchorplan.gui.widgets.labels import Note, bold, plain_label
 from anchorplan.gui.widgets.parts import form_layout, options_row
-from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
+from anchorplan.gui.widgets.rows_view import Line, RowsView
+from anchorplan.gui.widgets.tables import Heading
 from anchorplan.jobs import Job
 
 _TASK = "table"

@@ -84,7 +84,6 @@ class SurveyPage(Page):
         )
         self.add("Apply", "check", "Move the anchors to where they were found.", self._apply)
         self.table.ticked.connect(self._tick)
-        self.table.horizontalHeader().setSectionsClickable(False)
         self.document.loaded.connect(self._ticks.clear)
         self.lay_out((self.table, 62), (self.notes, 38))
 

@@ -77,7 +77,7 @@ class PointsPage(Page):
         self._follow_pick()
 
     def _point(self) -> TestPoint | None:
-        name = self.picked()
+        name = self.table.subject()
         return next((p for p in self.document.settled.acceptance.points if p.name == name), None)
 
     def _follow_pick(self) -> None:
@@ -89,7 +89,7 @@ class PointsPage(Page):
             actions.edit_point(self.context, point)
 
     def _remove(self) -> None:
-        plan, name = self.document.settled, self.picked()
+        plan, name = self.document.settled, self.table.subject()
         kept = tuple(point for point in plan.acceptance.points if point.name != name)
         self.document.apply(edits.changed(plan, points=kept), "Remove test point")
 
@@ -122,7 +122,7 @@ class LogsPage(Page):
         header = "File", "Holds", "Spots\nmatched", "Devices\nmatched", "Broken\nlines"
         self.show_rows(words.Rows(header, [*map(cells, plan.acceptance.logs)]))
         self.enable(plan.acceptance.logs, "Match…")
-        self.enable(self.picked() is not None, "Remove")
+        self.enable(self.table.subject() is not None, "Remove")
         said = self._said if plan.acceptance.logs else []
         self.notes.setPlainText(
             "\n".join([*(self.comparison.notes if self.comparison else ()), *said])
@@ -133,7 +133,7 @@ class LogsPage(Page):
         self.refresh(self.document.settled)
 
     def _remove(self) -> None:
-        plan, index = self.document.settled, self.picked()
+        plan, index = self.document.settled, self.table.subject()
         kept = plan.acceptance.logs[:index] + plan.acceptance.logs[index + 1 :]
         self._said.clear()
         matches = plan.acceptance.matches if kept else {}

@@ -18,12 +18,13 @@ class Page(QWidget):
     """Parts that share the width, with a row of buttons over the first."""
 
     title = ""
+    sortable = False
 
     def __init__(self, context: Context, marks: Marks) -> None:
         super().__init__()
         self.context, self.document, self.marks = context, context.document, marks
         self.buttons: dict[str, QToolButton] = {}
-        self.table = RowsView(self.title)
+        self.table = RowsView(self.title, self.sortable)
         self.comparison: Comparison | None = None
         self.build()
 
@@ -48,15 +49,9 @@ class Page(QWidget):
         stack(self, splitter, stretched=splitter, margin_px=0)
 
     def show_rows(self, rows: Rows | None, subjects: Sequence[Any] = ()) -> None:
-        """Text with units does not sort as its figures do."""
         header, cells = rows or ((), ())
-        self.table.horizontalHeader().setSectionsClickable(False)
         lines = [Line(subjects[n] if subjects else n, each) for n, each in enumerate(cells)]
         self.table.show_lines([*map(Heading, header)], lines)
-
-    def picked(self) -> Any:
-        rows = self.table.selectionModel().selectedRows()
-        return self.table.lines[rows[0].row()].subject if rows else None
 
     def point_out(self, *places: list[Any]) -> None:
         self.marks.picked = [*places]

@@ -40,7 +40,7 @@ class VerdictPage(Page):
         self._show_area()
 
     def _show_area(self) -> None:
-        area = self.comparison and self.comparison.areas[self.picked() or 0]
+        area = self.comparison and self.comparison.areas[self.table.subject() or 0]
         self.plot.show_plot(figures.cdf_plot(area) if area and area.measured.spots else None)
         self.detail.setText(words.sureness_line(area) if area else "")
 
@@ -64,7 +64,7 @@ class CausesPage(Page):
         if self.comparison is None:
             self.notes.clear()
             return
-        findings, seen, index = self.comparison.findings, self.comparison.seen, self.picked()
+        findings, seen, index = self.comparison.findings, self.comparison.seen, self.table.subject()
         shown = findings if index is None else findings[index : index + 1]
         texts = [f"{f.title}: {f.evidence}\nRemedy: {f.remedy}" for f in shown]
         self.notes.setPlainText("\n\n".join(texts) or words.NO_CAUSE)
@@ -77,7 +77,7 @@ class CausesPage(Page):
 
 
 class LinksPage(Page):
-    title = "Links"
+    title, sortable = "Links", True
 
     def build(self) -> None:
         self.table.picked.connect(self._show_link)
@@ -105,5 +105,5 @@ class LinksPage(Page):
         self._show_link()
 
     def _show_link(self) -> None:
-        ends = self.picked()
+        ends = self.table.subject()
         self.point_out(*([[end.position for end in ends]] if ends else []))

@@ -4,16 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QEvent,
-    QItemSelection,
-    QItemSelectionModel,
     QObject,
     Qt,
     Signal,
 )
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QTableView, QWidget
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.formats.tables import table_text
@@ -25,13 +22,13 @@ from anchorplan.gui.features.anchor_table.cells import (
     text_in,
     with_cells,
 )
-from anchorplan.gui.state.preferences import length_text, length_unit, preferences
+from anchorplan.gui.state.preferences import length_text, length_unit
 from anchorplan.gui.widgets.fields import NumberField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
 from anchorplan.gui.widgets.labels import ElidedLabel
 from anchorplan.gui.widgets.messages import show_error
 from anchorplan.gui.widgets.parts import button, row, stack
-from anchorplan.gui.widgets.rows_view import Index
+from anchorplan.gui.widgets.tables import ROLE, Heading, Index, TableModel, TableView
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.network.findings import duplicate_ids
 from anchorplan.network.mounts import mounts_of
@@ -44,7 +41,7 @@ from anchorplan.plan.edits.identities import CHOICES
 from anchorplan.plan.edits.renaming import rename_anchors
 from anchorplan.plan.lengths import counted
 
-_ROLE, _KEYS = Qt.ItemDataRole, QKeySequence.StandardKey
+_KEYS = QKeySequence.StandardKey
 _HINT = "Grey values are worked out; type over one to fix it."
 
 
@@ -62,51 +59,32 @@ def _worked_out(plan: Plan) -> dict[tuple[str, str], str]:
     return found | {(anchor.name, "height_m"): usual for anchor in plan.anchors}
 
 
-class _Model(QAbstractTableModel):
+class _Model(TableModel):
     edited = Signal(object)
 
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.plan = Plan()
         self.columns = columns_of(self.plan)
         self.worked_out: dict[tuple[str, str], str] = {}
         self.twins: set[str] = set()
 
-    def set_plan(self, plan: Plan) -> None:
-        columns = columns_of(plan)
-        if len(plan.anchors) == len(self.plan.anchors) and columns == self.columns:
-            self.plan = plan
-        else:
-            self.beginResetModel()
-            self.plan, self.columns = plan, columns
-            self.endResetModel()
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return 0 if parent and parent.isValid() else len(self.plan.anchors)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return 0 if parent and parent.isValid() else len(self.columns)
-
-    def headerData(self, section: int, way: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
-        titled = role == _ROLE.DisplayRole and way == Qt.Orientation.Horizontal
-        return self.columns[section].title if titled else None
-
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
-    def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
-        if role not in (_ROLE.DisplayRole, _ROLE.EditRole, _ROLE.ForegroundRole):
+    def data(self, index: Index, role: int = ROLE.DisplayRole) -> Any:
+        if role not in (ROLE.DisplayRole, ROLE.EditRole, ROLE.ForegroundRole):
             return None
         anchor, column = self.plan.anchors[index.row()], self.columns[index.column()]
         text = text_in(anchor, column, length_unit())
-        if role != _ROLE.ForegroundRole:
-            shown = role == _ROLE.DisplayRole
+        if role != ROLE.ForegroundRole:
+            shown = role == ROLE.DisplayRole
             return text or self.worked_out.get((anchor.name, column.key), "") * shown
         if column.key == "device_id" and anchor.name in self.twins:
             return colours().accent
         return None if text and anchor.enabled else colours().faint
 
-    def setData(self, index: Index, value: Any, role: int = _ROLE.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = ROLE.EditRole) -> bool:
         self.edited.emit([(index.row(), self.columns[index.column()], value)])
         return True
 
@@ -129,17 +107,13 @@ class AnchorTable(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._document = context, context.document
-        self._model, self._syncing = _Model(self), False
-        self.table = table = QTableView(wordWrap=False)
+        self._model = _Model()
+        self.table = table = TableView("Anchors", self._model, padding_px=6)
         table.setAlternatingRowColors(True)
-        table.setAccessibleName("Anchors")
-        table.setModel(self._model)
+        table.fill([Heading(column.title) for column in self._model.columns], ())
         table.setItemDelegate(_Choices(table))
         table.installEventFilter(self)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         table.horizontalHeader().setStretchLastSection(True)
-        table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setDefaultSectionSize(self.fontMetrics().averageCharWidth() * 11)
         table.setColumnWidth(1, self.fontMetrics().horizontalAdvance("00:" * 7))
         self.note = ElidedLabel()
@@ -152,10 +126,9 @@ class AnchorTable(QWidget):
         bar = row(self.rename_button, self.paste_button, self.note)
         stack(self, bar, table, stretched=table)
         self._model.edited.connect(self._change)
-        table.selectionModel().selectionChanged.connect(self._select_on_plan)
+        table.rows_selected.connect(self._select_on_plan)
         self._document.settled_changed.connect(self._refresh)
         self._document.selection_changed.connect(self._select_rows)
-        preferences().changed.connect(self._repaint)
         context.docks["Anchors"].watch(self._refresh)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -180,7 +153,8 @@ class AnchorTable(QWidget):
         plan = self._document.settled
         twins = duplicate_ids(plan.anchors)
         self._model.twins = {name for finding in twins for name in finding.anchors}
-        self._model.set_plan(plan)
+        self._model.plan, self._model.columns = plan, columns_of(plan)
+        self.table.fill([Heading(column.title) for column in self._model.columns], plan.anchors)
         self.note.setText(" ".join(finding.line for finding in twins) or _HINT)
         self.note.setStyleSheet(f"color: {(colours().accent if twins else colours().faint).name()}")
         self._context.tasks.follow("anchor table", lambda _: _worked_out(plan), self._take)
@@ -188,10 +162,7 @@ class AnchorTable(QWidget):
 
     def _take(self, worked_out: dict[tuple[str, str], str] | None) -> None:
         self._model.worked_out = worked_out or {}
-        self._repaint()
-
-    def _repaint(self) -> None:
-        self.table.viewport().update()
+        self.table.redraw()
 
     def _change(self, changes: Iterable[Change]) -> None:
         try:
@@ -249,20 +220,9 @@ class AnchorTable(QWidget):
             self._document.apply(edits.with_items(plan, "anchors", rows), "Rename anchors", [])
 
     def _select_rows(self) -> None:
-        model, names = self._model, edits.names_in(self._document.selection, "anchors")
-        rows = [n for n, anchor in enumerate(model.plan.anchors) if anchor.name in names]
-        if self._syncing or set(rows) == {row for row, _ in self._selected()}:
-            return
-        ranges = QItemSelection()
-        for n in rows:
-            ranges.select(model.index(n, 0), model.index(n, len(model.columns) - 1))
-        self._syncing = True
-        self.table.selectionModel().select(ranges, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        self._syncing = False
-        if rows:
-            self.table.scrollTo(model.index(rows[0], 0))
+        names = edits.names_in(self._document.selection, "anchors")
+        self.table.select_rows([n for n, a in enumerate(self._model.rows) if a.name in names])
 
     def _select_on_plan(self) -> None:
-        if not self._syncing:
-            anchors = self._model.plan.anchors
-            self._document.select(Ref("anchors", anchors[row].name) for row, _ in self._selected())
+        anchors = self._model.rows
+        self._document.select(Ref("anchors", anchors[n].name) for n in self.table.selected_rows())

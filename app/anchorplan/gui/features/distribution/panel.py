@@ -7,7 +7,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QHeaderView, QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.gui.context import Context
@@ -49,9 +49,8 @@ class DistributionPanel(QSplitter):
         self._current: AccuracyMap | None = None
         self._gain: AccuracyMap | None = None
         self._active = False
-        self._picked: Curve | None = None
         self._compared: Curve | None = None
-        self.plot, self.table = CdfView(), RowsView("Statistics")
+        self.plot, self.table = CdfView(), RowsView("Statistics", sortable=False, elastic=[0])
         self.limit = LengthField(1e-4, 1e4)
         self.limit.setMaximumWidth(80)
         self.pin = button("Pin", "mdi6.pin", "Keep this curve, to compare with.", self._pin)
@@ -90,7 +89,6 @@ class DistributionPanel(QSplitter):
 
     def _connect(self) -> None:
         context = self._context
-        self.table.horizontalHeader().setSectionsClickable(False)
         self.table.picked.connect(self._pick)
         self.table.doubleClicked.connect(self._rename)
         self.limit.edited.connect(self._show)
@@ -139,7 +137,6 @@ class DistributionPanel(QSplitter):
         self.plot.show_curves(traces, limit_m)
         titles = ("Curve", *PERCENTILES, f"< {error_text(limit_m)}", "No fix")
         self.table.show_lines([*map(Heading, titles)], [_line(t, limit_m) for t in traces])
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._show_buttons()
 
     def _show_buttons(self) -> None:
@@ -150,11 +147,10 @@ class DistributionPanel(QSplitter):
 
     def _subject(self) -> Curve:
         """The selected pinned curve, or else the newest."""
-        curves = self._state.curves
-        return self._picked if self._picked and self._picked in curves else curves[-1]
+        curves, picked = self._state.curves, self.table.subject()
+        return picked if picked in curves else curves[-1]
 
     def _pick(self, curve: Curve | None) -> None:
-        self._picked = curve
         if curve in self._state.curves and self.difference.isChecked():
             self._toggle_difference()
 
@@ -185,7 +181,7 @@ class DistributionPanel(QSplitter):
             return
         name = filled(TextField(), subject.label)
         if FieldsDialog(self, "Rename the curve", {"Name": name}).confirmed() and name.value():
-            self._picked = renamed = replace(subject, label=name.value())
+            renamed = replace(subject, label=name.value())
             self._set_curves(*(renamed if c is subject else c for c in self._state.curves))
             self.table.mark(renamed)
             self._pick(renamed)

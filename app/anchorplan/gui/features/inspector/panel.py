@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QHeaderView, QLabel, QSplitter, QWidget
+from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
 from anchorplan.formats.tables import write_table
 from anchorplan.gui.context import Context
@@ -36,8 +36,8 @@ class InspectorPanel(QWidget):
         super().__init__()
         self._context, self._inspection, self._state = context, inspection, context.inspected
         self.headline, self.sentence = bold(plain_label(wrap=True)), plain_label(wrap=True)
-        self.details, self.causes = plain_label(wrap=True), RowsView("Causes of the error")
-        self.footnote = ElidedLabel()
+        self.causes = RowsView("Causes of the error", sortable=False, elastic=[0])
+        self.details, self.footnote = plain_label(wrap=True), ElidedLabel()
         self.table, self.plot, self.source = RowsView("Paths"), DelayView(), ChoiceField()
         self.unpin = button("Unpin", "mdi6.pin-off", "Follow the pointer (Esc).", self._state.unpin)
         self.copy = button("Copy", "mdi6.content-copy", "Copy the table.", self.table.copy)
@@ -54,7 +54,6 @@ class InspectorPanel(QWidget):
         self._show()
 
     def _lay_out(self) -> None:
-        self.causes.horizontalHeader().setSectionsClickable(False)
         widest = max(map(self.fontMetrics().horizontalAdvance, expected_text.CAUSE_NAMES.values()))
         self.causes.setMinimumWidth(widest + self.fontMetrics().horizontalAdvance("0" * 11))
         self.setMinimumHeight(11 * self.fontMetrics().height())
@@ -104,7 +103,6 @@ class InspectorPanel(QWidget):
             rows = [(expected_text.NO_FIX_NAMES[expected.no_fix], "No fix")]
         self.causes.setVisible(self._context.document.plan.active_site is not None)
         self.causes.show_lines(_CAUSE_HEADINGS, [Line(row[0], row, tip=row[0]) for row in rows])
-        self.causes.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def _show_headline(self) -> None:
         explanation, expected = self._inspection.explanation, self._inspection.expected

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QHeaderView, QWidget
+from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.measured_sinr import sinr_actions
@@ -45,7 +45,7 @@ class SinrPanel(QWidget):
         self.note, self.footnote = plain_label(wrap=True), plain_label(wrap=True)
         self.source = ChoiceField({True: "Measured SINRs", False: "Modelled SINRs"})
         self.unlisted = CheckField("Use the model for unlisted paths")
-        self.pulse, self.table = ChoiceField(), RowsView("Measured and modelled SINRs")
+        self.pulse, self.table = ChoiceField(), RowsView("Measured and modelled SINRs", elastic=[0])
         self.pulse.setAccessibleName("Pulse duration of the rows")
         self._add_buttons()
         stack(
@@ -138,7 +138,6 @@ class SinrPanel(QWidget):
     def _show_rows(self) -> None:
         shown = (c for c in self._comparisons if c.row.pulse_ns in (None, self.pulse.value()))
         self.table.show_lines(_HEADINGS, [_line(comparison) for comparison in shown])
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def _use(self, measured: bool) -> None:
         self.source.set_value(self._context.document.settled.measured_sinr is not None)

@@ -19,7 +19,7 @@ from anchorplan.gui.widgets.fields_dialog import filled
 from anchorplan.gui.widgets.form import PlanForm, Read
 from anchorplan.gui.widgets.labels import Note, bold, plain_tip
 from anchorplan.gui.widgets.parts import options_row, push_button
-from anchorplan.gui.widgets.rows_view import FittedRows, Heading, Line
+from anchorplan.gui.widgets.rows_view import FittedRows
 from anchorplan.network import air_time, bill
 from anchorplan.network.cables import RESERVED_W, with_fixed_ports
 from anchorplan.network.findings import Judged
@@ -68,7 +68,7 @@ class NetworkPanel(PlanForm):
         self._marks, self._tips = marks, dict[str, tuple[Any, str]]()
         self.headline = bold(Note())
         self.notes = {name: Note() for name in ("Synchronisation", "Air time", "Cables")}
-        self.traffic, self.switches = FittedRows("Air time", 1), FittedRows("Switches")
+        self.traffic, self.switches = FittedRows("Air time", 1), FittedRows("Switches", 0, 1, 2)
         self.bill = FittedRows("Bill of materials", 0)
         self.add_widget(self.headline)
         self.add_widget(
@@ -95,7 +95,7 @@ class NetworkPanel(PlanForm):
         if verdict:
             traffic, parts = verdict.air_time.traffic, bill.bill_of(verdict.plan, verdict.cables)
             rows = air_time.traffic_rows(verdict.plan, traffic)[1:] if traffic else []
-            _fill(self.traffic, ("Figure", "Value"), rows)
+            self.traffic.show_texts(("Figure", "Value"), rows)
             loads = [
                 (
                     s.name,
@@ -105,9 +105,9 @@ class NetworkPanel(PlanForm):
                 for load in verdict.cables.loads
                 for s in [load.switch]
             ]
-            _fill(self.switches, ("Switch", "Ports", "Power"), loads)
+            self.switches.show_texts(("Switch", "Ports", "Power"), loads)
             priced = [(part, count, amount) for part, count, _, amount in bill.bill_rows(parts)]
-            _fill(self.bill, ("Part", "Quantity", "Amount"), priced)
+            self.bill.show_texts(("Part", "Quantity", "Amount"), priced)
         presets = system_presets()
         figures = presets.get(plan.network.preset, presets["generic"]).figures
         for path, (field, tip) in self._tips.items():
@@ -233,7 +233,3 @@ def _said(part: Judged) -> str:
     lines = [finding.line for finding in part.findings]
     more = [f"And {len(lines) - _SHOWN_FINDINGS} more."] * (len(lines) > _SHOWN_FINDINGS)
     return "\n".join([part.summary, *lines[:_SHOWN_FINDINGS], *more])
-
-
-def _fill(view: FittedRows, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    view.show_lines([Heading(title) for title in titles], [Line(row[0], row) for row in rows])

@@ -1,7 +1,6 @@
 """The plan's named layouts."""
 
 import functools
-from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
@@ -16,16 +15,9 @@ from anchorplan.plan.items import Node
 from anchorplan.plan.lengths import counted
 from anchorplan.plan.names import unique_name
 from anchorplan.planning.placing import Proposal, judged
-from anchorplan.planning.requirements import Assessment
 from anchorplan.presentation.verdict_text import comparison_rows
 
 _HEADINGS = (Heading("Layout"), Heading("Anchors", decimals=0), Heading(""))
-
-
-class ComparisonRows(FittedRows):
-    def show_comparison(self, titles: Sequence[str], assessments: Sequence[Assessment]) -> None:
-        lines = [Line(row[0], row) for row in comparison_rows(*assessments)]
-        self.show_lines([Heading(title) for title in ("", *titles)], lines)
 
 
 def ask_layout_name(context: Context, anchors: tuple[Node, ...]) -> str | None:
@@ -47,7 +39,7 @@ class LayoutsPanel(QWidget):
         super().__init__()
         self._context, self._document = context, context.document
         self._index: int | None = None
-        self.figures = ComparisonRows("Figures of both views", 0)
+        self.figures = FittedRows("Figures of both views", 0)
         self.list = RowsView("Layouts")
         self.list.picked.connect(self._pick)
         self.list.doubleClicked.connect(self._use)
@@ -140,5 +132,7 @@ class LayoutsPanel(QWidget):
             tasks.run("Comparing layouts", work, self._show_figures, key="comparison")
 
     def _show_figures(self, both: Proposal) -> None:
-        self.figures.show_comparison(("Left view", "Right view"), (both.before, both.after))
+        self.figures.show_texts(
+            ("", "Left view", "Right view"), comparison_rows(both.before, both.after)
+        )
         self.figures.show()

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QProgressBar, QPushButton
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.placement.coverage_plot import CoveragePlot
-from anchorplan.gui.features.placement.layouts_panel import ComparisonRows, ask_layout_name
+from anchorplan.gui.features.placement.layouts_panel import ask_layout_name
 from anchorplan.gui.features.placement.mounting_points import MountingPointTool, set_points
 from anchorplan.gui.features.placement.placing_run import Action, PlacingRun
 from anchorplan.gui.state.preferences import length_unit
@@ -18,6 +18,7 @@ from anchorplan.gui.widgets.form import PlanForm
 from anchorplan.gui.widgets.labels import Note, plain_tip
 from anchorplan.gui.widgets.messages import ask_open_path
 from anchorplan.gui.widgets.parts import button, options_row, push_button
+from anchorplan.gui.widgets.rows_view import FittedRows
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.layout_edits import keep_layout
@@ -95,11 +96,8 @@ class PlacementPanel(PlanForm):
         self.add_widget(options_row(self.progress, stop), tip="Stop keeps the best layout so far.")
 
     def _add_result(self) -> None:
-        self.note, self.figures, self.plot = (
-            Note(),
-            ComparisonRows("Before and after", 0),
-            CoveragePlot(),
-        )
+        self.note, self.plot = Note(), CoveragePlot()
+        self.figures = FittedRows("Before and after", 0)
         self.section("Proposal", when=lambda _: self.run.proposal)
         accept, discard = (
             self._push("Accept", self._accept),
@@ -201,7 +199,8 @@ class PlacementPanel(PlanForm):
     def _follow_run(self) -> None:
         if proposal := self.run.proposal:
             self.note.setText(_note(proposal, self.run.stopped and not self.run.edited))
-            self.figures.show_comparison(("Before", "After"), (proposal.before, proposal.after))
+            rows = words.comparison_rows(proposal.before, proposal.after)
+            self.figures.show_texts(("", "Before", "After"), rows)
             if proposal.curve:
                 self.plot.show_curve(
                     proposal.curve, len(proposal.plan.active_anchors), proposal.after.floor.on_site

@@ -4,28 +4,22 @@ import math
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
-    QItemSelection,
-    QItemSelectionModel,
     QModelIndex,
-    QPersistentModelIndex,
-    Qt,
 )
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
 from anchorplan.gui.context import Context
-from anchorplan.gui.state.preferences import length_text, preferences
+from anchorplan.gui.state.preferences import length_text
 from anchorplan.gui.state.racks import Rack, racks_of
 from anchorplan.gui.widgets.parts import stack
 from anchorplan.gui.widgets.plan_fields import ZONE_KINDS
+from anchorplan.gui.widgets.tables import ROLE, Heading, Index, TableModel, TableView
 from anchorplan.plan import edits
 from anchorplan.plan.edits import Item, Kind, Ref
 from anchorplan.plan.items import Node, Switch, Wall, Zone
 
-Index = QModelIndex | QPersistentModelIndex
-
-_HEADINGS = ("Name", "Type", "Details")
-_TYPES: dict[Kind, str] = {
+_HEADINGS = Heading("Name"), Heading("Type"), Heading("Details")
+NOUNS: dict[Kind, str] = {
     "anchors": "anchor",
     "agents": "resting tag",
     "zones": "zone",
@@ -34,13 +28,12 @@ _TYPES: dict[Kind, str] = {
     "trays": "tray",
     "walls": "wall",
 }
-_ROOT = QModelIndex()
 
 
 def _type_of(kind: Kind, item: Item | Rack) -> str:
     if isinstance(item, Rack):
         return "rack"
-    return item.kind if isinstance(item, Wall) else _TYPES[kind]
+    return item.kind if isinstance(item, Wall) else NOUNS[kind]
 
 
 def _refs_of(kind: Kind, item: Item | Rack) -> frozenset[Ref]:
@@ -61,33 +54,9 @@ def _details(item: Item | Rack) -> str:
     return ZONE_KINDS[item.kind] if isinstance(item, Zone) else f"{len(item.points)} points"
 
 
-class _Rows(QAbstractTableModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.rows: list[tuple[Kind, Item | Rack]] = []
-
-    def set_rows(self, rows: list[tuple[Kind, Item | Rack]]) -> None:
-        if len(rows) == len(self.rows):
-            # Without a reset, which would scroll the list back.
-            self.rows = rows
-            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(_HEADINGS) - 1))
-        else:
-            self.beginResetModel()
-            self.rows = rows
-            self.endResetModel()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(_HEADINGS)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        labelled = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return _HEADINGS[section] if labelled else None
-
+class _Rows(TableModel):
     def data(self, index: Index, role: int = 0) -> Any:
-        if role != Qt.ItemDataRole.DisplayRole:
+        if role != ROLE.DisplayRole:
             return None
         kind, item = self.rows[index.row()]
         return (item.name, _type_of(kind, item), _details(item))[index.column()]
@@ -97,80 +66,50 @@ class ObjectsPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._document = context, context.document
-        self._model = _Rows(self)
-        self._syncing = False
+        self._model, self._dock = _Rows(), context.docks["Objects"]
         self.filter = QLineEdit(
             placeholderText="Filter by name, type or material", clearButtonEnabled=True
         )
-        self.table = table = QTableView(showGrid=False, wordWrap=False)
+        self.table = table = TableView("Objects", self._model, padding_px=4)
         self.filter.setAccessibleName("Filter")
-        table.setAccessibleName("Objects")
+        table.fill(_HEADINGS, [])
+        table.setShowGrid(False)
         table.setTabKeyNavigation(False)
-        table.setModel(self._model)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         table.horizontalHeader().setStretchLastSection(True)
-        table.horizontalHeader().setHighlightSections(False)
         table.setColumnWidth(0, 80)
         table.setColumnWidth(1, 68)
         stack(self, self.filter, table, stretched=table)
         self.filter.textChanged.connect(self._refresh)
-        table.selectionModel().selectionChanged.connect(self._select_on_plan)
+        table.rows_selected.connect(self._select_on_plan)
         table.doubleClicked.connect(self._go_to)
         self._document.settled_changed.connect(self._refresh)
         self._document.selection_changed.connect(self._select_rows)
-        preferences().changed.connect(self._repaint)
-        context.docks["Objects"].watch(self._set_in_view)
+        self._dock.watch(self._refresh)
 
-    def _set_in_view(self, in_view: bool) -> None:
-        self._in_view = in_view
-        self._refresh()
-
-    def _repaint(self) -> None:
-        self.table.viewport().update()
-
-    def _refresh(self) -> None:
-        if not self._in_view:
+    def _refresh(self, *_: object) -> None:
+        if not self._dock.in_view:
             return
         plan, wanted = self._document.settled, self.filter.text().strip().casefold()
         racks = racks_of(plan)
         sides = {ref for rack in racks for ref in rack.refs}
         rows = [
-            (k, item) for k in _TYPES for item in getattr(plan, k) if (k, item.name) not in sides
+            (k, item) for k in NOUNS for item in getattr(plan, k) if (k, item.name) not in sides
         ]
         rows += [("walls", rack) for rack in racks]
         if wanted:
             rows = [row for row in rows if wanted in _search_text(*row)]
-        self._model.set_rows(rows)
+        self.table.fill(_HEADINGS, rows)
         self._select_rows()
 
     def _select_rows(self) -> None:
-        if self._syncing or not self._in_view:
-            return
-        selection, model = self._document.selection, self._model
-        chosen = [_refs_of(*row) <= selection for row in model.rows]
-        edges = [
-            row for row, on in enumerate([*chosen, False]) if on != (row > 0 and chosen[row - 1])
-        ]
-        ranges = QItemSelection()
-        for first, past in zip(edges[::2], edges[1::2], strict=True):
-            ranges.select(model.index(first, 0), model.index(past - 1, len(_HEADINGS) - 1))
-        self._syncing = True
-        self.table.selectionModel().select(ranges, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        self._syncing = False
-        if sum(chosen) == 1:
-            self.table.scrollTo(model.index(edges[0], 0))
+        if self._dock.in_view:
+            selection, rows = self._document.selection, enumerate(self._model.rows)
+            self.table.select_rows([n for n, row in rows if _refs_of(*row) <= selection])
 
     def _select_on_plan(self) -> None:
-        if self._syncing:
-            return
-        selection, rows = self.table.selectionModel().selection(), self._model.rows
-        spans = map(selection.at, range(selection.count()))
-        chosen = [row for span in spans for row in rows[span.top() : span.bottom() + 1]]
-        self._syncing = True
+        chosen = (self._model.rows[n] for n in self.table.selected_rows())
         self._document.select(ref for row in chosen for ref in _refs_of(*row))
-        self._syncing = False
 
     def _go_to(self, index: QModelIndex) -> None:
         items = edits.items_of(self._document.settled, _refs_of(*self._model.rows[index.row()]))

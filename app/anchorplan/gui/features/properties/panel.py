@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 
+from anchorplan.gui.features.properties.objects import NOUNS
 from anchorplan.gui.state.document import Document
 from anchorplan.gui.state.racks import Rack, racks_in, resized
 from anchorplan.gui.widgets.diffuse_rows import add_diffuse_rows
@@ -31,15 +32,6 @@ from anchorplan.plan.items import Antenna, Wall
 from anchorplan.plan.lengths import counted
 
 _NODES: tuple[Kind, ...] = ("anchors", "agents")
-_NOUNS: dict[Kind, str] = {
-    "walls": "wall",
-    "anchors": "anchor",
-    "agents": "resting tag",
-    "zones": "zone",
-    "routes": "route",
-    "switches": "switch",
-    "trays": "tray",
-}
 _FOLLOW_DRAG_MS = 120
 _MAX_RESIZED_WALLS = 200
 
@@ -70,7 +62,7 @@ class PropertiesPanel(PlanForm):
         counts["walls"] -= len({ref for rack in self._racks for ref in rack.refs})
         self._plain_walls = counts["walls"] > 0
         parts = [counted(len(self._racks), "rack")] * bool(self._racks)
-        parts += [counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind]]
+        parts += [counted(counts[kind], NOUNS[kind]) for kind in edits.KINDS if counts[kind]]
         self.summary.setText(
             ", ".join(parts) or "Select something on the plan to see its properties."
         )
