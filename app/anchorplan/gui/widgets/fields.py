@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStyleOptionComboBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QStyleOptionComboBox, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.gui.state.preferences import length_text, length_unit, preferences
@@ -211,3 +211,8 @@ class CheckField(QCheckBox):
         else:
             self.setCheckState(Qt.CheckState.Checked if value else Qt.CheckState.Unchecked)
             self.setTristate(False)
+
+
+def committed(holder: QWidget) -> bool:
+    """A button need not take the focus, which is what makes a field read its text."""
+    return all(field.commit() for field in holder.findChildren(TextField))

@@ -9,7 +9,7 @@ from anchorplan.gui.widgets.labels import plain_tip
 from anchorplan.gui.widgets.parts import form_layout
 from anchorplan.plan import presets
 from anchorplan.plan.document import Plan
-from anchorplan.plan.settings import MODE_LABELS, Mode
+from anchorplan.plan.settings import MODE_LABELS
 
 TIPS = {
     "Hardware": "The radio chip and channel of your anchors and tags.",
@@ -48,20 +48,8 @@ class PresetsChooser(QWidget):
             field.setToolTip(plain_tip(TIPS[label]))
             field.edited.connect(self.changed)
 
-    @property
-    def hardware(self) -> str:
-        return self.fields["Hardware"].value()
-
-    @property
-    def mode(self) -> Mode:
-        return self.fields["Ranging method"].value()
-
-    @property
-    def environment(self) -> str:
-        return self.fields["Environment"].value()
-
     def plan(self) -> Plan:
-        return presets.new_plan(self.hardware, self.mode, self.environment)
+        return presets.new_plan(*(field.value() for field in self.fields.values()))
 
     def remember(self) -> None:
         for label, field in self.fields.items():

@@ -6,11 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
     QGridLayout,
-    QHBoxLayout,
     QPlainTextEdit,
     QVBoxLayout,
     QWidget,
@@ -22,8 +20,9 @@ from anchorplan.formats.tables.account import ColumnUse
 from anchorplan.formats.tables.sheets import HEADER_WITHIN_ROWS
 from anchorplan.gui.state.tasks import Tasks
 from anchorplan.gui.widgets.fields import ChoiceField
+from anchorplan.gui.widgets.fields_dialog import Button, Dialog
 from anchorplan.gui.widgets.labels import Note, bold, plain_label
-from anchorplan.gui.widgets.parts import form_layout, options_row
+from anchorplan.gui.widgets.parts import form_layout, options_row, row
 from anchorplan.gui.widgets.rows_view import Line, RowsView
 from anchorplan.gui.widgets.tables import Heading
 from anchorplan.jobs import Job
@@ -56,19 +55,18 @@ def confirmed_table(
 ) -> Any:
     """The value that the user accepted, or None. A fault that no correction mends is raised."""
     dialog = TableDialog(parent, tasks or Tasks(parent, synchronous=True), path, read, fields or {})
-    accepted = dialog.fault is None and dialog.exec() == QDialog.DialogCode.Accepted
+    accepted = dialog.fault is None and dialog.confirmed()
     dialog.deleteLater()
     if dialog.fault:
         raise dialog.fault
     return dialog.reading.value if accepted and dialog.reading else None
 
 
-class TableDialog(QDialog):
+class TableDialog(Dialog):
     def __init__(
         self, parent: QWidget, tasks: Tasks, path: Path, read: Reader, fields: Mapping[str, Any]
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Import {path.name}")
+        super().__init__(parent, f"Import {path.name}")
         self._tasks, self._path, self._read, self.fields = tasks, path, read, dict(fields)
         self._corrections = Corrections()
         self._account: TableAccount | None = None
@@ -81,9 +79,7 @@ class TableDialog(QDialog):
         self.sample, self.outcome = RowsView("The table's first rows"), bold(Note())
         self.warnings = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.warnings.setAccessibleName("What was left out or guessed")
-        standard = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        self.ok = self.buttons.button(standard.Ok)
+        self.ok = self.buttons.button(Button.Ok)
         self._lay_out()
         self._connect()
         self._read_again()
@@ -100,15 +96,10 @@ class TableDialog(QDialog):
         for field in (self.sheet, self.decimal_mark):
             field.setMinimumContentsLength(15)
         self._uses, self._table = QGridLayout(), QWidget()
-        side, above, body = QVBoxLayout(), QHBoxLayout(), QGridLayout(self._table)
-        side.addLayout(self._uses)
-        side.addStretch()
-        for holder in self._rows.values():
-            above.addWidget(holder)
-        above.addStretch()
+        body = QGridLayout(self._table)
         body.setContentsMargins(0, 0, 0, 0)
-        body.addLayout(above, 0, 0, 1, 2)
-        body.addLayout(side, 1, 0)
+        body.addLayout(row(*self._rows.values(), None), 0, 0, 1, 2)
+        body.addLayout(self._uses, 1, 0, Qt.AlignmentFlag.AlignTop)
         body.addWidget(self.sample, 1, 1)
         body.setColumnStretch(1, 1)
         self.warnings.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
@@ -121,8 +112,6 @@ class TableDialog(QDialog):
         self.resize(920, 560)
 
     def _connect(self) -> None:
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self.finished.connect(lambda: self._tasks.cancel(_TASK))
         # Another sheet or header has other columns.
         self.sheet.edited.connect(lambda name: self._correct(Corrections(), sheet=name))

@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
-
 from anchorplan.formats.logs import read_log, with_log_file
 from anchorplan.formats.logs.points import read_points, write_points
 from anchorplan.formats.tables import corrected
@@ -13,10 +11,9 @@ from anchorplan.formats.tables.account import corrections_of
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField, NumberField, TextField
-from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.form import scrolling
+from anchorplan.gui.widgets.fields_dialog import FieldsDialog, confirmed_matches, filled
 from anchorplan.gui.widgets.messages import ask_open_path, ask_open_paths, ask_save_path, show_error
-from anchorplan.gui.widgets.parts import TABLE_FILTERS, form_layout
+from anchorplan.gui.widgets.parts import TABLE_FILTERS
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.measured.acceptance import proposal
@@ -147,13 +144,8 @@ def _matched(context: Context, plan: Plan, only_unsettled: bool) -> Plan | None:
     rows += [(f'Spot "{name[:40]}"', field) for name, field in of_spots.items()]
     if not rows:
         return None
-    for _, field in rows:
-        field.setMinimumContentsLength(20)
-    form_layout(holder := QWidget(), *rows)
     note = "Say which anchor each logged device is, and which test point each logged spot."
-    dialog = FieldsDialog(context.parent, "Match logged names", {"": scrolling(holder)}, note)
-    dialog.resize(holder.sizeHint().width() + 60, min(holder.sizeHint().height() + 120, 520))
-    if not dialog.confirmed():
+    if not confirmed_matches(context.parent, "Match logged names", rows, note):
         return None
     chosen = {n: f.value() for n, f in of_devices.items() if f.value() != devices[n]}
     matches = {n: a for n, a in {**plan.acceptance.matches, **chosen}.items() if a is not None}

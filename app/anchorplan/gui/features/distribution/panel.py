@@ -6,15 +6,14 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from anchorplan.errors import InputError
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.distribution.cdf_view import CdfView, Trace, traces_of
 from anchorplan.gui.state.preferences import preferences
-from anchorplan.gui.widgets.fields import LengthField, TextField
-from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.gui.widgets.fields import LengthField
+from anchorplan.gui.widgets.fields_dialog import ask_name
 from anchorplan.gui.widgets.parts import button, row, share_width, stack
 from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
 from anchorplan.gui.widgets.theme import colours
@@ -175,14 +174,11 @@ class DistributionPanel(QSplitter):
             self._shown.choose(self._shown.usual)
         self._set_curves(*(curve for curve in self._state.curves if curve is not subject))
 
-    def _rename(self, index: QModelIndex) -> None:
-        subject = self.table.lines[index.row()].subject
-        if subject not in self._state.curves:
-            return
-        name = filled(TextField(), subject.label)
-        if FieldsDialog(self, "Rename the curve", {"Name": name}).confirmed() and name.value():
-            renamed = replace(subject, label=name.value())
-            self._set_curves(*(renamed if c is subject else c for c in self._state.curves))
+    def _rename(self) -> None:
+        subject, curves = self.table.subject(), self._state.curves
+        if subject in curves and (name := ask_name(self, "Rename the curve", subject.label)):
+            renamed = replace(subject, label=name)
+            self._set_curves(*(renamed if curve is subject else curve for curve in curves))
             self.table.mark(renamed)
             self._pick(renamed)
 

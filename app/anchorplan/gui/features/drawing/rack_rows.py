@@ -7,8 +7,7 @@ import numpy as np
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.racks import Rack, racks_in
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, LengthField, NumberField
-from anchorplan.gui.widgets.fields_dialog import filled
-from anchorplan.gui.widgets.preview_dialog import previewed_edit
+from anchorplan.gui.widgets.fields_dialog import filled, previewed_edit
 from anchorplan.plan import edits
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan

@@ -11,8 +11,7 @@ from anchorplan.gui.context import Context
 from anchorplan.gui.features.editing.select import unlocked_selection
 from anchorplan.gui.tools.aiming import grid_step_m
 from anchorplan.gui.widgets.fields import LengthField, NumberField
-from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.preview_dialog import previewed_edit
+from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled, previewed_edit
 from anchorplan.plan import edits, file
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref, wall_edits

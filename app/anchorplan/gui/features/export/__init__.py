@@ -31,7 +31,7 @@ def install(context: Context) -> None:
     )
     add(
         "&Picture…",
-        lambda: _choose_picture(context),
+        lambda: PictureDialog(context).confirmed(),
         icon="mdi6.image-outline",
         shortcut="Ctrl+E",
         tip="Save or copy the map, the distribution or the plots of the pinned point.",
@@ -45,12 +45,6 @@ def install(context: Context) -> None:
         lambda: _when_finished(context, functools.partial(_copy_map, context)),
         shortcut="Ctrl+Shift+C",
     )
-
-
-def _choose_picture(context: Context) -> None:
-    dialog = PictureDialog(context)
-    dialog.exec()
-    dialog.deleteLater()
 
 
 def _choose_grid(context: Context) -> None:

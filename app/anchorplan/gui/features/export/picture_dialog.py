@@ -5,13 +5,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage, QKeyEvent, QPixmap, QResizeEvent
+from PySide6.QtGui import QImage, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
-    QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
+    QGridLayout,
     QSizePolicy,
-    QVBoxLayout,
 )
 
 from anchorplan.errors import InputError
@@ -23,8 +21,8 @@ from anchorplan.gui.features.export.delivery import (
     save_picture,
 )
 from anchorplan.gui.features.export.finished_map import EXPORT_KEY, FinishedMap
-from anchorplan.gui.widgets.fields import ChoiceField, NumberField
-from anchorplan.gui.widgets.fields_dialog import filled
+from anchorplan.gui.widgets.fields import ChoiceField, NumberField, committed
+from anchorplan.gui.widgets.fields_dialog import Button, Dialog, filled
 from anchorplan.gui.widgets.labels import plain_label
 from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.gui.widgets.parts import form_layout
@@ -40,10 +38,11 @@ _PREVIEW_PX = 1400
 _FILTERS = "PNG picture (*.png);;SVG drawing (*.svg);;PDF document (*.pdf)"
 
 
-class PictureDialog(QDialog):
+class PictureDialog(Dialog):
+    enter_accepts = False
+
     def __init__(self, context: Context) -> None:
-        super().__init__(context.parent)
-        self.setWindowTitle("Export a picture")
+        super().__init__(context.parent, "Export a picture", Button.Close)
         self._context, size = context, remembered_size()
         self._pictures: dict[str, Picture] = {}
         self._image = QImage()
@@ -73,24 +72,15 @@ class PictureDialog(QDialog):
         form = form_layout(None, ("Picture", self.subject), *sizes, ("", self.note))
         self.preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.preview.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.copy_button = buttons.addButton("&Copy", QDialogButtonBox.ButtonRole.ActionRole)
-        self.save_button = buttons.addButton("&Save…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.copy_button = self.buttons.addButton("&Copy", QDialogButtonBox.ButtonRole.ActionRole)
+        self.save_button = self.buttons.addButton("&Save…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.copy_button.clicked.connect(self._copy)
-        self.save_button.clicked.connect(self._save)
-        buttons.rejected.connect(self.reject)
-        row = QHBoxLayout()
-        row.addLayout(form)
-        row.addWidget(self.preview, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(row, 1)
-        layout.addWidget(buttons)
+        layout = QGridLayout(self)
+        layout.addLayout(form, 0, 0)
+        layout.addWidget(self.preview, 0, 1)
+        layout.addWidget(self.buttons, 1, 0, 1, 2)
+        layout.setColumnStretch(1, 1)
         self.resize(980, 600)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Return in a field redraws the preview; it does not press a button."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            super().keyPressEvent(event)
 
     def _list_pictures(self, shown_map: Callable[[], "ShownMap"]) -> None:
         def work(_: Job) -> dict[str, "Picture"]:
@@ -163,18 +153,14 @@ class PictureDialog(QDialog):
         size = PictureSize(self.width_mm.value(), self.height_mm.value(), self.dpi.value())
         return self._pictures[self.subject.value()], size
 
-    def _committed(self) -> bool:
-        """A button need not take the focus, which is what makes a field read its text."""
-        return all(field.commit() for field in (self.width_mm, self.height_mm, self.dpi))
-
     def _copy(self) -> None:
-        if self._committed():
+        if committed(self):
             picture, size = self._chosen()
             copy_picture(self._context, lambda: picture, size)
             self._close(size)
 
-    def _save(self) -> None:
-        if not self._committed():
+    def accept(self) -> None:
+        if not committed(self):
             return
         picture, size = self._chosen()
         subject = picture.title if self.subject.currentIndex() == 0 else self.subject.value()
@@ -185,4 +171,4 @@ class PictureDialog(QDialog):
 
     def _close(self, size: PictureSize) -> None:
         remember_size(size)
-        self.accept()
+        super().accept()

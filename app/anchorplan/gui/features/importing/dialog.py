@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
 
 from anchorplan.errors import InputError
 from anchorplan.formats.importing.choices import Choices, Survey, survey
@@ -18,7 +17,7 @@ from anchorplan.gui.features.importing.frame_tools import ask_scale
 from anchorplan.gui.features.importing.loading import Loaded, load
 from anchorplan.gui.features.importing.preview import Mode
 from anchorplan.gui.features.importing.result import Result, make_result
-from anchorplan.gui.widgets.fields import TextField
+from anchorplan.gui.widgets.fields import committed
 from anchorplan.gui.widgets.messages import show_error
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
@@ -30,7 +29,7 @@ _TASK = "import dialog"
 
 class ImportDialog(ImportForm):
     def __init__(self, context: Context, path: Path, loaded: Loaded, revises: bool) -> None:
-        super().__init__(context.parent)
+        super().__init__(context.parent, f"Import {path.name}")
         self.plan: Plan | None = None
         self._context, self._path, self._loaded = context, path, loaded
         self._traced = self._reading = False
@@ -40,7 +39,6 @@ class ImportDialog(ImportForm):
         has_contents = bool(context.document.settled.walls or context.document.settled.anchors)
         self.revises.setVisible(has_contents)
         self.revises.set_value(revises and has_contents)
-        self.setWindowTitle(f"Import {path.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._connect()
         self._show_loaded(loaded)
@@ -73,11 +71,9 @@ class ImportDialog(ImportForm):
         self.preview.origin_picked.connect(self._set_origin)
         self.uncrop.clicked.connect(lambda: self._crop(None))
         self.fit.clicked.connect(lambda: self.preview.fit(self._loaded.sketch.bounds()))
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
 
     def accept(self) -> None:
-        typed = all(field.commit() for field in self.findChildren(TextField))
+        typed = committed(self)
         revises, document = self.revises.value(), self._context.document
         if not (
             typed and (plan := self.plan) and (revises or self._context.files.confirm_discard())
@@ -97,12 +93,6 @@ class ImportDialog(ImportForm):
     def done(self, result: int) -> None:
         self._context.tasks.cancel(_TASK)
         super().done(result)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter in a field only confirms that field."""
-        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if not (is_enter and isinstance(self.focusWidget(), TextField)):
-            super().keyPressEvent(event)
 
     def _run(self, work: Callable[[Job], Any], on_done: Callable[[Any], object]) -> None:
         self.plan = None

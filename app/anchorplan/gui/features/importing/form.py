@@ -3,7 +3,6 @@
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QButtonGroup,
-    QDialog,
     QDialogButtonBox,
     QHBoxLayout,
     QPlainTextEdit,
@@ -18,7 +17,7 @@ from anchorplan.gui.features.importing.layer_list import LayerList
 from anchorplan.gui.features.importing.preview import Mode, Preview
 from anchorplan.gui.features.importing.scale_box import ScaleBox
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, LengthField, NumberField
-from anchorplan.gui.widgets.fields_dialog import filled
+from anchorplan.gui.widgets.fields_dialog import Button, Dialog, filled
 from anchorplan.gui.widgets.labels import ElidedLabel, plain_label, plain_tip
 from anchorplan.gui.widgets.parts import button, form_layout, row
 from anchorplan.gui.widgets.presets_chooser import PresetsChooser
@@ -43,9 +42,11 @@ def _check(text: str, tip: str, on: bool = False) -> CheckField:
     return field
 
 
-class ImportForm(QDialog):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
+class ImportForm(Dialog):
+    enter_accepts = False
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent, title, Button.Cancel)
         columns = QHBoxLayout(self)
         columns.addLayout(self._preview_column(), 1)
         columns.addWidget(self._side_column())
@@ -92,7 +93,6 @@ class ImportForm(QDialog):
         self.scale = ScaleBox()
         self.presets = PresetsChooser()
         self.progress = QProgressBar(textVisible=False)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton(
             "Import", QDialogButtonBox.ButtonRole.AcceptRole
         )
@@ -105,16 +105,13 @@ class ImportForm(QDialog):
             self.tabs.addTab(page, title)
         side = QWidget()
         side.setFixedWidth(_SIDE_WIDTH_PX)
-        column, page_row, last_row = QVBoxLayout(side), QHBoxLayout(), QHBoxLayout()
+        column, page_row = QVBoxLayout(side), row(self.page_label, self.page)
         column.setContentsMargins(0, 0, 0, 0)
-        page_row.addWidget(self.page_label)
-        page_row.addWidget(self.page, 1)
-        last_row.addWidget(self.progress)
-        last_row.addWidget(self.buttons)
+        page_row.setStretch(1, 1)
         column.addLayout(page_row)
         for widget in (self.revises, self.trace, self.layers, self.scale, self.tabs):
             column.addWidget(widget, int(widget is self.layers))
-        column.addLayout(last_row)
+        column.addLayout(row(self.progress, self.buttons))
         return side
 
     def _cleanup_page(self) -> QWidget:

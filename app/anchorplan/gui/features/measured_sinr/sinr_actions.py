@@ -4,16 +4,13 @@ import functools
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
-
 from anchorplan.errors import InputError, nearest_name
 from anchorplan.formats.tables.account import mendable
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import ChoiceField
-from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.form import scrolling
+from anchorplan.gui.widgets.fields_dialog import confirmed_matches, filled
 from anchorplan.gui.widgets.messages import ask_open_path, ask_save_path, show_error
-from anchorplan.gui.widgets.parts import TABLE_FILTERS, form_layout
+from anchorplan.gui.widgets.parts import TABLE_FILTERS
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.measured.sinr_file import (
@@ -108,15 +105,12 @@ def _ask_matches(context: Context, reading: SinrReading, suggested: Matches) -> 
             **{name: name for name in reading.choices(unknown)},
         }
         fields[unknown] = filled(ChoiceField(choices), suggested[unknown])
-        fields[unknown].setMinimumContentsLength(18)
         listed = ", ".join(map(str, numbers[:3])) + (", …" if numbers[3:] else "")
         text = f'{unknown.kind.title()} "{unknown.name[:40]}"'
         rows.append((f"{text} ({'rows' if numbers[1:] else 'row'} {listed})", fields[unknown]))
-    form_layout(holder := QWidget(), *rows)
     note = "The plan does not have these names. Each is set to the nearest that it has, if any."
-    dialog = FieldsDialog(context.parent, "Match unknown names", {"": scrolling(holder)}, note)
-    dialog.resize(holder.sizeHint().width() + 60, min(holder.sizeHint().height() + 120, 520))
-    return {name: field.value() for name, field in fields.items()} if dialog.confirmed() else None
+    confirmed = confirmed_matches(context.parent, "Match unknown names", rows, note)
+    return {name: field.value() for name, field in fields.items()} if confirmed else None
 
 
 def _take(context: Context, reading: SinrReading, suggested: Matches) -> None:

@@ -11,7 +11,7 @@ from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.measuring.parts import save_plots
-from anchorplan.gui.widgets.fields import TextField
+from anchorplan.gui.widgets.fields import TextField, committed
 from anchorplan.gui.widgets.labels import bold, notes_box, plain_label
 from anchorplan.gui.widgets.parts import button, push_button, row, share_width, stack
 from anchorplan.gui.widgets.plot_view import PlotView
@@ -62,7 +62,7 @@ class SimulationPanel(QWidget):
         raise NotImplementedError
 
     def run(self) -> None:
-        if not all(field.commit() for field in self.findChildren(TextField)):
+        if not committed(self):
             return
         self.forget()
         if work := self.work(self._context.document.settled):

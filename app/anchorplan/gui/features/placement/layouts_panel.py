@@ -5,8 +5,7 @@ import functools
 from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.context import Context
-from anchorplan.gui.widgets.fields import TextField
-from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
+from anchorplan.gui.widgets.fields_dialog import ask_name
 from anchorplan.gui.widgets.labels import Note
 from anchorplan.gui.widgets.parts import button, row, stack
 from anchorplan.gui.widgets.rows_view import FittedRows, Heading, Line, RowsView
@@ -22,15 +21,8 @@ _HEADINGS = (Heading("Layout"), Heading("Anchors", decimals=0), Heading(""))
 
 def ask_layout_name(context: Context, anchors: tuple[Node, ...]) -> str | None:
     taken = {layout.name for layout in context.document.settled.layouts}
-    return _ask_name(
-        context, "Keep the layout", unique_name(counted(len(anchors), "anchor"), taken)
-    )
-
-
-def _ask_name(context: Context, title: str, suggested: str) -> str | None:
-    field = filled(TextField(), suggested)
-    return (
-        field.value() if FieldsDialog(context.parent, title, {"Name": field}).confirmed() else None
+    return ask_name(
+        context.parent, "Keep the layout", unique_name(counted(len(anchors), "anchor"), taken)
     )
 
 
@@ -101,7 +93,7 @@ class LayoutsPanel(QWidget):
         plan, index = self._document.settled, self._index
         if index is None:
             return
-        name = _ask_name(self._context, "Rename the layout", plan.layouts[index].name)
+        name = ask_name(self, "Rename the layout", plan.layouts[index].name)
         if name is not None:
             self._document.apply(rename_layout(plan, index, name), "Rename a layout")
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QGridLayout, QListWidget, QWidget
 
 from anchorplan.gui.state.document import Document
 from anchorplan.gui.widgets.fields import (
@@ -14,6 +14,7 @@ from anchorplan.gui.widgets.fields import (
     NumberField,
     TextField,
 )
+from anchorplan.gui.widgets.fields_dialog import Button, Dialog
 from anchorplan.gui.widgets.form import PlanForm, Read
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.material_edits import with_material, without_material
@@ -25,10 +26,11 @@ _FIXED = Material(reflection_loss_db=3.0)
 _SLAB_PERMITTIVITY = 4.0
 
 
-class MaterialsDialog(QDialog):
+class MaterialsDialog(Dialog):
+    enter_accepts = False
+
     def __init__(self, parent: QWidget, document: Document) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Materials")
+        super().__init__(parent, "Materials", Button.Close)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
         self.list = QListWidget()
@@ -38,24 +40,17 @@ class MaterialsDialog(QDialog):
         document.settled_changed.connect(self._refresh_list)
         self.form = PlanForm(document)
         self._add_rows()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.add = buttons.addButton("Add a copy", QDialogButtonBox.ButtonRole.ResetRole)
-        self.remove = buttons.addButton("Remove", QDialogButtonBox.ButtonRole.ResetRole)
+        self.add = self.buttons.addButton("Add a copy", QDialogButtonBox.ButtonRole.ResetRole)
+        self.remove = self.buttons.addButton("Remove", QDialogButtonBox.ButtonRole.ResetRole)
         self.add.clicked.connect(self._add)
         self.remove.clicked.connect(self._remove)
-        buttons.rejected.connect(self.reject)
         layout = QGridLayout(self)
         layout.addWidget(self.list, 0, 0)
         layout.addWidget(self.form, 0, 1)
-        layout.addWidget(buttons, 1, 0, 1, 2)
+        layout.addWidget(self.buttons, 1, 0, 1, 2)
         self._refresh_list()
         self.list.currentRowChanged.connect(self.form.refresh)
         self.resize(620, 380)
-
-    def keyPressEvent(self, event: Any) -> None:
-        """Enter confirms a field; it must not also press a button."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            super().keyPressEvent(event)
 
     def _name(self) -> str:
         return self.list.currentItem().text() if self.list.count() else ""
