@@ -1,6 +1,6 @@
 """The dialogs of an acceptance test: points, logs, matches and documents."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField, NumberField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, confirmed_matches, filled
-from anchorplan.gui.widgets.messages import ask_open_path, ask_open_paths, ask_save_path, show_error
+from anchorplan.gui.widgets.messages import ask_open_path, ask_open_paths, ask_save_path
 from anchorplan.gui.widgets.parts import TABLE_FILTERS
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
@@ -175,14 +175,8 @@ def write_report(context: Context) -> None:
 
 def _write(context: Context, title: str, write: Callable[..., list[str]]) -> None:
     plan, name = context.document.settled, context.document.title
-    path = ask_save_path(context.parent, title, f"{name} - {title}", "PDF document (*.pdf)")
     options = ReportOptions(preferences().get("report/paper", "a4"), length_unit(), name)
-    if path is None:
-        return
-
-    def done(notes: Sequence[str]) -> None:
-        context.say(f"Wrote {path.name}.")
-        if notes:
-            show_error(context.parent, "\n\n".join(notes))
-
-    context.tasks.run(f"Writing {path.name}", lambda job: write(plan, path, options, job), done)
+    filters = "PDF document (*.pdf)"
+    context.export(
+        title, f"{name} - {title}", filters, lambda path, job: write(plan, path, options, job)
+    )

@@ -1,16 +1,14 @@
 """Makes an export on a worker, and tells the user where it went."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication, QImage
 
 from anchorplan.errors import InputError
-from anchorplan.gui.context import Context
-from anchorplan.gui.features.export.finished_map import EXPORT_KEY
+from anchorplan.gui.context import EXPORT_KEY, Context
 from anchorplan.gui.state.preferences import preferences
-from anchorplan.gui.widgets.messages import show_error
 from anchorplan.jobs import Job
 from anchorplan.report.picture_size import PictureSize
 
@@ -34,15 +32,12 @@ def remember_size(size: PictureSize) -> None:
 
 
 def save_picture(context: Context, picture: "Picture", path: Path, size: PictureSize) -> None:
-    def work(_: Job) -> list[str]:
+    def work(path: Path, _: Job) -> list[str]:
         from anchorplan.report.pictures import write_picture
 
         return write_picture(picture, path, size)
 
-    def done(notes: list[str]) -> None:
-        announce(context, f"Wrote {path.name}.", notes)
-
-    context.tasks.run("Drawing the picture", work, done, key=key_for(path))
+    context.write(path, work)
 
 
 def copy_picture(context: Context, picture: Callable[[], "Picture"], size: PictureSize) -> None:
@@ -56,29 +51,16 @@ def copy_picture(context: Context, picture: Callable[[], "Picture"], size: Pictu
         if image.isNull():
             raise InputError("The picture is too large for the clipboard. Lower its resolution.")
         QGuiApplication.clipboard().setImage(image)
-        announce(context, "The picture is on the clipboard.", rendering.notes)
+        context.announce("The picture is on the clipboard.", rendering.notes)
 
-    context.tasks.run("Drawing the picture", work, done, key=key_for("clipboard"))
+    context.tasks.run("Drawing the picture", work, done, key=f"{EXPORT_KEY} clipboard")
 
 
 def save_grid(context: Context, shown_map: Callable[[], "ShownMap"], path: Path) -> None:
-    def work(job: Job) -> None:
+    def work(path: Path, job: Job) -> None:
         from anchorplan.report.grids import write_grid
 
         shown = shown_map()
         write_grid(shown.accuracy, shown.layer, path, job)
 
-    context.tasks.run(
-        "Writing the grid", work, lambda _: context.say(f"Wrote {path.name}."), key=key_for(path)
-    )
-
-
-def key_for(target: Path | str) -> str:
-    """Of two exports to one place, the later wins."""
-    return f"{EXPORT_KEY} {target}"
-
-
-def announce(context: Context, text: str, notes: Sequence[str]) -> None:
-    context.say(text)
-    if notes:
-        show_error(context.parent, "\n\n".join([text, *notes]))
+    context.write(path, work)

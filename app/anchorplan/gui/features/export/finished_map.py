@@ -5,15 +5,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from anchorplan.gui.context import Context
+from anchorplan.gui.context import EXPORT_KEY, Context
 from anchorplan.gui.state.preferences import length_unit
 from anchorplan.presentation.layer_image import judged_layer
 
 if TYPE_CHECKING:
     from anchorplan.report.map_pictures import ShownMap
 
-# Exports do not wait for each other.
-EXPORT_KEY = "export"
 
 _LOOK_MS = 50
 
@@ -42,6 +40,7 @@ class FinishedMap(QObject):
 
     def _look(self) -> None:
         context = self._context
+        # Exports do not wait for each other.
         busy = any(not (task.key or "").startswith(EXPORT_KEY) for task in context.tasks.running)
         if self._timer.isActive() and context.live.final_map and not busy:
             self._timer.stop()

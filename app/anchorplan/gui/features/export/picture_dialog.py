@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
 )
 
 from anchorplan.errors import InputError
-from anchorplan.gui.context import Context
+from anchorplan.gui.context import EXPORT_KEY, Context
 from anchorplan.gui.features.export.delivery import (
     copy_picture,
     remember_size,
     remembered_size,
     save_picture,
 )
-from anchorplan.gui.features.export.finished_map import EXPORT_KEY, FinishedMap
+from anchorplan.gui.features.export.finished_map import FinishedMap
 from anchorplan.gui.widgets.fields import ChoiceField, NumberField, committed
 from anchorplan.gui.widgets.fields_dialog import Button, Dialog, filled
 from anchorplan.gui.widgets.labels import plain_label

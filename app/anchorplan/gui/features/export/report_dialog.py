@@ -11,8 +11,7 @@ from PySide6.QtCore import QLocale, QUrl
 from PySide6.QtGui import QDesktopServices, QPixmap
 from PySide6.QtWidgets import QPushButton
 
-from anchorplan.gui.context import Context
-from anchorplan.gui.features.export.delivery import announce, key_for
+from anchorplan.gui.context import EXPORT_KEY, Context
 from anchorplan.gui.state.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
@@ -104,7 +103,7 @@ def ask_and_write_report(context: Context) -> None:
             return write_report(plan, path, options, job)
 
         done = functools.partial(_finish, context, opening)
-        context.tasks.run("Writing the report", work, done, key=key_for(path))
+        context.tasks.run("Writing the report", work, done, key=f"{EXPORT_KEY} {path}")
 
 
 def _may_replace_pages(context: Context, path: Path) -> bool:
@@ -118,6 +117,6 @@ def _may_replace_pages(context: Context, path: Path) -> bool:
 
 def _finish(context: Context, opening: bool, written: "Written") -> None:
     first, *rest = written.paths
-    announce(context, f"Wrote {first.name}{f' to {rest[-1].name}' if rest else ''}.", written.notes)
+    context.announce(f"Wrote {first.name}{f' to {rest[-1].name}' if rest else ''}.", written.notes)
     if opening:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(first.resolve())))

@@ -1,7 +1,7 @@
 """Anchor lists in and out, tables of walls in, and DXF out."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from anchorplan.formats.drawings import wall_table
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask_save_path, show_error
+from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
@@ -88,7 +88,7 @@ def export_anchors(context: Context) -> None:
     suggested = f"{context.document.title} anchors.csv"
     if path := ask_save_path(context.parent, "Export anchors", suggested, _LIST_FILTERS):
         own_unit = None if path.suffix.lower() in VENDORS else unit
-        _write(context, path, lambda _: write_anchor_list(plan, path, frame, own_unit))
+        context.write(path, lambda *_: write_anchor_list(plan, path, frame, own_unit))
 
 
 def export_dxf(context: Context) -> None:
@@ -97,25 +97,11 @@ def export_dxf(context: Context) -> None:
     if fields and not FieldsDialog(context.parent, "Export DXF", fields).confirmed():
         return
     frame = _chosen_frame(plan, fields)
-    # Not the drawing's own name, which would offer to overwrite the customer's file.
-    path = ask_save_path(
-        context.parent, "Export DXF", f"{context.document.title} anchors.dxf", "DXF (*.dxf)"
-    )
-    if path is None:
-        return
 
-    def write(_job: Job) -> None:
+    def write(path: Path, _: Job) -> None:
         from anchorplan.formats.dxf_export import write_dxf
 
         write_dxf(plan, path, frame)
 
-    _write(context, path, write)
-
-
-def _write(context: Context, path: Path, write: Callable[[Job], list[str] | None]) -> None:
-    def done(notes: list[str] | None) -> None:
-        context.say(f"Wrote {path.name}.")
-        if notes:
-            show_error(context.parent, "\n\n".join([f"Wrote {path.name}.", *notes]))
-
-    context.tasks.run(f"Writing {path.name}", write, done)
+    # Not the drawing's own name, which would offer to overwrite the customer's file.
+    context.export("Export DXF", f"{context.document.title} anchors.dxf", "DXF (*.dxf)", write)

@@ -1,10 +1,11 @@
 """The field of a seed, and saving plots as a picture."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields import NumberField
-from anchorplan.gui.widgets.messages import ask_save_path
+from anchorplan.jobs import Job
 from anchorplan.measured.simulation.trial_defaults import MAX_SEED
 from anchorplan.plan.document import Plan
 from anchorplan.presentation.plots import Plot
@@ -22,15 +23,9 @@ def seed_field() -> NumberField:
 def save_plots(
     context: Context, plan: Plan, title: str, lines: Sequence[str], plots: Sequence[Plot]
 ) -> None:
-    path = ask_save_path(context.parent, "Save the picture", f"{title}.png", _PICTURE_FILTERS)
-    if path is None:
-        return
-
-    def write(_: object) -> list[str]:
+    def write(path: Path, _: Job) -> list[str]:
         from anchorplan.report.plot_picture import write_plots
 
         return write_plots(path, plan, title, lines, plots)
 
-    context.tasks.run(
-        "Drawing", write, lambda notes: context.say(" ".join([f"Wrote {path.name}.", *notes]))
-    )
+    context.export("Save the picture", f"{title}.png", _PICTURE_FILTERS, write)

@@ -138,9 +138,6 @@ class SurveyWindow(QDialog):
             self.status.setText(f"Wrote {path.name}.")
 
     def _save_survey(self) -> None:
-        context, survey = self._context, self.analysis.survey
+        survey = self.analysis.survey
         if path := ask_save_path(self, "Save the survey", "survey.npz", _SURVEY_FILTERS):
-            said = f"Wrote {path.name}."
-            context.tasks.run(
-                "Saving", lambda _: write_survey(survey, path), lambda _: context.say(said)
-            )
+            self._context.write(path, lambda *_: write_survey(survey, path))

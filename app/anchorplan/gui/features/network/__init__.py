@@ -1,5 +1,7 @@
 """Synchronisation, tags, cables and prices: their panel, their tools and their marks."""
 
+from pathlib import Path
+
 from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.context import Context
@@ -41,14 +43,11 @@ def install(context: Context) -> None:
 def _export_bill(context: Context) -> None:
     plan, name = context.document.settled, f"{context.document.title} - Bill of materials"
     filters = "Excel workbook (*.xlsx);;CSV (*.csv)"
-    path = ask_save_path(context.parent, "Save the bill of materials", name, filters)
-    if path is None:
-        return
 
-    def write(_: Job) -> None:
+    def write(path: Path, _: Job) -> None:
         from anchorplan.network.bill import write_bill
         from anchorplan.network.cables import cables_of
 
         write_bill(plan, cables_of(plan), path)
 
-    context.tasks.run(f"Writing {path.name}", write, lambda _: context.say(f"Wrote {path.name}."))
+    context.export("Save the bill of materials", name, filters, write)
