@@ -30,7 +30,7 @@ _MAP_KEY = f'<font color="{ORANGE}">●</font> measured <font color="{BLUE}">◯
 class AcceptancePanel(QWidget):
     def __init__(self, context: Context, dock: Dock) -> None:
         super().__init__()
-        self._context, self._in_view = context, False
+        self._context, self._dock = context, dock
         self.comparison: Comparison | None = None
         self.marks, self.tabs, self.headline = Marks(context), QTabWidget(), bold(ElidedLabel())
         self.pages = {kind.title: kind(context, self.marks) for kind in _PAGES}
@@ -51,7 +51,6 @@ class AcceptancePanel(QWidget):
         dock.watch(self._set_in_view)
 
     def _set_in_view(self, in_view: bool) -> None:
-        self._in_view = in_view
         self.marks.overlay.set_visible(in_view)
         if not in_view and isinstance(self._context.canvas.tool, TestPointTool):
             self._context.canvas.set_tool(None)
@@ -60,7 +59,7 @@ class AcceptancePanel(QWidget):
     def _follow_plan(self) -> None:
         plan, tasks = self._context.document.settled, self._context.tasks
         tasks.cancel(_KEY)
-        if not self._in_view:
+        if not self._dock.in_view:
             return
         if self.comparison and self.comparison.plan is plan:
             self._show_page()

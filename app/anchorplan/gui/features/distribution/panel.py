@@ -47,7 +47,6 @@ class DistributionPanel(QSplitter):
         self._context, self._shown, self._state = context, context.shown, context.inspected
         self._current: AccuracyMap | None = None
         self._gain: AccuracyMap | None = None
-        self._active = False
         self._compared: Curve | None = None
         self.plot, self.table = CdfView(), RowsView("Statistics", sortable=False, elastic=[0])
         self.limit = LengthField(1e-4, 1e4)
@@ -67,7 +66,6 @@ class DistributionPanel(QSplitter):
 
     def _set_active(self, active: bool) -> None:
         """It works only while it is in view."""
-        self._active = active
         self._current = self._current if active else None
         if active:
             self._refresh()
@@ -82,7 +80,7 @@ class DistributionPanel(QSplitter):
         if accuracy is None:
             tasks.cancel(_TASK_KEY)
             self._take(None)
-        elif self._active:
+        elif self._context.docks["Distribution"].in_view:
             work = functools.partial(_sorted, accuracy)
             tasks.run("Sorting", work, self._take, key=_TASK_KEY, quiet=True, finish_running=True)
 

@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -13,15 +12,11 @@ from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.labels import plain_label
 from anchorplan.gui.widgets.parts import button, row, stack
 from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
-from anchorplan.jobs import Job
+from anchorplan.measured.sinr_comparison import Comparison, compare
 from anchorplan.measured.sinr_file import kept_reading
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.sinr_table import SinrRow, path_name
-from anchorplan.plan.values import Point
-
-if TYPE_CHECKING:
-    from anchorplan.measured.sinr_comparison import Comparison
 
 _TASK_KEY = "sinr comparison"
 _NO_TABLE = (
@@ -40,14 +35,26 @@ class SinrPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._state = context, context.inspected
-        self._active = False
         self._comparisons: list[Comparison] = []
         self.note, self.footnote = plain_label(wrap=True), plain_label(wrap=True)
         self.source = ChoiceField({True: "Measured SINRs", False: "Modelled SINRs"})
         self.unlisted = CheckField("Use the model for unlisted paths")
         self.pulse, self.table = ChoiceField(), RowsView("Measured and modelled SINRs", elastic=[0])
         self.pulse.setAccessibleName("Pulse duration of the rows")
-        self._add_buttons()
+
+        def acting(text: str, icon: str, tip: str, action: Callable[..., None]) -> QWidget:
+            return button(text, f"mdi6.{icon}", tip, functools.partial(action, context))
+
+        self.load = acting("Load…", "import", "Read CSV, TSV or XLSX.", sinr_actions.load_table)
+        self.template = acting(
+            "Template…", "table", "List the plan's paths.", sinr_actions.export_template
+        )
+        self.export = acting("Export…", "export", "Save the table.", sinr_actions.export_table)
+        self.remove = acting(
+            "Remove", "close", "Take the table out of the plan.", sinr_actions.remove_table
+        )
+        tip = "Some rows name a wall or an anchor that the plan no longer has."
+        self.match = acting("Match names…", "alert-outline", tip, sinr_actions.match_names)
         stack(
             self,
             row(self.load, self.template, self.export, None),
@@ -67,38 +74,12 @@ class SinrPanel(QWidget):
         self.table.picked.connect(self._light_up)
         context.document.settled_changed.connect(self._refresh)
         self._state.changed.connect(lambda name: self._refresh() if name == "pinned" else None)
-        context.docks[sinr_actions.DOCK].watch(self._set_active)
+        context.docks[sinr_actions.DOCK].watch(self._refresh)
 
-    def _set_active(self, active: bool) -> None:
-        """It works only while it is in view."""
-        self._active = active
-        self._refresh()
-
-    def _add_buttons(self) -> None:
-        def acting(text: str, icon: str, tip: str, action: Callable[..., None]) -> QWidget:
-            return button(text, icon, tip, functools.partial(action, self._context))
-
-        self.load = acting(
-            "Load…", "mdi6.import", "Read CSV, TSV or XLSX.", sinr_actions.load_table
-        )
-        self.template = acting(
-            "Template…", "mdi6.table", "List the plan's paths.", sinr_actions.export_template
-        )
-        self.export = acting("Export…", "mdi6.export", "Save the table.", sinr_actions.export_table)
-        self.remove = acting(
-            "Remove", "mdi6.close", "Take the table out of the plan.", sinr_actions.remove_table
-        )
-        self.match = acting(
-            "Match names…",
-            "mdi6.alert-outline",
-            "Some rows name a wall or an anchor that the plan no longer has.",
-            sinr_actions.match_names,
-        )
-
-    def _refresh(self) -> None:
+    def _refresh(self, *_: object) -> None:
         plan, tasks = self._context.document.settled, self._context.tasks
         tasks.cancel(_TASK_KEY)
-        if not self._active:
+        if not self._context.docks[sinr_actions.DOCK].in_view:
             return
         table = plan.sinr_table
         for control in (self.source, self.unlisted, self.export, self.remove):
@@ -114,7 +95,7 @@ class SinrPanel(QWidget):
         if table is None:
             self._take([])
             return
-        work = functools.partial(_compared, plan, self._state.pinned)
+        work = functools.partial(compare, plan, self._state.pinned)
         tasks.run("Comparing", work, self._take, key=_TASK_KEY, quiet=True, on_error=self._fail)
 
     def _list_pulses(self, plan: Plan) -> None:
@@ -127,7 +108,7 @@ class SinrPanel(QWidget):
             self.pulse.set_value(next(iter(own + pulses_ns), None))
         self.pulse.setVisible(bool(pulses_ns))
 
-    def _take(self, comparisons: list["Comparison"]) -> None:
+    def _take(self, comparisons: list[Comparison]) -> None:
         self._comparisons = comparisons
         self._show_rows()
 
@@ -152,14 +133,8 @@ class SinrPanel(QWidget):
         self._state.set(path=subject and (subject.anchor, subject.walls))
 
 
-def _line(comparison: "Comparison") -> Line:
+def _line(comparison: Comparison) -> Line:
     subject, modelled_db = comparison.row, comparison.modelled_db
     gap_db = None if modelled_db is None else subject.sinr_db - modelled_db
     cells = [f"{subject.anchor}: {path_name(subject.walls)}", subject.sinr_db, modelled_db, gap_db]
     return Line(subject, cells, faint=modelled_db is None, tip=comparison.remark)
-
-
-def _compared(plan: Plan, at: Point | None, job: Job) -> list["Comparison"]:
-    from anchorplan.measured.sinr_comparison import compare
-
-    return compare(plan, at, job)

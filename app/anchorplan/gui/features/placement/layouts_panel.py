@@ -30,10 +30,9 @@ class LayoutsPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._document = context, context.document
-        self._index: int | None = None
         self.figures = FittedRows("Figures of both views", 0)
         self.list = RowsView("Layouts")
-        self.list.picked.connect(self._pick)
+        self.list.picked.connect(self._enable)
         self.list.doubleClicked.connect(self._use)
         self.buttons = {
             text: button(text, f"mdi6.{icon}", tip, slot)
@@ -63,21 +62,19 @@ class LayoutsPanel(QWidget):
         context.docks["Layouts"].watch(self._judge)
 
     def _refresh(self) -> None:
-        plan = self._document.settled
+        plan, chosen = self._document.settled, self.list.subject()
         lines = [
             Line(index, (each.name, len(each.anchors), "in use" * (each.anchors == plan.anchors)))
             for index, each in enumerate(plan.layouts)
         ]
         self.list.show_lines(_HEADINGS, lines)
-        wanted = len(lines) if self._index is None else self._index
-        self._pick(min(wanted, len(lines) - 1) if lines else None)
-        self.list.mark(self._index)
+        self.list.mark(len(lines) - 1 if chosen is None else min(chosen, len(lines) - 1))
+        self._enable()
         self.buttons["Compare…"].setEnabled(bool(lines))
 
-    def _pick(self, index: int | None) -> None:
-        self._index = index
+    def _enable(self) -> None:
         for text in ("Use", "Rename…", "Delete"):
-            self.buttons[text].setEnabled(index is not None)
+            self.buttons[text].setEnabled(self.list.subject() is not None)
 
     def _keep(self) -> None:
         plan = self._document.settled
@@ -85,34 +82,28 @@ class LayoutsPanel(QWidget):
             self._document.apply(keep_layout(plan, name, plan.anchors), "Keep a layout")
 
     def _use(self) -> None:
-        if self._index is not None:
-            plan = self._document.settled
-            self._document.apply(use_layout(plan, plan.layouts[self._index]), "Use a layout")
+        plan = self._document.settled
+        self._document.apply(use_layout(plan, plan.layouts[self.list.subject()]), "Use a layout")
 
     def _rename(self) -> None:
-        plan, index = self._document.settled, self._index
-        if index is None:
-            return
+        plan, index = self._document.settled, self.list.subject()
         name = ask_name(self, "Rename the layout", plan.layouts[index].name)
         if name is not None:
             self._document.apply(rename_layout(plan, index, name), "Rename a layout")
 
     def _delete(self) -> None:
-        if self._index is not None:
-            self._document.apply(
-                delete_layout(self._document.settled, self._index), "Delete a layout"
-            )
+        plan = delete_layout(self._document.settled, self.list.subject())
+        self._document.apply(plan, "Delete a layout")
 
     def _compare(self) -> None:
         """The chosen layout or, if that is the one in use, the last other one."""
         plan = self._document.settled
-        chosen, others = (
-            plan.layouts[self._index or 0],
-            [each for each in plan.layouts if each.anchors != plan.anchors],
-        )
-        self._index = plan.layouts.index(others[-1] if others and chosen not in others else chosen)
-        self._refresh()
-        self._context.beside.open(plan.layouts[self._index].name)
+        chosen = plan.layouts[self.list.subject() or 0]
+        others = [each for each in plan.layouts if each.anchors != plan.anchors]
+        chosen = others[-1] if others and chosen not in others else chosen
+        self.list.mark(plan.layouts.index(chosen))
+        self._enable()
+        self._context.beside.open(chosen.name)
         self._context.beside.share_scale(True)
 
     def _judge(self, *_: object) -> None:

@@ -78,10 +78,9 @@ class RequirementsPanel(PlanForm):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.document)
-        self._context, self._solver = context, Solver()
+        self._context, self._solver, self._dock = context, Solver(), context.docks["Requirements"]
         self.assessment: Assessment | None = None
         self.marked: tuple[Spot, str] | None = None
-        self._active = False
         self._assessed: Plan | None = None
         self._finished: AccuracyMap | None = None
         self._overlay = context.canvas.add_overlay(self._paint_mark)
@@ -91,7 +90,8 @@ class RequirementsPanel(PlanForm):
         context.live.solved.connect(self._follow_map)
         context.live.failed.connect(lambda message: self._show_verdict(message, None))
         context.document.selection_changed.connect(self.refresh_if_shown)
-        context.docks["Requirements"].watch(self._set_active)
+        self._dock.watch(self._overlay.set_visible)
+        self._dock.watch(self._follow_map)
         preferences().changed.connect(self._follow_unit)
 
     def refresh(self) -> None:
@@ -232,20 +232,15 @@ class RequirementsPanel(PlanForm):
         shown, verdict = self._context.shown, LAYERS["pass-fail"]
         shown.choose(shown.usual if shown.kind is verdict else verdict)
 
-    def _set_active(self, active: bool) -> None:
-        self._active = active
-        self._overlay.set_visible(active)
-        self._follow_map()
-
     def _follow_unit(self, key: str) -> None:
         if key == "units":
             self._finished = None
             self._follow_map()
 
-    def _follow_map(self) -> None:
+    def _follow_map(self, *_: object) -> None:
         self._context.tasks.cancel(_TASK_KEY)
         accuracy = self._context.live.final_map
-        if not self._active or (accuracy and accuracy is self._finished):
+        if not self._dock.in_view or (accuracy and accuracy is self._finished):
             return
         self._finished = None
         self._show_verdict("Checking…", None)
