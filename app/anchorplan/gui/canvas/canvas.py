@@ -88,6 +88,10 @@ class Canvas(QWidget):
     def centre_on(self, point: Point) -> None:
         self.views[0].look_at(point)
 
+    def reveal(self, point: Point) -> None:
+        if not self.view.holds(point):
+            self.centre_on(point)
+
     def zoom(self, factor: float) -> None:
         self.views[0].zoom(factor)
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.state.preferences import length_text
-from anchorplan.gui.widgets.theme import colours
+from anchorplan.gui.widgets.theme import colours, faded
 from anchorplan.plan.values import Point
 
 # The map has the same colours in either theme, so what lies on it does too.
@@ -30,12 +30,6 @@ def pen(colour: QColor | str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle
 def hairline(painter: QPainter, colour: QColor | str) -> QPen:
     """One device pixel wide, which Qt paints many times faster than any wider line."""
     return pen(colour, 1 / painter.device().devicePixelRatio())
-
-
-def faded(colour: QColor | str, opacity: float) -> QColor:
-    made = QColor(colour)
-    made.setAlphaF(opacity)
-    return made
 
 
 def lines_path(lines: Iterable[Any]) -> QPainterPath:

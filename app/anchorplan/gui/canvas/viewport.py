@@ -31,6 +31,10 @@ class Viewport:
     def bounds(self) -> Bounds:
         return *self.to_plan(QPointF(0, self.height)), *self.to_plan(QPointF(self.width, 0))
 
+    def holds(self, point: Point) -> bool:
+        left, bottom, right, top = self.bounds
+        return left < point[0] < right and bottom < point[1] < top
+
     def to_screen(self, point: Point) -> QPointF:
         return QPointF(
             self.width / 2 + (point[0] - self.centre[0]) * self.px_per_m,

@@ -7,12 +7,20 @@ from anchorplan.gui.canvas.tool import Pointer, Tool
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.gui.tools.typed_entry import TypedPoint
+from anchorplan.plan import edits
+from anchorplan.plan.edits import Item, Kind
 from anchorplan.plan.values import Point
 
 
 class PlanTool(Tool):
     def __init__(self, context: Context) -> None:
         self.context, self.document, self.canvas = context, context.document, context.canvas
+
+    def add_item(self, kind: Kind, item: Item, step: str, prefix: str = "") -> None:
+        """As one undo step, and selected."""
+        before = self.document.settled
+        plan = edits.add(before, kind, [item], prefix)
+        self.document.apply(plan, step, select=edits.added_refs(before, plan))
 
     def right_click(self, pointer: Pointer) -> None:
         if not self.cancel():
@@ -36,9 +44,7 @@ class PointTool(PlanTool):
         if not self.typed.wants(event):
             return False
         if point := self.typed.take(event):
-            left, bottom, right, top = self.canvas.view.bounds
-            if not (left < point[0] < right and bottom < point[1] < top):
-                self.canvas.centre_on(point)
+            self.canvas.reveal(point)
             self.take_point(point)
         return True
 

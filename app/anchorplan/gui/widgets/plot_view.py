@@ -4,11 +4,11 @@ import html
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent
+from PySide6.QtGui import QFontMetrics, QMouseEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from anchorplan.gui.widgets.plots import ThemedPlot
-from anchorplan.gui.widgets.theme import colours
+from anchorplan.gui.widgets.theme import colours, faded
 from anchorplan.presentation.plots import ORANGE, Plot, Series, spaced_marks
 
 _SIGNS = {"line": "━━", "dashed": "╍╍", "dots": "●"}
@@ -33,7 +33,7 @@ class PlotCanvas(ThemedPlot):
         self.clear()
         self.setAccessibleName(plot.caption)
         for x, _ in plot.marks:
-            self.addItem(pg.InfiniteLine(x, pen=pg.mkPen(_faded(ORANGE))))
+            self.addItem(pg.InfiniteLine(x, pen=pg.mkPen(faded(ORANGE, 0.7))))
         for series in plot.series:
             self.addItem(_item(series, plot.square))
         self._frame()
@@ -67,7 +67,9 @@ def _item(series: Series, outline: bool) -> pg.GraphicsObject:
     """A solid `outline` is broad, so that it shows under a dashed one that agrees with it."""
     x, y = series.points.T
     if series.style == "dots":
-        return pg.ScatterPlotItem(x, y, size=3, pen=None, brush=pg.mkBrush(_faded(series.colour)))
+        return pg.ScatterPlotItem(
+            x, y, size=3, pen=None, brush=pg.mkBrush(faded(series.colour, 0.7))
+        )
     style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
     width = 3.5 if outline and series.style == "line" else 1.6
     stroke = pg.mkPen(series.colour, width=width, style=style)
@@ -103,9 +105,3 @@ class PlotView(QWidget):
 def _key_entry(series: Series) -> str:
     label = html.escape(series.label).replace(" ", "&nbsp;")
     return f'<span style="color: {series.colour}">{_SIGNS[series.style]}</span>&nbsp;{label}'
-
-
-def _faded(colour: str) -> QColor:
-    made = QColor(colour)
-    made.setAlphaF(0.7)
-    return made

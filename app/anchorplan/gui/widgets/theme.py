@@ -82,3 +82,9 @@ def apply_theme() -> None:
     application = QApplication.instance()
     if isinstance(application, QApplication):
         application.setStyleSheet(_DARK_BOXES if is_dark() else "")
+
+
+def faded(colour: QColor | str, opacity: float) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(opacity)
+    return made

@@ -80,11 +80,7 @@ def _paint_lines(painter: QPainter, view: Viewport, lines: list[np.ndarray], col
 
 def _paint_points(painter: QPainter, view: Viewport) -> None:
     """Names show once few points are in view, where they cover no other."""
-    left, bottom, right, top = view.bounds
-    points = view.plan.acceptance.points
-    points = tuple(
-        p for p in points if left < p.position[0] < right and bottom < p.position[1] < top
-    )
+    points = [point for point in view.plan.acceptance.points if view.holds(point.position)]
     taken = [_ANCHOR_ROOM.translated(view.to_screen(a.position)) for a in view.plan.anchors]
     for point in points:
         at = view.to_screen(point.position)

@@ -49,8 +49,7 @@ class ZoneTool(ChainTool):
 
     def finish(self, points: list[Point]) -> None:
         zone = Zone("", tuple(points), self.kind.value())
-        plan = edits.add(self.document.settled, "zones", [zone], "Aisle " * (zone.kind == "aisle"))
-        self.document.apply(plan, "Draw zone", select=[Ref("zones", plan.zones[-1].name)])
+        self.add_item("zones", zone, "Draw zone", "Aisle " * (zone.kind == "aisle"))
 
     def paint_shape(self, painter: QPainter, view: Viewport, target: Point) -> None:
         pointer = self.canvas.pointer

@@ -14,8 +14,7 @@ from anchorplan.gui.widgets.fields import LengthField
 from anchorplan.gui.widgets.labels import plain_tip
 from anchorplan.gui.widgets.parts import options_row
 from anchorplan.plan import edits
-from anchorplan.plan.document import Plan
-from anchorplan.plan.edits import Kind, Ref
+from anchorplan.plan.edits import Kind
 from anchorplan.plan.items import Node
 from anchorplan.plan.values import Point
 
@@ -53,7 +52,7 @@ class AnchorTool(SelectTool):
 
     def take_point(self, point: Point) -> None:
         """Exactly there, with no snapping."""
-        self._add(edits.add(self.document.settled, self.kind, [Node("", point)]))
+        self.add_item(self.kind, Node("", point), f"Add {self.name.lower()}")
 
     def press(self, pointer: Pointer) -> None:
         if self.pick(pointer):
@@ -70,8 +69,10 @@ class AnchorTool(SelectTool):
             self._spot = mounting_snap(
                 self.document.settled, self.canvas.view, pointer, pointer.point
             )
-        if self._placing and (plan := self._with_node()) != self.document.plan:
-            self.document.preview(plan)
+        if self._placing and self._spot:
+            plan = edits.add(self.document.settled, self.kind, [Node("", self._spot.point)])
+            if plan != self.document.plan:
+                self.document.preview(plan)
 
     def release(self, pointer: Pointer) -> None:
         if not self._placing:
@@ -79,11 +80,8 @@ class AnchorTool(SelectTool):
             return
         self.move(pointer)
         plan, self._placing, self._spot = self.document.plan, False, None
-        self._add(plan)
-
-    def _add(self, plan: Plan) -> None:
-        added = Ref(self.kind, getattr(plan, self.kind)[-1].name)
-        self.document.apply(plan, f"Add {self.name.lower()}", select=[added])
+        added = edits.added_refs(self.document.settled, plan)
+        self.document.apply(plan, f"Add {self.name.lower()}", select=added)
 
     def double_click(self, pointer: Pointer) -> None:
         """Its first click has placed the node."""
@@ -106,10 +104,6 @@ class AnchorTool(SelectTool):
             draw_snap(painter, view, self._spot)
             painter.setOpacity(0.5)
             draw_node(painter, view, Node("", self._spot.point), self.kind == "agents", active=True)
-
-    def _with_node(self) -> Plan:
-        nodes = [Node("", self._spot.point)] if self._spot else []
-        return edits.add(self.document.settled, self.kind, nodes)
 
 
 class AgentTool(AnchorTool):

@@ -1,6 +1,7 @@
 """Paints very many lines, and very large pictures, quickly."""
 
 import numpy as np
+from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 
@@ -13,7 +14,6 @@ _DETAIL_PX = 1.0
 
 def draw_lines(painter: QPainter, view: Viewport, points: np.ndarray) -> None:
     """`points` is (point, x or y) with a row of NaN between lines. Use a pen one pixel wide."""
-    from pyqtgraph import arrayToQPath
 
     pixels = view.to_pixels(points)
     coarse = np.floor(pixels / _DETAIL_PX)

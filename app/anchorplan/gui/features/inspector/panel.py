@@ -1,10 +1,13 @@
 """The inspector: the error to expect and the bound at one point, with their causes and paths."""
 
 import math
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
+from anchorplan.bound.explanation import Explanation, PathInContext
+from anchorplan.bound.point import PointBound
+from anchorplan.bound.unused_anchors import unused_text
+from anchorplan.expected.point import ExpectedError
 from anchorplan.formats.tables import write_table
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.inspector.delay_view import DelayView
@@ -21,11 +24,6 @@ from anchorplan.presentation import expected_text
 from anchorplan.presentation.delay_plot import delay_plots
 from anchorplan.presentation.layer_image import error_text
 from anchorplan.presentation.paths_table import Cell, paths_table
-
-if TYPE_CHECKING:
-    from anchorplan.bound.explanation import Explanation, PathInContext
-    from anchorplan.bound.point import PointBound
-    from anchorplan.expected.point import ExpectedError
 
 _HINT = "Move the pointer over the floor to see why a spot is good or bad. Click to pin it."
 _CAUSE_HEADINGS = (Heading("Cause"), Heading("Alone", "The CE95 that this cause would give alone."))
@@ -97,7 +95,7 @@ class InspectorPanel(QWidget):
         self.source.set_choices({name: plot.name for name, plot in self._plots.items()})
         self._show_lit()
 
-    def _show_causes(self, expected: "ExpectedError | None") -> None:
+    def _show_causes(self, expected: ExpectedError | None) -> None:
         rows = expected_text.cause_rows(expected) if expected else []
         if expected and expected.no_fix:
             rows = [(expected_text.NO_FIX_NAMES[expected.no_fix], "No fix")]
@@ -165,13 +163,13 @@ def _say(label: QLabel, text: str) -> None:
         label.setMinimumHeight(max(label.minimumHeight(), needed))
 
 
-def _as_shown(entry: "PathInContext", cells: list[Cell]) -> list[Cell]:
+def _as_shown(entry: PathInContext, cells: list[Cell]) -> list[Cell]:
     """A direct path through walls is no line of sight, though files name it LOS."""
     source, name, *rest = cells
     return [source, "direct" if entry.path.crossed_walls and not entry.path.walls else name, *rest]
 
 
-def _bound_parts(explanation: "Explanation", reflections_m: float | None) -> list[str]:
+def _bound_parts(explanation: Explanation, reflections_m: float | None) -> list[str]:
     bound, verdict = explanation.bound, _verdict(explanation.bound)
     unticked = sum(not entry.used for entry in explanation.paths)
     if unticked and explanation.whole:
@@ -187,15 +185,14 @@ def _bound_parts(explanation: "Explanation", reflections_m: float | None) -> lis
     return parts
 
 
-def _footnote(explanation: "Explanation") -> str:
-    from anchorplan.bound.unused_anchors import unused_text
+def _footnote(explanation: Explanation) -> str:
 
     own = [f"{name} is {_value(peb_m)}" for name, peb_m in explanation.bound.agent_peb_m.items()]
     resting = f"With the tag here, the PEB of {'; of '.join(own)}. " if own else ""
     return (resting + unused_text(explanation.plan, explanation.unused)).strip()
 
 
-def _verdict(bound: "PointBound") -> str:
+def _verdict(bound: PointBound) -> str:
     if not bound.on_floor:
         return "Not floor"
     return "No fix" if math.isinf(bound.peb_m) else f"PEB {error_text(bound.peb_m)}"

@@ -32,13 +32,6 @@ _BELOW_AGENT_PX = 20
 _AROUND_NODE_PX = QRectF(-36, -32, 72, 64)
 
 
-def draw_haloed(painter: QPainter, view: Viewport, path: QPainterPath) -> None:
-    """Thin lines in plan coordinates that show on dark and bright colours alike."""
-    on_screen = view.transform.map(path)
-    painter.strokePath(on_screen, pen(faded(DARK, 0.7), 2.8))
-    painter.strokePath(on_screen, pen(LIGHT, 1.3))
-
-
 class ContourMarks(QObject):
     """Of the layer in one view."""
 
@@ -117,7 +110,9 @@ class EllipseMarks(QObject):
         if (accuracy := self._context.live.map) is None:
             return
         ellipses = ellipses_of(accuracy, self._state.magnification, view.bounds)
-        draw_haloed(painter, view, lines_path(ellipses.outlines))
+        outlines = view.transform.map(lines_path(ellipses.outlines))
+        painter.strokePath(outlines, pen(faded(DARK, 0.7), 2.8))
+        painter.strokePath(outlines, pen(LIGHT, 1.3))
         for colour, width in ((LIGHT, 3), (DARK, 1)):
             painter.setPen(pen(colour, width))
             for centre in map(view.to_screen, ellipses.too_large):

@@ -1,8 +1,8 @@
 """Placing switches and drawing cable trays."""
 
+from dataclasses import replace
+
 from anchorplan.gui.tools.chain import ChainTool
-from anchorplan.plan import edits
-from anchorplan.plan.edits import Ref
 from anchorplan.plan.items import Switch, Tray
 from anchorplan.plan.values import Point
 
@@ -14,11 +14,8 @@ class SwitchTool(ChainTool):
     min_points = max_points = 1
 
     def finish(self, points: list[Point]) -> None:
-        plan = self.document.settled
-        last = (Switch("", points[0]), *plan.switches)[-1]
-        switch = Switch("", points[0], last.height_m, last.ports, last.budget_w)
-        plan = edits.add(plan, "switches", [switch])
-        self.document.apply(plan, "Add switch", select=[Ref("switches", plan.switches[-1].name)])
+        last = (Switch("", points[0]), *self.document.settled.switches)[-1]
+        self.add_item("switches", replace(last, name="", position=points[0]), "Add switch")
 
 
 class TrayTool(ChainTool):
@@ -27,5 +24,4 @@ class TrayTool(ChainTool):
     hint = "Click along the tray. End with Enter or a double click. Trays that meet are joined."
 
     def finish(self, points: list[Point]) -> None:
-        plan = edits.add(self.document.settled, "trays", [Tray("", tuple(points))])
-        self.document.apply(plan, "Draw tray", select=[Ref("trays", plan.trays[-1].name)])
+        self.add_item("trays", Tray("", tuple(points)), "Draw tray")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QProgressBar, QPushButton
 
+from anchorplan.formats.anchor_lists import read_anchor_list, with_listed_anchors
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.placement.coverage_plot import CoveragePlot
 from anchorplan.gui.features.placement.layouts_panel import ask_layout_name
@@ -22,6 +23,7 @@ from anchorplan.gui.widgets.rows_view import FittedRows
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.layout_edits import keep_layout
+from anchorplan.plan.edits.reframing import customer_frame
 from anchorplan.plan.lengths import counted
 from anchorplan.plan.values import MAX_ANCHORS
 from anchorplan.planning import placing
@@ -57,7 +59,7 @@ class PlacementPanel(PlanForm):
         if has_requirements(self.document.settled):
             self._start(placing.fewest_anchors)
         else:
-            self._edit_requirements()
+            self._context.docks.show("Requirements")
             self._context.say("Set a requirement first: tick “Has a requirement”.")
 
     def refresh(self) -> None:
@@ -82,11 +84,14 @@ class PlacementPanel(PlanForm):
         self.add_widget(self.target)
         tip = "Open the Requirements panel."
         self.add_widget(
-            button("Edit…", "mdi6.pencil-outline", tip, self._edit_requirements), tip=tip
+            button(
+                "Edit…",
+                "mdi6.pencil-outline",
+                tip,
+                lambda: self._context.docks.show("Requirements"),
+            ),
+            tip=tip,
         )
-
-    def _edit_requirements(self) -> None:
-        self._context.docks.show("Requirements")
 
     def _add_progress(self) -> None:
         self.progress, self._stage = QProgressBar(maximum=1000, textVisible=False), Note()
@@ -172,8 +177,6 @@ class PlacementPanel(PlanForm):
         set_points(self.document, (), "Clear the mounting points")
 
     def _load_points(self) -> None:
-        from anchorplan.formats.anchor_lists import read_anchor_list, with_listed_anchors
-        from anchorplan.plan.edits.reframing import customer_frame
 
         plan, context = replace(self.document.settled, anchors=()), self._context
 

@@ -319,9 +319,7 @@ class RequirementsPanel(PlanForm):
         self.marked = (spot, label) if spot else None
         self._overlay.refresh()
         if spot and bring_into_view:
-            left, bottom, right, top = self._context.canvas.view.bounds
-            if not (left < spot.at[0] < right and bottom < spot.at[1] < top):
-                self._context.canvas.centre_on(spot.at)
+            self._context.canvas.reveal(spot.at)
 
     def _paint_mark(self, painter: QPainter, view: Viewport) -> None:
         if self.marked and self._assessed is self.document.plan:
