@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
@@ -23,7 +23,7 @@ Button = QDialogButtonBox.StandardButton
 class Dialog(QDialog):
     """A subclass lays out its `buttons`. OK first takes what was typed."""
 
-    # Whether Enter in a field goes on to press the default button.
+    # Whether Enter, having confirmed a field, goes on to press the default button.
     enter_accepts = True
 
     def __init__(
@@ -46,8 +46,7 @@ class Dialog(QDialog):
         return accepted
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if self.enter_accepts or not (is_enter and isinstance(self.focusWidget(), TextField)):
+        if self.enter_accepts or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 
 from anchorplan.errors import InputError
 from anchorplan.formats.importing.choices import Choices, Survey, survey
@@ -17,7 +18,7 @@ from anchorplan.gui.features.importing.frame_tools import ask_scale
 from anchorplan.gui.features.importing.loading import Loaded, load
 from anchorplan.gui.features.importing.preview import Mode
 from anchorplan.gui.features.importing.result import Result, make_result
-from anchorplan.gui.widgets.fields import committed
+from anchorplan.gui.widgets.fields import TextField, committed
 from anchorplan.gui.widgets.messages import show_error
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
@@ -93,6 +94,10 @@ class ImportDialog(ImportForm):
     def done(self, result: int) -> None:
         self._context.tasks.cancel(_TASK)
         super().done(result)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.enter_accepts = not isinstance(self.focusWidget(), TextField)
+        super().keyPressEvent(event)
 
     def _run(self, work: Callable[[Job], Any], on_done: Callable[[Any], object]) -> None:
         self.plan = None

@@ -43,8 +43,6 @@ def _check(text: str, tip: str, on: bool = False) -> CheckField:
 
 
 class ImportForm(Dialog):
-    enter_accepts = False
-
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent, title, Button.Cancel)
         columns = QHBoxLayout(self)

@@ -9,7 +9,6 @@ from anchorplan.gui.features.network.marks import PANEL, NetworkMarks
 from anchorplan.gui.features.network.system_axes import add_system_axes
 from anchorplan.gui.features.network.tools import SwitchTool, TrayTool
 from anchorplan.gui.widgets.form import scrolling
-from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.jobs import Job
 
 

@@ -33,7 +33,7 @@ class LayoutsPanel(QWidget):
         self.figures = FittedRows("Figures of both views", 0)
         self.list = RowsView("Layouts")
         self.list.picked.connect(self._enable)
-        self.list.doubleClicked.connect(self._use)
+        self.list.doubleClicked.connect(lambda: self.buttons["Use"].click())
         self.buttons = {
             text: button(text, f"mdi6.{icon}", tip, slot)
             for text, icon, tip, slot in (
