@@ -8,6 +8,7 @@ from anchorplan import Grid, Wall, expected_error
 from anchorplan.solver.engine import Solver
 from anchorplan.solver.expected.expected_map import NO_FIX_REASONS, chance_within
 from anchorplan.storage import RESOURCES
+from building_samples import any_building
 from planning_samples import box
 from samples import changed
 from site_samples import inset_corners, outline, site_hall
@@ -99,3 +100,8 @@ def test_its_layers_are_nan_off_the_floor_and_inf_with_no_fix():
     assert (ce50 < ce95)[np.isfinite(ce95)].all()
     with pytest.raises(anchorplan.InputError, match="needs a site"):
         anchorplan.layer(anchorplan.solve(replace(plan, site=None)), "expected-95")
+
+
+def test_so_it_is_between_floors():
+    plans = (changed(any_building(seed), scenario={"path_overlap": False}) for seed in range(6))
+    assert np.mean([each for plan in plans for each in compared(plan, 6)], axis=0).min() >= 0.94

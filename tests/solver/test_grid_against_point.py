@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from anchorplan.bound.point import probe
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.file import load
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
+from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.engine import solve
+from building_samples import any_building, mezzanine
 from random_plans import any_plan
 from samples import L_SHAPE, RECTANGLE, REFERENCE, changed, plan_of, ring
 
@@ -80,3 +83,16 @@ def test_diffuse_multipath_that_outlasts_the_tables():
     assert_agrees(
         changed(plan, radio={"pulse_ns": 0.25, "snr_at_1m_db": 55}, diffuse={"decay_ns": 200}), 5, 6
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_building(seed):
+    plan = any_building(seed)
+    assert other_floors_anchors(plan)
+    assert_agrees(plan, 0.5, 12)
+    assert_agrees(changed(plan, radio={"receiver": "multipath"}, scenario={"max_order": 1}), 1.0, 3)
+
+
+def test_a_hall_and_its_mezzanine():
+    for floor in floors_of(mezzanine()):
+        assert_agrees(floor, 0.5)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
+from anchorplan.radio.other_floors import serving_anchors
 
 X, Y, Z = 0, 1, 2
 
@@ -55,10 +56,10 @@ class Unknowns:
 def tag_sources(plan: Plan) -> tuple[tuple[Node, ...], bool, tuple[Node, ...]]:
     """The tag's anchors, whether it hears its own echo, and the agents that it ranges to."""
     if plan.scenario.mode != "coop":
-        return plan.active_anchors, False, ()
+        return serving_anchors(plan), False, ()
     chosen = plan.scenario.measurements
     return (
-        plan.active_anchors if "anchors" in chosen else (),
+        serving_anchors(plan) if "anchors" in chosen else (),
         "monostatic" in chosen,
         plan.active_agents if "cooperative" in chosen else (),
     )

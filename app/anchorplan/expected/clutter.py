@@ -1,5 +1,6 @@
 """The obstacles that no drawing shows: people, furniture, goods, pipes."""
 
+import itertools
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.settings import Clutter, Heights
 from anchorplan.plan.values import Point
+from anchorplan.radio.section import section_of, stack_from
 from anchorplan.recent import by_identity
 
 HEAD_HEIGHT_M = 2.0
@@ -66,6 +68,8 @@ def _regions(usual: Clutter, zones: tuple[Zone, ...]) -> list[tuple[Geometry, np
 def unseen_obstacles(plan: Plan, anchor: Node, at: Point) -> float:
     """Their mean number on a link: each stretch's length over the spacing of its clutter."""
     assert plan.site is not None
+    if stack_from(plan, anchor):
+        return float(unseen_between_floors(plan, anchor, np.array([at]))[0])
     share, levels = stretches(plan, anchor)
     per_metre = DENSITIES[plan.site.clutter][levels] @ (share, 1 - share)
     scene = scene_of(plan)
@@ -78,3 +82,28 @@ def unseen_obstacles(plan: Plan, anchor: Node, at: Point) -> float:
     rise_m = plan.height_of(anchor) - plan.tag_height_m
     per_metre *= clutter_scale(plan)
     return max(float(per_metre), 0.0) * math.hypot(math.dist(anchor.position, at), rise_m)
+
+
+def unseen_between_floors(plan: Plan, anchor: Node, spots: np.ndarray) -> np.ndarray:
+    """The same for (spot, x or y). A stretch has the clutter that its floor has at its middle."""
+    assert plan.site is not None
+    section, start = section_of(plan), np.array(anchor.position)
+    start_m, end_m = (
+        plan.storey.elevation_m + m for m in (plan.height_of(anchor), plan.tag_height_m)
+    )
+    cuts_m = {each + above for each in section.elevations_m for above in (0, HEAD_HEIGHT_M)}
+    between = (cut for cut in cuts_m if min(start_m, end_m) < cut < max(start_m, end_m))
+    shares = sorted({0.0, 1.0, *((cut - start_m) / (end_m - start_m) for cut in between)})
+    per_metre = np.zeros(len(spots))
+    for first, last in itertools.pairwise(shares):
+        middle = (first + last) / 2
+        height_m = start_m + middle * (end_m - start_m)
+        number = section.floor_at(height_m)
+        high = int(height_m - section.elevations_m[number] >= HEAD_HEIGHT_M)
+        density = np.full(len(spots), DENSITIES[plan.site.clutter][high])
+        for zone in section.floors[number].zones:
+            if zone.clutter:
+                inside = shapely.contains_xy(zone_shape(zone), start + middle * (spots - start))
+                density[inside] = DENSITIES[zone.clutter][high]
+        per_metre += density * (last - first)
+    return per_metre * clutter_scale(plan) * np.hypot(np.hypot(*(spots - start).T), end_m - start_m)

@@ -19,13 +19,14 @@ from anchorplan.expected.counted_anchors import counted_domains, uncounted_ancho
 from anchorplan.expected.engine import HUBER_M, position_errors
 from anchorplan.expected.range_errors import RangeErrors, sigmas_of
 from anchorplan.geometry.floor import floor_of, zone_shape
-from anchorplan.geometry.scene import scene_of
+from anchorplan.geometry.scene import Scene, scene_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Zone
 from anchorplan.plan.values import Point
 from anchorplan.radio.link import Link
 from anchorplan.radio.materials import COSINES, surfaces_of
 from anchorplan.radio.pulse import range_information
+from anchorplan.radio.section import stack_from
 
 NoFix = Literal["too-few-links", "one-line", "mirror"]
 Cause = Literal["calibration", "noise", "walls", "racks", "clutter"]
@@ -177,15 +178,26 @@ def fix_from(plan: Plan, links: list[Link], aisle: Aisle | None = None) -> tuple
 
 def crossed(plan: Plan, link: Link) -> tuple[float, float, float]:
     """The delay of the walls on a link, what they and its racks count as, and its racks."""
-    surfaces, walls = surfaces_of(plan), scene_of(plan).faces["wall"]
+    stack = stack_from(plan, link.source)
+    surfaces = stack.surfaces if stack else surfaces_of(plan)
+    scenes = [level.scene for level in stack.levels] if stack else [scene_of(plan)]
     delay_m, obstacles, racks = 0.0, 0.0, 0.0
     for crossing in link.arrivals[0].path.crossings:
         kind = surfaces.kind[crossing.face]
         delay_m += surfaces.delay_m[kind]
         counts_as = float(np.interp(crossing.cosine, COSINES, surfaces.obstacles[kind]))
         obstacles += counts_as
-        racks += counts_as * plan.materials[plan.walls[walls[crossing.face]].material].racking
+        racks += counts_as * _is_rack(plan, scenes, crossing.face)
     return delay_m, obstacles, racks
+
+
+def _is_rack(plan: Plan, scenes: list[Scene], face: int) -> bool:
+    """Faces count on from one scene to the next, and then come the slabs."""
+    for scene in scenes:
+        if face < len(scene.faces):
+            return plan.materials[scene.walls[scene.faces["wall"][face]].material].racking
+        face -= len(scene.faces)
+    return False
 
 
 def _other_spot(plan: Plan, at: Point, links: list[Link], fix: Fix) -> Point | None:

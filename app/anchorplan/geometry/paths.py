@@ -70,7 +70,7 @@ def paths_between(plan: Plan, source: End, receiver: End) -> list[Path]:
     tracer = _Tracer(plan, scene, fan.beams, source, receiver, echo=False)
     found = []
     if scenario.line_of_sight and scenario.through_walls:
-        found.append(tracer.path(0, direct, _crossings(plan, scene, source, receiver)))
+        found.append(tracer.path(0, direct, _crossings(scene, source, receiver)))
     for beam in fan.beams_at(scene.as_receiver(receiver.position)):
         left = order - fan.beams["order"][beam]
         if left < order or (scenario.line_of_sight and not scenario.through_walls):
@@ -113,7 +113,14 @@ def _in_order(paths: list[Path | None]) -> list[Path]:
     return sorted(filter(None, paths), key=lambda path: (len(path.bounces), path.length_m))
 
 
-def _crossings(plan: Plan, scene: Scene, source: End, receiver: End) -> tuple[Contact, ...]:
+def _crossings(scene: Scene, source: End, receiver: End) -> tuple[Contact, ...]:
+    rise_m, tops_m = receiver.height_m - source.height_m, scene.faces["height"]
+    met = faces_between(scene, source, receiver)
+    return tuple(each for each in met if source.height_m + each.share * rise_m < tops_m[each.face])
+
+
+def faces_between(scene: Scene, source: End, receiver: End) -> list[Contact]:
+    """Those that the straight line meets as seen from above, in order."""
     (x0, y0), (x1, y1) = scene.as_source(source.position), scene.as_receiver(receiver.position)
     faces, rise_m = scene.faces, receiver.height_m - source.height_m
     before = faces["nx"] * x0 + faces["ny"] * y0 - faces["offset"]
@@ -125,9 +132,8 @@ def _crossings(plan: Plan, scene: Scene, source: End, receiver: End) -> tuple[Co
     for face in np.flatnonzero((before * after < 0) & (left0 != left1) & counted).tolist():
         share = float(before[face] / (before[face] - after[face]))
         cosine = float(abs(before[face] - after[face])) / math.hypot(x1 - x0, y1 - y0, rise_m)
-        if source.height_m + share * rise_m < faces["height"][face]:
-            found.append(Contact(share, plan.walls[faces["wall"][face]].name, face, cosine))
-    return tuple(sorted(found))
+        found.append(Contact(share, scene.walls[faces["wall"][face]].name, face, cosine))
+    return sorted(found)
 
 
 @dataclass(frozen=True)

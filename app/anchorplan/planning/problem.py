@@ -16,6 +16,7 @@ from anchorplan.plan.lengths import counted
 from anchorplan.planning.mounts import Mounts, positions_of
 from anchorplan.planning.proposal import Proposal, judged
 from anchorplan.planning.requirements import Assessment, assess_plan
+from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.engine import Solver
 from anchorplan.solver.scheduling.tiling import require_floor
 
@@ -25,6 +26,7 @@ OnBest = Callable[[Plan], object]
 class Problem:
     """`staying` anchors keep their place, and `fixed` are those of them that count.
 
+    `others` are the anchors of other floors that may help.
     `weighted` uses the zones' weights. A search may ease the requirements of `plan`.
     """
 
@@ -42,6 +44,7 @@ class Problem:
         working = tuple(anchor for anchor in staying if anchor.enabled)
         uncounted = misplaced(plan, working) if plan.site else {}
         self.fixed = [anchor for anchor in working if anchor.name not in uncounted]
+        self.others: list[Node] = list(other_floors_anchors(plan))
         self.mounts = Mounts(plan)
         self._movable = [anchor for anchor in plan.anchors if anchor not in staying]
         self._on_best, self._solver = on_best, Solver()

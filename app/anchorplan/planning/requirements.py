@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from anchorplan.expected.counted_anchors import uncounted_anchors
+from anchorplan.expected.counted_anchors import own_uncounted_anchors
 from anchorplan.jobs import Job
+from anchorplan.plan.building.floors import with_others_off
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.areas import Area, areas_of, chances_within, needs_losses
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot, weak_spots, worst_spot
+from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
 from anchorplan.solver.engine import Solver
 from anchorplan.solver.expected.expected_map import FixDistribution
@@ -138,7 +140,7 @@ def assess(
     The map is solved again without each anchor if `all_losses` is set or a requirement needs it.
     """
     plan, areas = accuracy.plan, areas_of(accuracy.plan, accuracy.cells)
-    job, solver, uncounted = job or Job(), solver or Solver(), uncounted_anchors(plan)
+    job, solver, uncounted = job or Job(), solver or Solver(), own_uncounted_anchors(plan)
     anchors = tuple(anchor for anchor in plan.active_anchors if anchor.name not in uncounted)
     if uncounted:
         counted = solver.solve(
@@ -224,9 +226,12 @@ def _maps_without(
     accuracy: AccuracyMap, anchors: tuple[Node, ...], solver: Solver, job: Job
 ) -> Iterator[tuple[Node, AccuracyMap]]:
     plan = accuracy.plan
-    for number, lost in enumerate(anchors if accuracy.floor.any() else ()):
-        step = job.part(number / len(anchors), (number + 1) / len(anchors), "Losing each anchor")
+    serving = anchors + other_floors_anchors(plan)
+    for number, lost in enumerate(serving if accuracy.floor.any() else ()):
+        step = job.part(number / len(serving), (number + 1) / len(serving), "Losing each anchor")
         rest = replace(plan, anchors=anchors[:number] + anchors[number + 1 :])
+        if number >= len(anchors):
+            rest = with_others_off(rest, {lost.name})
         yield lost, solver.solve(rest, accuracy.cells.step_m, step)
 
 

@@ -22,6 +22,7 @@ from anchorplan.radio.materials import COSINES, Surfaces, surfaces_of
 from anchorplan.radio.measured_rows import rows_by_walls, sinr_and_inr
 from anchorplan.radio.overlap import overlap_matrix
 from anchorplan.radio.pulse import LIGHT_M_PER_NS, from_db, range_information
+from anchorplan.radio.section import stack_from
 from anchorplan.radio.whitening import Whitening, whitening_of
 
 
@@ -98,17 +99,20 @@ def link_between(
 ) -> Link:
     """The same node at both ends makes an echo link. `without` names paths to leave out."""
     start, end = (End(node.position, plan.height_of(node)) for node in (source, receiver))
-    paths = echo_paths(plan, end) if source is receiver else paths_between(plan, start, end)
+    if stack := source is not receiver and stack_from(plan, source):
+        paths, surfaces = stack.direct_paths(plan, start, end), stack.surfaces
+    else:
+        paths = echo_paths(plan, end) if source is receiver else paths_between(plan, start, end)
+        surfaces = surfaces_of(plan)
     straight_m = math.hypot(math.dist(start.position, end.position), start.height_m - end.height_m)
     diffuse = diffuse_at(plan, receiver.position)
     channel = Channel(plan.radio, diffuse, mean_gain(source) * mean_gain(receiver))
-    surfaces = surfaces_of(plan)
     paths = [path for path in paths if not _is_stopped(surfaces, path)]
     scale = distance_factor(diffuse, straight_m) * math.prod(
         _passed(surfaces, path) for path in paths
     )
     rows, table = (
-        rows_by_walls(plan, source.name) if source is not receiver else {},
+        rows_by_walls(plan, source.name) if source is not receiver and not stack else {},
         plan.measured_sinr,
     )
     arrivals = []

@@ -104,17 +104,17 @@ def _surfaces(
             thickness_m = min(thickness_m, material.thickness_m)
         share = 0.5 if two_face_m and not material.racking else 1.0
         kind.append(rows.setdefault((material, thickness_m, share), len(rows)))
-    tables = [_tables(*row, band, False) for row in rows]
+    tables = [tables_of(*row, band, False) for row in rows]
     for name in levels:
         material = Material(300.0) if name is None else materials[name]
-        tables.append(_tables(material, material.thickness_m, 1.0, band, True))
+        tables.append(tables_of(material, material.thickness_m, 1.0, band, True))
     *columns, obstacles = map(np.array, zip(*tables, strict=True))
     columns.append(obstacles * obstacle_scale)
     return Surfaces(np.array(kind, np.int64), *columns)
 
 
 @by_value(2048)
-def _tables(
+def tables_of(
     material: Material, thickness_m: float, share: float, band: Band, level: bool
 ) -> tuple[np.ndarray, np.ndarray, float, bool, float, np.ndarray]:
     reflected = transmitted = np.zeros_like(COSINES)

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorplan.compiled import kernel
 from anchorplan.geometry.scene import Scene, scene_of
-from anchorplan.geometry.tree import STACK_DEPTH
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Site
 from anchorplan.radio.antenna import pattern
+from anchorplan.radio.crossings import CROSSED, MARGIN, clear_sums, cross_walls
 from anchorplan.radio.link import detection_threshold
 from anchorplan.radio.materials import Surfaces, surfaces_of
 from anchorplan.radio.pulse import from_db
@@ -101,64 +100,9 @@ def _add_links(
         which, end = np.nonzero(pairs == n)
         azimuths = np.arctan2(steps[which, 1], steps[which, 0]) + math.pi * end
         margins[which] *= pattern(antenna, azimuths - math.radians(antenna.heading_deg))
-    scene, surfaces = memory.scene, memory.surfaces
-    passed = surfaces.transmitted * ~surfaces.opaque[:, None] * passes_walls
-    blocked, stack = np.zeros(len(pairs), bool), np.empty(STACK_DEPTH, np.int64)
-    tables = scene.rack_sides, surfaces.kind, passed
-    _cross_faces(scene.faces, scene.boxes, stack, *tables, places[pairs], margins, blocked)
+    sums = clear_sums(margins)
+    cross_walls(memory.scene, memory.surfaces, places[pairs], sums, passes_walls)
+    margins, blocked = sums[:, MARGIN], sums[:, CROSSED] > 0
     (first, second), works = pairs[margins >= 1].T, margins >= 1
     for matrix, values in zip(links, (margins, blocked), strict=True):
         matrix[first, second] = matrix[second, first] = values[works]
-
-
-@kernel
-def _cross_faces(
-    faces: np.ndarray,
-    boxes: np.ndarray,
-    stack: np.ndarray,
-    rack_sides: np.ndarray,
-    kinds: np.ndarray,
-    passed: np.ndarray,
-    ends: np.ndarray,
-    margins: np.ndarray,
-    blocked: np.ndarray,
-) -> None:
-    """Take what each link crosses off its margin, as `paths_between` and `link_between` do.
-
-    `passed` is (kind of surface, cosine from 0 to 1).
-    """
-    for link in range(len(ends)):
-        x0, y0, z0 = ends[link, 0, 0], ends[link, 0, 1], ends[link, 0, 2]
-        dx, dy, dz = ends[link, 1, 0] - x0, ends[link, 1, 1] - y0, ends[link, 1, 2] - z0
-        stack[0], depth = 0, 1
-        while depth and margins[link] >= 1:
-            depth -= 1
-            index = stack[depth]
-            box = boxes[index]
-            mx, my = box.x - x0 - dx / 2, box.y - y0 - dy / 2
-            if (
-                abs(mx) > box.half_width + abs(dx) / 2
-                or abs(my) > box.half_height + abs(dy) / 2
-                or abs(mx * dy - my * dx) > box.half_width * abs(dy) + box.half_height * abs(dx)
-            ):
-                continue
-            if box.second:
-                stack[depth], stack[depth + 1] = index + 1, box.second
-                depth += 2
-                continue
-            for member in range(box.first, box.last):
-                face = faces[member]
-                before = face.nx * x0 + face.ny * y0 - face.offset
-                across = face.nx * dx + face.ny * dy
-                left0 = (face.x0 - x0) * dy > (face.y0 - y0) * dx
-                left1 = (face.x1 - x0) * dy > (face.y1 - y0) * dx
-                if before * (before + across) >= 0 or left0 == left1:
-                    continue
-                counted = rack_sides[0 if (before > 0) == (dz <= 0) else 1, member]
-                if counted and z0 - before / across * dz < face.height:
-                    cosine = abs(across) / math.sqrt(dx * dx + dy * dy + dz * dz)
-                    place = min(cosine, 1 - 1e-12) * (passed.shape[1] - 1)
-                    k = int(place)
-                    low, high = passed[kinds[member], k], passed[kinds[member], k + 1]
-                    margins[link] *= low + (place - k) * (high - low)
-                    blocked[link] = True

@@ -8,7 +8,7 @@ from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
-from anchorplan.solver.grid_link import GridLink
+from anchorplan.solver.floor_link import link_of
 from anchorplan.solver.kernels.arrays import IN_SIGHT, INFORMATION, STRONGEST
 from anchorplan.solver.scheduling.tiling import tiling_of
 
@@ -32,7 +32,7 @@ def anchor_information(
 ) -> AnchorInformation:
     """The anchor need not be the plan's. Runs on the calling thread, mostly without the GIL."""
     job, tiling = job or Job(), tiling_of(plan, cells)
-    link = GridLink(plan, anchor, False, False, job)
+    link = link_of(plan, anchor, False, False, job)
     on_floor = link.planes(tiling, job.silent())[:, tiling.floor]
     end = link.terms.range_planes or len(on_floor)
     return AnchorInformation(

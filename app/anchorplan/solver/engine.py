@@ -12,13 +12,16 @@ from anchorplan.expected.aisles import aisle_zones
 from anchorplan.expected.counted_anchors import counted_domains, uncounted_anchors
 from anchorplan.geometry.scene import scene_of
 from anchorplan.jobs import Job
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.cells import Cells, cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import with_path
 from anchorplan.plan.items import Node
 from anchorplan.radio.materials import surfaces_of
+from anchorplan.radio.section import Stack, stack_from
 from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.expected.expected_map import PLANES, ExpectedMap
+from anchorplan.solver.floor_link import link_of
 from anchorplan.solver.grid_link import GridLink
 from anchorplan.solver.kernels.combine import Maps
 from anchorplan.solver.scheduling.cache import CacheBudget, GridMemory, stale_groups, stale_tiles
@@ -37,6 +40,7 @@ class _LinkKey(NamedTuple):
     node: Node | None
     rests: bool
     uncounted: bool
+    stack: Stack | None
     twins: int = 0
 
 
@@ -93,13 +97,15 @@ class Solver:
         wired, best = with_path(plan, "network.sync.wired", True), None
         for number, (solver, anchors) in enumerate(zip(solvers, domains, strict=True)):
             solver._pool, part = self._pool, job.part(number / count, (number + 1) / count)
-            own = solver._solve(replace(wired, anchors=anchors), cells, part).expected
+            own = solver._solve(wired, cells, part, anchors).expected
             assert own is not None
             best = best.where_better(own) if best else own
         assert best is not None
         return best
 
-    def _solve(self, plan: Plan, cells: Cells, job: Job) -> AccuracyMap:
+    def _solve(
+        self, plan: Plan, cells: Cells, job: Job, only: tuple[Node, ...] | None = None
+    ) -> AccuracyMap:
         with self._lock:
             job.report(0, "Solving")
             tiling = tiling_of(plan, cells)
@@ -107,7 +113,7 @@ class Solver:
             # Fresh memory is slow to touch, so a worker does that while links are traced.
             draft = self._pool.submit(_first_draft, memory.maps, plan, cells)
             if tiling.tiles:
-                links = self._trace(plan, job.part(0, _TRACING_SHARE))
+                links = self._trace(plan, only, job.part(0, _TRACING_SHARE))
                 self._sum(plan, memory, links, draft.result(), job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, draft.result())
 
@@ -127,8 +133,8 @@ class Solver:
         self._grids = dict([*self._grids.items(), (key, memory)][-_KEPT_GRIDS:])
         return memory
 
-    def _trace(self, plan: Plan, job: Job) -> list[Addend]:
-        keys = _link_keys(plan)
+    def _trace(self, plan: Plan, only: tuple[Node, ...] | None, job: Job) -> list[Addend]:
+        keys = _link_keys(plan, only)
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
         for key in [key for key in self._links if key not in keys][:-1]:
             del self._links[key]
@@ -136,7 +142,7 @@ class Solver:
             grid.keep_only(set(self._links.values()))
         missing = [key for key in keys if key not in self._links]
         made = self._pool.each(
-            lambda key: GridLink(plan, key.node, key.rests, self._unit_weights, job), missing, job
+            lambda key: link_of(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
         return [
@@ -167,13 +173,15 @@ class Solver:
         memory.remember(maps, links, resting)
 
 
-def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
+def _link_keys(plan: Plan, only: tuple[Node, ...] | None) -> dict[_LinkKey, int | None]:
     """The tag's links in order, each with the number of its resting agent."""
     (anchors, echo, agents), uncounted = tag_sources(plan), uncounted_anchors(plan)
+    anchors = anchors if only is None else only
     keys: dict[_LinkKey, int | None] = {}
     for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
         left_out = bool(node and node.name in uncounted)
-        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, left_out)
+        stack = stack_from(plan, node) if node else None
+        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, left_out, stack)
         while key in keys:
             key = key._replace(twins=key.twins + 1)
         keys[key] = agent
@@ -183,7 +191,8 @@ def _link_keys(plan: Plan) -> dict[_LinkKey, int | None]:
 def _link_relevant(plan: Plan, node: Node) -> Node:
     """The node without what its link does not depend on."""
     name = node.name if plan.measured_sinr else ""
-    return Node(
+    kind = OtherFloorAnchor if isinstance(node, OtherFloorAnchor) else Node
+    return kind(
         name, node.position, plan.height_of(node), gain_dbi=node.gain_dbi, antenna=node.antenna
     )
 

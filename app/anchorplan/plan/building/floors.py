@@ -1,6 +1,6 @@
 """A plan shows one floor and carries the others. Here it is turned from one to another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields, replace
 
 from anchorplan.errors import InputError, did_you_mean
@@ -55,6 +55,16 @@ def on_every_floor(plan: Plan, edit: Callable[[Plan], Plan]) -> Plan:
 def with_other_floors(plan: Plan, others: Iterable[OtherFloor]) -> Plan:
     ordered = sorted(others, key=lambda other: other.storey.elevation_m)
     return replace(plan, other_floors=tuple(ordered))
+
+
+def with_others_off(plan: Plan, names: Collection[str]) -> Plan:
+    """These anchors of the other floors switched off."""
+
+    def switched(floor: OtherFloor) -> OtherFloor:
+        anchors = (replace(a, enabled=False) if a.name in names else a for a in floor.anchors)
+        return replace(floor, anchors=tuple(anchors))
+
+    return with_other_floors(plan, map(switched, plan.other_floors))
 
 
 def put_aside(plan: Plan) -> OtherFloor:

@@ -59,3 +59,10 @@ class OtherFloor(Value):
     sinr_table: SinrTable | None = None
     drawing: Drawing | None = None
     acceptance: Acceptance = field(default_factory=Acceptance)
+
+
+@dataclass(frozen=True)
+class OtherFloorAnchor(Node):
+    """As the floor on show sees it, and never saved. `height_m` counts from the floor on show."""
+
+    floor: str = ""

@@ -89,10 +89,10 @@ class Candidates:
     def _selection(
         self, chosen: list[Node], others: list[Node], samples: Samples, job: Job
     ) -> Selection:
-        spots = [*self.problem.fixed, *dict.fromkeys([*chosen, *others])]
+        spots = [*self.problem.fixed, *self.problem.others, *dict.fromkeys([*chosen, *others])]
         columns = columns_of(self.plan, spots, samples, job)
         table = table_of(self.problem.plan_with(chosen), columns, samples, job)
-        fixed = len(self.problem.fixed)
+        fixed = len(self.problem.fixed) + len(self.problem.others)
         selection = Selection(table, spots, samples, fixed, self.plan.placement.min_spacing_m)
         selection.choose(range(fixed, fixed + len(chosen)))
         return selection

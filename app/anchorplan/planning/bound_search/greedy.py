@@ -38,7 +38,7 @@ def grow(selection: Selection, job: Job) -> bool:
         steps.append(_Step(standing.shortfalls, _unserved(selection), selection.loss))
         job.report(1 - float(standing.shortfalls.max()))
         search.aim_at_targets(selection, standing)
-        full = selection.fixed + len(selection.chosen) >= MAX_ANCHORS
+        full = selection.count >= MAX_ANCHORS
         if full or _stalled(selection, steps) or not search.add_best(selection):
             selection.choose(selection.chosen[: start + _worthwhile(steps)])
             return False
@@ -63,7 +63,7 @@ def curve_through(selection: Selection, has_targets: bool, job: Job) -> Curve:
 
     def note() -> None:
         job.check()
-        errors, count = selection.errors(), selection.fixed + len(selection.chosen)
+        errors, count = selection.errors(), selection.count
         found[count] = [errors.coverage(*pair) for pair in zip(goals, levels_m, strict=True)]
 
     note()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.items import Node
 from anchorplan.planning.bound_search import search_kernels as kernels
 from anchorplan.planning.bound_search.search_kernels import Demand, State, Table
@@ -82,6 +83,12 @@ class Selection:
         return [self.spots[spot] for spot in self.chosen]
 
     @property
+    def count(self) -> int:
+        """Of the anchors on this floor."""
+        own = (not isinstance(spot, OtherFloorAnchor) for spot in self.spots[: self.fixed])
+        return sum(own) + len(self.chosen)
+
+    @property
     def loss(self) -> float:
         harm = self._state.harm[:, [*range(self.fixed), *self.chosen]].clip(0)
         return float(self._state.loss.sum() + ((harm**_HARM_NORM).sum(1) ** (1 / _HARM_NORM)).sum())
@@ -153,7 +160,10 @@ class Selection:
             self._widen()
         kernels.toggle(self.table, self._demand, self._state, spot, adding)
         distance_m = np.hypot(*(self.positions - self.positions[spot]).T)
-        self._too_near += (distance_m < max(self._spacing_m, _FINEST_M)) * (1 if adding else -1)
+        crowded = distance_m < max(self._spacing_m, _FINEST_M)
+        if isinstance(self.spots[spot], OtherFloorAnchor):
+            crowded = np.arange(len(self.spots)) == spot
+        self._too_near += crowded * (1 if adding else -1)
         reach = self.table.spot_starts[spot + 1] - self.table.spot_starts[spot]
         self.work += _ENTRIES_PER_BOOKING * int(reach)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from anchorplan.geometry.floor import floor_of
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.items import Node
 from anchorplan.planning.mounts import positions_of
 from anchorplan.planning.problem import Problem
@@ -87,7 +88,7 @@ class Moves:
             slot, node = self._proposed(slots)
             if node is None or node == trial.slots[slot]:
                 continue
-            part = trial.loss / (len(slots) + trial.fixed)
+            part = trial.loss / (len(slots) + len(self._problem.fixed))
             heat = _TEMPERATURE * (limit - trial.work) / work
             before = trial.loss + part * (
                 self._crowding(slot, trial.slots[slot]) + heat * rng.exponential()
@@ -166,7 +167,7 @@ class Moves:
     def _cost_with(self, slot: int, node: Node | None) -> float:
         trial = self._trial
         crowding = self._crowding(slot, node) - self._crowding(slot, trial.slots[slot])
-        part = trial.loss / (len(trial.nodes) + trial.fixed + 3)
+        part = trial.loss / (len(trial.nodes) + len(self._problem.fixed) + 3)
         return trial.loss_with({slot: node}) + part * crowding
 
     def _crowding(self, slot: int, node: Node | None) -> float:
@@ -182,7 +183,11 @@ class Moves:
 
     def _others(self, slot: int) -> np.ndarray:
         return positions_of(
-            [node for n, node in enumerate(self._trial.slots) if node and n != slot]
+            [
+                node
+                for n, node in enumerate(self._trial.slots)
+                if node and n != slot and not isinstance(node, OtherFloorAnchor)
+            ]
         )
 
     @property
@@ -191,7 +196,7 @@ class Moves:
 
     @property
     def _spacing_m(self) -> float:
-        return math.sqrt(self._area_m2 / max(len(self._trial.nodes) + self._trial.fixed, 3))
+        return math.sqrt(self._area_m2 / max(len(self._trial.nodes) + len(self._problem.fixed), 3))
 
 
 def _in_line(place: np.ndarray, others: np.ndarray) -> float:

@@ -150,7 +150,7 @@ class SitePlacer:
         self._spots = problem.mounts.spread(int(np.clip(_SPOTS_PER_ANCHOR * count, *_SPOT_LIMITS)))[
             0
         ]
-        self._trial = Trial(problem.plan, samples, problem.fixed, job)
+        self._trial = Trial(problem.plan, samples, problem.fixed + problem.others, job)
         self._moves = Moves(problem, self._trial, self._spots)
         self._needed = np.array(
             [min(g.requirement.coverage + _SAMPLING_MARGIN, 1) for g in samples.goals]
@@ -206,7 +206,7 @@ class SitePlacer:
             full = len(trial.nodes) + len(self._problem.staying) >= MAX_ANCHORS
             if full or (len(missing_m2) > _WINDOW and not (closes or pays)) or not moves.add():
                 return
-            self._most_tried = max(self._most_tried, len(trial.nodes) + trial.fixed)
+            self._most_tried = max(self._most_tried, len(trial.nodes) + len(self._problem.fixed))
             self._strive(min(self._work / 30, 2e6))
 
     def _ease(self, least: float) -> None:
@@ -253,7 +253,8 @@ class SitePlacer:
             self._grow(step.part(1, 1))
         last = trial.nodes
         most = (
-            int(REGULAR_ALLOWANCE * (len(found) + trial.fixed)) - trial.fixed
+            int(REGULAR_ALLOWANCE * (len(found) + len(self._problem.fixed)))
+            - len(self._problem.fixed)
             if found is not None
             else len(start)
         )
@@ -307,7 +308,7 @@ class SitePlacer:
 
     def _shortfall_of(self, nodes: list[Node]) -> float:
         self._trial.choose(nodes)
-        self._most_tried = max(self._most_tried, len(nodes) + self._trial.fixed)
+        self._most_tried = max(self._most_tried, len(nodes) + len(self._problem.fixed))
         shortfalls = self._trial.shortfalls(self._needed, after_loss=False)
         return float(
             (shortfalls if shortfalls.any() else self._trial.shortfalls(self._needed)).mean()
@@ -385,5 +386,8 @@ class SitePlacer:
             found[len(trial.nodes)] = trial.coverages()
         counts, names = sorted(found), tuple(goal.name for goal in trial.goals)
         return Curve(
-            np.array(counts) + trial.fixed, names, levels_m, np.array([found[n] for n in counts])
+            np.array(counts) + len(self._problem.fixed),
+            names,
+            levels_m,
+            np.array([found[n] for n in counts]),
         )

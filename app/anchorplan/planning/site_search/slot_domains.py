@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from anchorplan.expected.counted_anchors import least_domain, syncs_over_the_air, time_domains
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.solver.expected.arrays import Links
@@ -22,10 +23,17 @@ def slot_domains(plan: Plan, slots: list[Node | None]) -> Domains:
     anchors = tuple(
         Node(str(slot), n.position, n.height_m, gain_dbi=n.gain_dbi, antenna=n.antenna, role=n.role)
         for slot, n in enumerate(slots)
-        if n
+        if n and not isinstance(n, OtherFloorAnchor)
     )
     found = time_domains(replace(plan, anchors=anchors))
-    domains = [[int(found.anchors[n].name) for n in members] for members in found.members]
+    others = {n.name: slot for slot, n in enumerate(slots) if isinstance(n, OtherFloorAnchor)}
+    numbers = [
+        others.get(n.name) if isinstance(n, OtherFloorAnchor) else int(n.name)
+        for n in found.anchors
+    ]
+    # An anchor of another floor has no slot while its loss is tried.
+    domains = [[slot for n in each if (slot := numbers[n]) is not None] for each in found.members]
+    domains = [domain for domain in domains if domain]
     return domains if domains[1:] else []
 
 

@@ -56,7 +56,7 @@ def _ruled_out(problem: Problem, trial: Trial, spots: list[Node], goal: Goal) ->
     least = least_links(plan, any(zone.kind == "aisle" for zone in plan.zones))
     if plan.radio.max_anchors and plan.radio.max_anchors < least:
         return f"a fix needs {least} anchors, and the receiver uses only {plan.radio.max_anchors}."
-    reached, seen = trial.reaching([*problem.fixed, *spots])[:, goal.rows]
+    reached, seen = trial.reaching([*problem.fixed, *problem.others, *spots])[:, goal.rows]
     for lacking, what in (
         (reached < least, "is reached"),
         (seen < wanted.min_anchors_in_sight, "is in direct sight"),

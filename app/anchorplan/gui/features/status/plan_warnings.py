@@ -27,11 +27,13 @@ def warnings_of(plan: Plan) -> dict[Ref, str]:
     refs |= {node.name: Ref("agents", node.name) for node in plan.agents if node.enabled}
     if not refs:
         return {}
-    from anchorplan.expected.counted_anchors import uncounted_anchors
+    from anchorplan.expected.counted_anchors import own_uncounted_anchors
     from anchorplan.geometry.misplaced import misplaced
 
     found = misplaced(plan, plan.active_anchors + plan.active_agents)
-    found |= {name: f"{why}, and does not count" for name, why in uncounted_anchors(plan).items()}
+    found |= {
+        name: f"{why}, and does not count" for name, why in own_uncounted_anchors(plan).items()
+    }
     twins = (name for finding in duplicate_ids(plan.active_anchors) for name in finding.anchors)
     found = dict.fromkeys(twins, "given another anchor's device ID") | found
     if plan.scenario.mode != "coop":
