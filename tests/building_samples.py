@@ -42,7 +42,7 @@ def three_floors():
     return joined(
         [
             storey("Cellar", -3.3),
-            storey("Ground", 0.0, switches=switches),
+            storey("Ground", 0.0, box(4.5, 2.5, 11.5, 7.5), switches=switches),
             storey("First", 3.3, void=box(5.0, 3.0, 11.0, 7.0)),
         ]
     )

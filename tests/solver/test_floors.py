@@ -45,7 +45,9 @@ def test_a_slab_takes_its_loss_and_counts_as_a_wall_does():
     assert path.crossed_walls == ("slab of First",)
     assert path.snr_db == pytest.approx(plan.radio.snr_at_1m_db - 10 * math.log10(20) - 7)
     assert not probe(changed(plan, scenario={"through_walls": False}), (8.0, 5.0)).paths
-    wooden = joined([storey("Ground", 0.0), storey("First", 3.3, [], slab="wood")])
+    wooden = joined(
+        [storey("Ground", 0.0, box(6.0, 3.0, 10.0, 7.0)), storey("First", 3.3, [], slab="wood")]
+    )
     errors = expected_error(on_floor(wooden, "First"), (8.0, 5.0)).fix.errors
     assert errors.delay_m == pytest.approx([(1.99**0.5 - 1) * 0.25] * 4)
     assert (errors.obstacles > 0.5).all()
@@ -80,7 +82,7 @@ def test_concrete_without_voids_leaves_each_floor_alone():
 def test_a_kept_solver_follows_edits_on_other_floors():
     plan, solver = on_floor(three_floors(), "First"), Solver()
     below = on_floor(plan, "Ground")
-    screen = Wall("Screen", (2.0, 0.0), (2.0, 10.0), "metal")
+    screen = Wall("Screen", (5.0, 0.0), (5.0, 10.0), "metal")
     before = solver.solve(plan).path_count
     for edited in (replace(below, walls=(*below.walls, screen)), replace(below, anchors=())):
         edited = on_floor(edited, "First")

@@ -31,9 +31,17 @@ def misplaced(plan: Plan, nodes: tuple[Node, ...]) -> dict[str, str]:
     floor = floor_of(plan)
     for number in () if floor.area.is_empty else np.flatnonzero(~floor.contains(*points.T[:2])):
         node = nodes[number]
-        if not floor.holds(node.position) and not _is_above_obstacle(plan, node):
+        if not (
+            floor.holds(node.position) or _is_above_obstacle(plan, node) or _in_void(plan, node)
+        ):
             found[node.name] = _PLACES[floor.place_of(node.position)]
     return found
+
+
+def _in_void(plan: Plan, node: Node) -> bool:
+    """On the wall of an atrium, or on the ceiling over it."""
+    voids = (zone_shape(zone) for zone in plan.zones if zone.kind == "void")
+    return any(void.intersects(shapely.Point(node.position)) for void in voids)
 
 
 def _is_above_obstacle(plan: Plan, node: Node) -> bool:
