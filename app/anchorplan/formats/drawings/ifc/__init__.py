@@ -333,7 +333,7 @@ def _cuts(
     meshes: dict[Any, np.ndarray], foot_m: float, ceiling_m: float | None
 ) -> dict[Any, np.ndarray]:
     """Low walls are cut at their foot. Outside all others, they only bound a terrace or garden."""
-    height_m, cuts, parapets = foot_m + _CUT_HEIGHT_M, {}, {}
+    height_m, cuts, parapets = foot_m + _CUT_HEIGHT_M, dict[Any, Any](), dict[Any, Any]()
     for element, mesh in meshes.items():
         role, bottom_m, top_m = _role(element), mesh[..., 2].min(), mesh[..., 2].max()
         if bottom_m < foot_m + _FOOT_M and _low_height_m(element, mesh, foot_m, ceiling_m):
