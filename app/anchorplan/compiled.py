@@ -1,57 +1,32 @@
 """Decorators for numba kernels, with a disk cache that cannot go stale or raise."""
 
 import functools
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
-from numba.core import event
+import numpy as np
+from numba.core import caching, event
 
-_PACKAGE = Path(__file__).parent
-_KERNEL_SOURCES = (
-    "compiled.py",
-    "geometry/*.py",
-    "radio/*.py",
-    "bound/no_fix.py",
-    "expected/*.py",
-    "solver/**/*.py",
-)
+from anchorplan import kernel_cache
+from anchorplan.kernel_cache import COMPILER
+
 # Kernels allocate nothing, so they can do without numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
-@functools.cache
-def _cache_folder() -> str | None:
-    """Named after every file that kernels take code or constants from.
-
-    numba watches only a kernel's own file.
-    """
-    files = sorted(file for pattern in _KERNEL_SOURCES for file in _PACKAGE.glob(pattern))
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("anchorplan", False)
-    folder = Path(root, "kernels", digest)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
-
-
 def kernel(function: Callable[..., Any]) -> Any:
     """Compiled code that Python calls. It is cached on disk and runs without the GIL."""
-    folder = _cache_folder()
-    host_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or host_folder
-    try:
-        return numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = host_folder
+    if numba.config.DISABLE_JIT:
+        return _interpreted(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if folder := kernel_cache.folder():
+        host_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _Cache(function)
+        finally:
+            numba.config.CACHE_DIR = host_folder
+    return compiled
 
 
 def step(function: Callable[..., Any]) -> Any:
@@ -63,6 +38,35 @@ def inlined(function: Callable[..., Any]) -> Any:
     """A step that is merged into its callers, for the innermost loops."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return numba.njit(**options, **_OPTIONS)(function)
+
+
+class _Cache(caching.FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        found = super().load_overload(signature, context)
+        if found is None and COMPILER.enabled:
+            COMPILER.compile(self._py_func, signature)
+            return super().load_overload(signature, context)
+        return found
+
+
+def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As plain Python. That serves the kernels of the point code, but not those with lanes."""
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*map(_with_attributes, arguments))
+
+    return run
+
+
+def _with_attributes(argument: Any) -> Any:
+    """Kernels name a record's fields as attributes, which a plain array lacks."""
+    if isinstance(argument, np.ndarray) and argument.dtype.names:
+        return argument.view(np.recarray)
+    if hasattr(argument, "_make"):
+        return argument._make(map(_with_attributes, argument))
+    return argument
 
 
 class _Compilations(event.Listener):
@@ -80,7 +84,7 @@ event.register("numba:compile", _COMPILATIONS)
 
 
 def is_compiling() -> bool:
-    return _COMPILATIONS.running > 0
+    return COMPILER.busy or _COMPILATIONS.running > 0
 
 
 def entry_point(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:

@@ -13,7 +13,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from anchorplan.child_process import stop_all
 from anchorplan.errors import Cancelled, InputError
+from anchorplan.kernel_cache import COMPILER
 from anchorplan.storage import RESOURCES
 
 if TYPE_CHECKING:
@@ -30,8 +32,9 @@ def run(path: Path | None) -> int:
     window = open_window(path)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     code = application.exec()
+    stop_all()
     if not window.tasks.join(_JOIN_S):
-        # The compiler cannot be interrupted, and nothing that it holds is worth the wait.
+        # A library's own loop cannot be interrupted, and nothing that it holds is worth the wait.
         sys.stdout.flush()
         os._exit(code)
     return code
@@ -45,6 +48,7 @@ def prepare() -> QApplication:
     application.setDesktopFileName("anchorplan")
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "anchorplan.svg")))
     application.setStyle("Fusion")
+    COMPILER.enabled = True
     # Workers that run Python must hand the interpreter back to the GUI thread quickly.
     sys.setswitchinterval(0.001)
     return application

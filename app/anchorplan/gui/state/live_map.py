@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from anchorplan.errors import InputError
 from anchorplan.gui.state.document import Document
+from anchorplan.gui.state.stand_in import StandIn
 from anchorplan.gui.state.tasks import Tasks
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import cells_of
@@ -58,6 +59,8 @@ class _Request:
 
 
 class LiveMap(QObject):
+    """While `standing_in`, `map` is a coarse one from the point code. It is never final."""
+
     solved = Signal(object, bool)
     failed = Signal(str)
 
@@ -65,7 +68,7 @@ class LiveMap(QObject):
         super().__init__(document)
         self.map: AccuracyMap | None = None
         self.document, self._tasks, self._key = document, tasks, key
-        self._final = False
+        self._final = self.standing_in = False
         self._number = 0
         self._coarseness = Coarseness()
         self._solver: Any = None
@@ -73,6 +76,8 @@ class LiveMap(QObject):
         self._callbacks: list[Callable[[AccuracyMap], object]] = []
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._refine)
+        self._stand_in = StandIn(document, tasks, f"{key} stand-in")
+        self._stand_in.made.connect(self._show_meanwhile)
         document.loaded.connect(self._forget)
         document.plan_changed.connect(self._request)
 
@@ -91,7 +96,7 @@ class LiveMap(QObject):
             self._refine()
 
     def _forget(self) -> None:
-        self.map = None
+        self.map, self.standing_in = None, False
         self._callbacks.clear()
         self._tasks.cancel(self._key)
 
@@ -104,12 +109,14 @@ class LiveMap(QObject):
             self._rest.start()
             return
         # After a drag the coarse map is there already, or on its way.
-        shown = self.map is not None and self.map.plan is plan
+        shown = self.map is not None and self.map.plan is plan and not self.standing_in
         try:
             step_m = None if shown else self._coarseness.step_m(plan)
         except InputError as error:
             self._fail(error)
             return
+        if not shown:
+            self._stand_in.stand_by()
         self._submit(_Request(self._number, plan, step_m, dragging))
 
     def _too_slow_to_follow(self, plan: Plan) -> bool:
@@ -150,6 +157,8 @@ class LiveMap(QObject):
         if request.dragging:
             self._coarseness.record(duration_s)
         newest = request.number == self._number
+        self._stand_in.leave()
+        self.standing_in = False
         self.map, self._final = accuracy, newest and request.step_m is None
         self.solved.emit(accuracy, self._final)
         if self._final:
@@ -161,6 +170,11 @@ class LiveMap(QObject):
         elif newest:
             self._refine()
 
+    def _show_meanwhile(self, accuracy: AccuracyMap) -> None:
+        self.map, self._final, self.standing_in = accuracy, False, True
+        self.solved.emit(accuracy, False)
+
     def _fail(self, error: InputError) -> None:
+        self._stand_in.leave()
         self._forget()
         self.failed.emit(str(error))
