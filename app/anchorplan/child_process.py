@@ -30,8 +30,10 @@ def start(
     command: Sequence[str], pipes: int = subprocess.DEVNULL, settings: Mapping[str, str] = {}
 ) -> subprocess.Popen[bytes]:
     """With no console window on Windows. `pipes` is its input and its output."""
-    # The second makes a bundle's program set up its libraries afresh.
-    own = {"PYINSTALLER_RESET_ENVIRONMENT": "1"} if hasattr(sys, "frozen") else {}
+    # A bundle's program sets up its libraries afresh; Python finds the modules that this one does.
+    own = {"PYINSTALLER_RESET_ENVIRONMENT": "1"}
+    if command[0] == sys.executable and not hasattr(sys, "frozen"):
+        own["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
     return subprocess.Popen(
         command,
         stdin=pipes,
@@ -49,7 +51,7 @@ class ChildProcess:
     """
 
     def __init__(self, **settings: str) -> None:
-        self._settings = {"PYTHONPATH": os.pathsep.join(sys.path), **settings}
+        self._settings = settings
         self._process: subprocess.Popen[bytes] | None = None
         self._turn, self._closed = threading.Lock(), False
         _CHILDREN.add(self)

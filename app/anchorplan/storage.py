@@ -3,9 +3,12 @@
 import codecs
 import contextlib
 import hashlib
+import ntpath
 import os
 import re
 import shutil
+import sys
+import time
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,6 +23,12 @@ _SHIPPED = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parents[1
 RESOURCES = _SHIPPED / "resources"
 MANUAL = _SHIPPED / "docs"
 
+_ON_WINDOWS = sys.platform == "win32"
+# Short of Windows' 260, because scratch files and old versions have longer names.
+_LONG_PATH = 230
+_DEVICE_NAME = re.compile(r"(?i)(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?= *(\.|$))")
+_NAME_BYTES = 200
+_PAUSES_S = (0.02, 0.08, 0.2, 0.4)
 _PAGES = (".pdf", ".png", ".svg", ".html")
 _OWN_MARK = re.compile(rb"Anchorplan|Matplotlib")
 _BYTE_ORDER_MARKS = (
@@ -35,7 +44,7 @@ def read_bytes(path: PathLike, limit_mb: int) -> bytes:
     """The file's content; an unreadable, empty or oversized file is an `InputError`."""
     file = Path(path)
     try:
-        with file.open("rb") as stream:
+        with _reachable(file).open("rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > limit_mb << 20
             content = b"" if too_large else stream.read((limit_mb << 20) + 1)
     except OSError as error:
@@ -65,7 +74,7 @@ def atomic_path(path: PathLike, keep_previous: bool = True) -> Iterator[Path]:
 
     What it replaces is kept as `previous_version(path)`.
     """
-    target = Path(os.path.realpath(path))
+    target = _reachable(os.path.realpath(path))
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
         if target.exists() and not os.access(target, os.W_OK):
@@ -76,8 +85,10 @@ def atomic_path(path: PathLike, keep_previous: bool = True) -> Iterator[Path]:
         if target.is_file():
             shutil.copymode(target, scratch)
             if keep_previous and _is_worth_keeping(target, scratch):
+                # Fails as the replacing would, but before the old versions have moved up.
+                _replace(target, target)
                 _keep(target)
-        scratch.replace(target)
+        _replace(scratch, target)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:
@@ -85,9 +96,41 @@ def atomic_path(path: PathLike, keep_previous: bool = True) -> Iterator[Path]:
             scratch.unlink()
 
 
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses while a file is open elsewhere; a virus scanner soon lets go of it."""
+    for pause_s in _PAUSES_S if _ON_WINDOWS else ():
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause_s)
+    if _ON_WINDOWS:
+        raise PermissionError(0, "it is open in another program, or protected. Close it there")
+    source.replace(target)
+
+
+def _reachable(path: PathLike) -> Path:
+    """On Windows, a long path in the form that lifts the limit on its length."""
+    if not _ON_WINDOWS or len(whole := ntpath.abspath(path)) < _LONG_PATH or "?" in whole:
+        return Path(path)
+    return Path("\\\\?\\" + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole))
+
+
+def file_name(text: str) -> str:
+    """A name made from users' text that every system takes. The text's suffix stays."""
+    name = re.sub(r'[\\/:*?"<>|\x00-\x1f\ud800-\udfff]', "-", text).strip(" .") or "-"
+    if device := _DEVICE_NAME.match(name):
+        name = f"{device[0]}-{name[device.end() :]}"
+    if len(name.encode()) <= _NAME_BYTES:
+        return name
+    return f"{name.encode()[: _NAME_BYTES - 85].decode(errors='ignore')}…{name[-20:]}"
+
+
 def previous_version(path: PathLike, ending: str = "bak") -> Path:
-    file = Path(os.path.realpath(path))
-    return file.with_name(f"{os.fsdecode(os.fsencode(file.name)[-240:])}.{ending}")
+    file = _reachable(os.path.realpath(path))
+    name = file.name
+    while len(os.fsencode(name)) > 240:
+        name = name[1:]
+    return file.with_name(f"{name}.{ending}")
 
 
 def _is_worth_keeping(old: Path, new: Path) -> bool:
@@ -113,7 +156,7 @@ def _keep(file: Path) -> None:
 def fingerprint(path: PathLike) -> bytes | None:
     """Differs whenever the file's content does. None if the file is gone or cannot be read."""
     try:
-        with Path(path).open("rb") as stream:
+        with _reachable(path).open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").digest()
     except OSError:
         return None

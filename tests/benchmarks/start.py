@@ -7,6 +7,8 @@ its event loop has come round. Without a display Qt paints off screen.
 """
 
 import argparse
+import atexit
+import compileall
 import json
 import os
 import statistics
@@ -14,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from importlib.util import find_spec
 
 LATER_STARTS = 5
 
@@ -58,8 +61,6 @@ def watched_start(launched, arguments):
                 QTimer.singleShot(0, self.window.close)
 
     application.open_window = lambda path: Watch(open_window(path)).window
-    import atexit
-
     atexit.register(lambda: print(json.dumps(seen)))
     main(arguments)
 
@@ -88,6 +89,8 @@ def main():
     plans = [options.plan] if options.plan else []
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    # As an installation does.
+    compileall.compile_dir(find_spec("anchorplan").submodule_search_locations[0], quiet=1)
     with tempfile.TemporaryDirectory() as kernels:
         settings = {} if options.later_only else {"NUMBA_CACHE_DIR": kernels}
         first = start(plans, **settings)

@@ -1,4 +1,4 @@
-"""How the window responds: a scripted drag, a warm start, and editing among 5,000 walls.
+"""How the window responds: a scripted drag and editing among 5,000 walls.
 
     python tests/benchmarks/window.py [PLAN ...]
 
@@ -9,9 +9,6 @@ import argparse
 import itertools
 import math
 import os
-import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -30,15 +27,6 @@ from anchorplan.plan.items import Node, Wall
 OFFICE = Path(__file__).parent / "plans" / "office.plan.json"
 MOUSE_INTERVAL_MS = 8
 DRAG_S = 4.0
-
-FIRST_MAP = """
-import os
-from anchorplan.gui import application
-app = application.prepare()
-window = application.open_window(None)
-window.live.solved.connect(lambda *_: (window.canvas.grab(), os._exit(0)))
-app.exec()
-"""
 
 
 class Watch(QObject):
@@ -175,12 +163,6 @@ def measure_editing(window):
         report(name, watch.stop())
 
 
-def warm_start_s():
-    started = time.perf_counter()
-    subprocess.run([sys.executable, "-c", FIRST_MAP], check=True, stderr=subprocess.DEVNULL)
-    return time.perf_counter() - started
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("plans", nargs="*", type=Path, default=[OFFICE])
@@ -189,8 +171,6 @@ def main():
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
-        starts_s = [warm_start_s() for _ in range(4)][1:]
-        print(f"warm start to the first map        {statistics.median(starts_s):6.2f} s")
         qt = application.prepare()
         window = application.open_window(None)
         window.showNormal()

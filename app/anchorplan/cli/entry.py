@@ -1,6 +1,8 @@
 """Chooses between a command and the window, and turns bad input into exit code 2."""
 
 import argparse
+import errno
+import glob
 import importlib
 import io
 import os
@@ -8,7 +10,6 @@ import pkgutil
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -32,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Users' names must not crash a terminal that lacks their script.
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=_encoding_for(stream), errors="backslashreplace")
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
@@ -40,14 +41,43 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def _encoding_for(stream: io.TextIOWrapper) -> str | None:
+    """Windows would write to a file or pipe in a code page that lacks even σ."""
+    chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+    return "utf-8" if sys.platform == "win32" and not chosen else None
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
+def _expand_wildcards(options: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+    """In lists of files, such as logs/*.csv. Windows' shells leave that to the program."""
+    for action in parser._actions:
+        if action.nargs in ("+", "*") and not action.option_strings:
+            files = []
+            for given in getattr(options, action.dest):
+                # Brackets are common in names, and no wildcard on Windows.
+                found = sorted(glob.glob(str(given).replace("[", "[[]")))  # noqa: PTH207
+                files += map(type(given), found or [given])
+            setattr(options, action.dest, files)
 
 
 def _run(arguments: list[str]) -> int:
     if not arguments:
         return _open_window(None)
+    if len(arguments) == 1 and Path(arguments[0]).suffix and os.path.isfile(arguments[0]):  # noqa: PTH113
+        return _open_window(Path(arguments[0]))  # without loading every command first
+    from importlib.metadata import version
+
     parser = _Parser(
         prog="anchorplan",
         usage="anchorplan [PLAN | DRAWING]\n       anchorplan COMMAND ...",
@@ -60,7 +90,10 @@ def _run(arguments: list[str]) -> int:
     first = arguments[0]
     if first in subparsers.choices or first.startswith("-"):
         options = parser.parse_args(arguments)
-        with guarding_files(options, subparsers.choices.get(first, parser)):
+        command = subparsers.choices.get(first, parser)
+        if sys.platform == "win32":
+            _expand_wildcards(options, command)
+        with guarding_files(options, command):
             return options.run(options) or 0
     if len(arguments) > 1 or not Path(first).exists():
         hint = "" if Path(first).suffix else did_you_mean(first, subparsers.choices)

@@ -8,9 +8,6 @@ import json
 import sys
 from pathlib import Path
 
-# What the bundle's program, which stands in for Python there, takes to run this one.
-BUNDLE_FLAG = "--dwg-to-dxf"
-
 
 def convert(source: str, target: str) -> None:
     account: dict[str, object]

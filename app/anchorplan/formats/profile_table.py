@@ -53,7 +53,7 @@ def samples_from_text(text: str) -> Samples:
         return ()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "The profile"
-        path.write_text(text, encoding="utf-8")
+        path.write_text(text, encoding="utf-8", newline="")
         return read_profile(path)[0]
 
 

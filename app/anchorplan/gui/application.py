@@ -35,7 +35,6 @@ def run(path: Path | None) -> int:
     stop_all()
     if not window.tasks.join(_JOIN_S):
         # A library's own loop cannot be interrupted, and nothing that it holds is worth the wait.
-        sys.stdout.flush()
         os._exit(code)
     return code
 
@@ -44,6 +43,7 @@ def prepare() -> QApplication:
     """The rest of the window is imported only after this, which spares it the collector's time."""
     application = QApplication(sys.argv[:1])
     _collect_garbage_here(application)
+    _speed_up_imports()
     application.setApplicationName("Anchorplan")
     application.setDesktopFileName("anchorplan")
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "anchorplan.svg")))
@@ -70,8 +70,10 @@ def open_window(path: Path | None) -> "MainWindow":
             window.setWindowState(Qt.WindowState.WindowMaximized)
     last = next(filter(Path.is_file, recent_paths()[:1]), None)
     examples = [] if path or last else example_paths()
-    window.document.load(file.load(examples[0]) if examples else presets.new_plan())
+    plan = file.load(examples[0]) if examples else presets.new_plan()
+    # In this order, because a worker that imports the solver slows down everything else.
     window.show()
+    window.document.load(plan)
     QTimer.singleShot(0, window, lambda: _begin(window, path, last))
     return window
 
@@ -95,6 +97,12 @@ def catch_errors(window: "MainWindow") -> None:
         QTimer.singleShot(0, window, lambda: show_exception(window, error))
 
     sys.excepthook = show
+
+
+def _speed_up_imports() -> None:
+    """PySide reads the source of every module imported after it, for a feature not used here."""
+    if features := sys.modules.get("shibokensupport.feature"):
+        vars(features)["_mod_uses_pyside"] = lambda _: False
 
 
 def _collect_garbage_here(application: QApplication) -> None:

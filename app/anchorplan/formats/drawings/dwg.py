@@ -4,8 +4,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -13,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from anchorplan import child_process
 from anchorplan.errors import InputError
 from anchorplan.formats import dwg_to_dxf
 from anchorplan.formats.drawings import dxf
@@ -42,7 +41,8 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
     patience_s = _PATIENCE_S + _PATIENCE_S_PER_MB * len(content) / 1e6
     cause = "The DWG is older than AutoCAD R13." if content[:6] < _OLDEST_VERSION else ""
     incomplete: Sketch | None = None
-    with tempfile.TemporaryDirectory() as folder:
+    # Windows may hold the files of a stopped converter for a moment longer.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source, target = Path(folder, "in", "drawing.dwg"), Path(folder, "out", "drawing.dxf")
         source.parent.mkdir()
         target.parent.mkdir()
@@ -67,8 +67,8 @@ def read(path: Path, content: bytes, page: str | None, job: Job) -> Sketch:
 
 
 def _converters(source: Path, target: Path) -> Iterator[tuple[str, list[str]]]:
-    own = [dwg_to_dxf.BUNDLE_FLAG] if hasattr(sys, "frozen") else ["-P", dwg_to_dxf.__file__]
-    yield "pycadkit", [sys.executable, *own, str(source), str(target)]
+    own = child_process.python_command(dwg_to_dxf.__name__)
+    yield "pycadkit", [*own, str(source), str(target)]
     installed = [
         *Path(os.environ.get("PROGRAMFILES", "/"), "ODA").glob("*/ODAFileConverter.exe"),
         *Path("/Applications").glob("ODAFileConverter.app/Contents/MacOS/ODAFileConverter"),
@@ -98,16 +98,8 @@ def _convert(command: list[str], target: Path, patience_s: float, job: Job) -> d
 
 
 def _run(command: list[str], patience_s: float, job: Job) -> None:
-    quiet, deadline = subprocess.DEVNULL, time.monotonic() + patience_s
-    with subprocess.Popen(
-        command,
-        stdin=quiet,
-        stdout=quiet,
-        stderr=quiet,
-        # Makes a bundle's program set up its libraries afresh.
-        env=os.environ | {"PYINSTALLER_RESET_ENVIRONMENT": "1"},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as process:
+    deadline = time.monotonic() + patience_s
+    with child_process.start(command) as process:
         try:
             while process.poll() is None:
                 job.report(0.5)

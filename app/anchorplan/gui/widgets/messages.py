@@ -1,6 +1,7 @@
 """Messages, questions and file dialogs."""
 
 import re
+import sys
 import traceback
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.gui.state.preferences import preferences
+from anchorplan.storage import file_name
 
 
 def message_box(parent: QWidget | None, text: str, icon: QMessageBox.Icon) -> QMessageBox:
@@ -74,7 +76,7 @@ def ask_open_paths(parent: QWidget, title: str, filters: str) -> list[Path]:
 
 def ask_save_path(parent: QWidget, title: str, suggested: str, filters: str) -> Path | None:
     """A name without one of the filters' suffixes gets that of the chosen filter."""
-    start = _last_folder() / re.sub(r'[\\/:*?"<>|]', "-", suggested)
+    start = _last_folder() / file_name(suggested)
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(start), filters)
     if not name:
         return None
@@ -89,7 +91,9 @@ def ask_save_path(parent: QWidget, title: str, suggested: str, filters: str) -> 
 
 
 def _last_folder() -> Path:
-    return Path(preferences().get("folder", "") or Path.cwd())
+    # A desktop starts a bundle in the bundle's own folder, or in the root.
+    first = Path.home() if hasattr(sys, "frozen") else Path.cwd()
+    return Path(preferences().get("folder", "") or first)
 
 
 def _remembered(path: Path) -> Path:

@@ -1,6 +1,8 @@
 """Light and dark colours, and icons that follow them."""
 
+import functools
 from dataclasses import dataclass
+from pathlib import Path
 
 import qtawesome
 from PySide6.QtCore import Qt
@@ -54,7 +56,15 @@ def is_dark() -> bool:
 
 def icon(name: str) -> QIcon:
     """A QtAwesome icon. It takes its colour when painted, so it follows the theme."""
-    return qtawesome.icon(name, color=_ICON_INK, color_disabled=_ICON_FADED)
+    return _icon_font().icon(name, color=_ICON_INK, color_disabled=_ICON_FADED)
+
+
+@functools.cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Left to itself, QtAwesome loads a dozen fonts, and on Windows installs them for the user."""
+    folder = Path(qtawesome.__file__).parent / "fonts"
+    font, names = (next(folder.glob(f"materialdesignicons6*.{end}")) for end in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font.name, names.name, str(folder)))
 
 
 _ICON_INK = QColor(_THEMES["light"].ink)

@@ -21,6 +21,7 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 
 # Work that ends sooner would only make the bar flicker.
 _PROGRESS_DELAY_MS = 300
+_STAND_IN = "A coarse map, not judged, while the solver compiles"
 
 
 def install(context: Context) -> None:
@@ -86,7 +87,7 @@ def _add_summary(context: Context) -> None:
     context.tool_box.options_layout.insertWidget(2, summary, 1)
 
     def grey_if_outdated() -> None:
-        summary.setEnabled(context.live.final_map is not None)
+        summary.setEnabled(context.live.final_map is not None or context.live.standing_in)
 
     def show(text: str) -> None:
         summary.setText(text)
@@ -97,6 +98,10 @@ def _add_summary(context: Context) -> None:
             context.tasks.run(
                 "Summing up", lambda _: _figures(accuracy), show, key="summary", quiet=True
             )
+        elif context.live.standing_in:
+            show(_STAND_IN)
+        elif summary.text() == _STAND_IN:
+            show("")
 
     context.live.solved.connect(follow)
     context.document.plan_changed.connect(grey_if_outdated)
