@@ -3,6 +3,7 @@
 python packaging/bootstrap.py run [ARGUMENTS OF anchorplan]
 python packaging/bootstrap.py test [ARGUMENTS OF pytest]
 python packaging/bootstrap.py lint
+python packaging/bootstrap.py ci      lint, the checks for other systems, and the tests
 """
 
 import hashlib
@@ -11,13 +12,27 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-EXTRAS = {"run": "", "test": "[test,ifc]", "lint": "[test,ifc,lint]"}
+EXTRAS = {"run": "", "test": "[test,ifc]", "lint": "[test,ifc,lint]", "ci": "[test,ifc,lint]"}
 OLDEST_PYTHON = (3, 11)
+LINT = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]
+# Every dependency, direct or not, must resolve to a wheel there.
+_WHEELS = "uv pip compile pyproject.toml --quiet --only-binary :all: --extra ifc --extra bundle"
+OTHER_SYSTEMS = [
+    *(
+        (*_WHEELS.split(), "--python-platform", target)
+        for target in ("x86_64-pc-windows-msvc", "aarch64-apple-darwin", "x86_64-apple-darwin")
+    ),
+    *(
+        ("mypy", "--platform", name, "--cache-dir", f".mypy_cache/{name}")
+        for name in ("win32", "darwin")
+    ),
+]
 
 
 def main(arguments: list[str]) -> int:
@@ -32,24 +47,52 @@ def main(arguments: list[str]) -> int:
         return call("python", "-m", "anchorplan", *rest)
     os.chdir(ROOT)
     if task == "test":
-        # Compiling once here spares each test process from doing it.
-        return call("python", "-m", "anchorplan.solver.warm_up") or call(
-            "pytest", "-n", "auto", "--dist", "worksteal", *rest
-        )
-    checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]
-    return max(call(*check) for check in checks)
+        return run_tests(rest)
+    if task == "lint":
+        return run_checks(LINT)
+    # Side by side, because the tests leave a core idle while the kernels compile.
+    with ThreadPoolExecutor(1) as pool:
+        checked = pool.submit(run_checks, LINT + OTHER_SYSTEMS)
+        tested = run_tests(rest)
+    if checked.result():
+        print("A check failed; its message is above, after FAILED.", file=sys.stderr)
+    return max(tested, checked.result())
+
+
+def run_tests(arguments: list[str]) -> int:
+    # Compiling once here spares each test process from doing it.
+    return call("python", "-m", "anchorplan.solver.warm_up") or call(
+        "pytest", "-n", "auto", "--dist", "worksteal", *arguments
+    )
+
+
+def run_checks(checks: list[tuple[str, ...]]) -> int:
+    settings, failures = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}, 0
+    for check in checks:
+        command = [str(PROGRAMS / check[0]), *check[1:]]
+        said = subprocess.run(command, env=settings, capture_output=True, check=False)
+        print(f"{'FAILED' if said.returncode else 'passed'}: {' '.join(check)}", flush=True)
+        if said.returncode:
+            failures += 1
+            sys.stdout.buffer.write(said.stdout + said.stderr)
+    return min(failures, 1)
 
 
 def set_up(task: str) -> None:
     """Install again only when the project's requirements or its place have changed."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    tasks = list(EXTRAS)
-    stamps = [ENVIRONMENT / f"{name}.installed" for name in tasks[tasks.index(task) :]]
+    # Each set of extras holds those before it.
+    sets = list(dict.fromkeys(EXTRAS.values()))
+    stamps = [ENVIRONMENT / f"installed{extras}" for extras in sets[sets.index(EXTRAS[task]) :]]
     if not any(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         print("Setting up .venv; this takes a few minutes, once.", file=sys.stderr)
         create_environment()
-        if call("python", "-m", "pip", "install", "--quiet", "-e", f"{ROOT}{EXTRAS[task]}"):
+        # Twice quiet leaves pip's errors and drops its warnings.
+        options = ("-qq", "--disable-pip-version-check", "--prefer-binary")
+        if call("python", "-m", "pip", "install", *options, "-e", f"{ROOT}{EXTRAS[task]}"):
             sys.exit("The installation failed; pip's message is above.")
+        # pip does this for the libraries, but not for a project that stays editable.
+        call("python", "-m", "compileall", "-q", str(ROOT / "app"))
         stamps[0].write_text(wanted)
     install_system_libraries(on_x11=task == "run" and bool(os.environ.get("DISPLAY")))
 

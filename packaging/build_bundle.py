@@ -10,6 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
+from shrinking import shrink
+
 HERE = Path(__file__).resolve().parent
 
 
@@ -30,6 +32,7 @@ def build(folder: Path) -> Path:
     resources = package / "resources"
     beside = [resources / "third-party-notices.txt"]
     if sys.platform == "linux":
+        shrink(package.parent)
         beside += [HERE / "anchorplan.desktop", HERE / "add-to-menu.sh"]
         beside.append(resources / "icons" / "anchorplan.svg")
     for file in beside:

@@ -13,13 +13,18 @@ NOT_NEEDED = [
     *("readline", "_gdbm", "_dbm", "tkinter", "IPython", "pip", "setuptools", "pkg_resources"),
     *("pytest", "_pytest", "hypothesis", "mypy", "pyroomacoustics", "rich", "pygments"),
     *("PyQt5", "PyQt6", "PySide2", "pyqtgraph.examples", "pyqtgraph.opengl"),
-    "ezdxf.addons.drawing",
+    *("ezdxf.addons.drawing", "PySide6.QtNetwork", "PySide6.QtTest", "PIL._avif"),
+    # Parts of scikit-image and SciPy that no tracing reaches, and what only they need.
+    *("skimage.feature", "skimage.restoration", "skimage.filters.rank", "skimage.io"),
+    *("skimage.data", "networkx", "imageio", "tifffile"),
 ]
 
 _UNWANTED_FILES = (
     r"direct_url\.json$",  # holds the build machine's own path
     r"plugins/(egldeviceintegrations|generic|networkinformation|tls)/",
     r"plugins/platforms/libq(eglfs|linuxfb|minimalegl|vkkhrdisplay|vnc)\.",
+    r"Qt/translations/|PySide6/translations/|opengl32sw|mpl-data/sample_data/",
+    r"ifcopenshell/(util/schema/|express/[^/]*\.csv)",  # for writing models, and their manual
     r"libqgtk3\.",  # a carried GTK would not fit the user's own themes and settings
     r"ifcopenshell/[^/]*(cgal|svgfill)",  # built on CGAL, parts of which are under the GPL
 )

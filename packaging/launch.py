@@ -1,12 +1,14 @@
 """What the bundle's programs run: the `anchorplan` command, in an ordinary environment."""
 
 import os
+import runpy
 import sys
 
 import platformdirs
+from unpacking import unpack_on_import
 
+from anchorplan.child_process import BUNDLE_FLAG
 from anchorplan.cli import main
-from anchorplan.formats import dwg_to_dxf
 
 
 def _undo_bundle_settings() -> None:
@@ -18,12 +20,14 @@ def _undo_bundle_settings() -> None:
     # A windowed program on Windows has no streams.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: PTH123, SIM115
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
 
 
 if __name__ == "__main__":
     _undo_bundle_settings()
-    if sys.argv[1:2] == [dwg_to_dxf.BUNDLE_FLAG]:
-        dwg_to_dxf.convert(*sys.argv[2:])
+    unpack_on_import()
+    if sys.argv[1:2] == [BUNDLE_FLAG]:
+        del sys.argv[:2]
+        runpy.run_module(sys.argv[0], run_name="__main__")
     else:
         sys.exit(main())

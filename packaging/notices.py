@@ -18,7 +18,8 @@ Third-party software in Anchorplan
 
 Each part below is the work of its own authors and comes under its own licence.
 Qt, PySide6, Shiboken, GEOS and IfcOpenShell are used under the GNU Lesser General Public
-License. They are unchanged, and their libraries are separate files that you may replace.
+License. Their code is unchanged, and their libraries are separate files that you may replace.
+On Linux some are kept compressed behind a link; put your own file in place of that link.
 The sources of Qt and PySide6 are at https://download.qt.io, and those of each other Python
 package at the address given with it.
 """

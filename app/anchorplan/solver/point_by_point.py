@@ -42,7 +42,7 @@ def coarse_map(plan: Plan, cell_count: int, process: ChildProcess, job: Job) -> 
 
 def _values(plan: Plan, points: list[Point]) -> list[np.ndarray]:
     """For each: PEB, xx, xy, yy, vertical, paths, anchors in sight, and the expected `PLANES`."""
-    # Only the child process needs these, and they bring numba with them.
+    # Only the child process needs these. Here they would load numba.
     from anchorplan.bound.point import bound_from, tag_links
     from anchorplan.expected.point import expected_error
     from anchorplan.geometry.scene import scene_of

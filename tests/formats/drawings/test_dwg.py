@@ -61,7 +61,9 @@ def test_an_installed_converter_is_the_fallback(tmp_path):
     [("import time; time.sleep(60)", "too long"), ("import os; os._exit(9)", "not be converted")],
 )
 def test_a_converter_that_hangs_or_dies(tmp_path, monkeypatch, program, cause):
-    monkeypatch.setattr(dwg.dwg_to_dxf, "__file__", str(written(tmp_path, "bad.py", program)))
+    monkeypatch.setattr(
+        dwg.child_process, "python_command", lambda _: [sys.executable, "-c", program]
+    )
     if cause == "too long":
         monkeypatch.setattr(dwg, "_PATIENCE_S", 0.1)
     assert cause in refusal(written(tmp_path, "plan.dwg", BROKEN))

@@ -4,10 +4,12 @@ import threading
 import time
 
 import numpy as np
+from PySide6.QtWidgets import QLabel
 
 from anchorplan.errors import InputError
 from anchorplan.gui.features.status import Progress
 from anchorplan.gui.state.live_map import Coarseness
+from anchorplan.kernel_cache import COMPILER
 from anchorplan.solver.engine import Solver, solve
 from samples import RECTANGLE, plan_of, ring
 
@@ -61,6 +63,33 @@ def test_progress_shows_and_the_window_closes_in_mid_solve(make_window, qtbot, m
     qtbot.waitUntil(lambda: progress.row.isVisible() and "Compiling…" in progress.label.text())
     assert window.close()
     assert window.tasks.join(60)
+
+
+def test_while_kernels_compile_a_coarse_map_follows_the_plan_and_is_not_judged(
+    make_window, user_of, qtbot, monkeypatch
+):
+    compiled, really_solve = threading.Event(), Solver.solve
+
+    def solve_late(solver, plan, step_m, job):
+        while not compiled.wait(0.01):
+            job.check()
+        return really_solve(solver, plan, step_m, job)
+
+    monkeypatch.setattr(Solver, "solve", solve_late)
+    monkeypatch.setattr(COMPILER, "enabled", True)
+    monkeypatch.setattr(COMPILER, "busy", True)
+    window = make_window(FINE, synchronous=False)
+    live, summary = window.live, window.findChild(QLabel, "summary")
+    qtbot.waitUntil(lambda: window.shown.layer is not None, timeout=PATIENCE_MS)
+    user_of(window).drag((1, 1), (4, 3))
+    qtbot.waitUntil(lambda: live.map.plan is window.document.plan, timeout=PATIENCE_MS)
+    assert live.map.plan.anchors[0].position == (4, 3)
+    assert live.final_map is None
+    assert "coarse map, not judged" in summary.text()
+    COMPILER.enabled = COMPILER.busy = False
+    compiled.set()
+    qtbot.waitUntil(lambda: summary.text().startswith("PEB"), timeout=PATIENCE_MS)
+    assert live.final_map.cells.step_m == 0.025
 
 
 def test_the_stop_button_cancels_a_task(threaded_window, user_of, qtbot):
