@@ -25,10 +25,10 @@ class _Unpacker:
                 _unpack(file)
 
 
-def unpack_on_import(libraries: Path | None = None) -> None:
-    folder = (libraries or Path(vars(sys)["_MEIPASS"])) / PACKED
+def unpack_on_import() -> None:
+    folder = Path(vars(sys)["_MEIPASS"], PACKED)
     if folder.is_dir():
-        sys.meta_path.insert(0, _Unpacker(folder))  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _Unpacker(folder))
 
 
 def _unpack(file: Path) -> None:

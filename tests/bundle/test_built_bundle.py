@@ -1,24 +1,144 @@
 """Tries a bundle that was built before: ANCHORPLAN_BUNDLE=FOLDER/anchorplan pytest tests/bundle"""
 
+import ast
+import json
 import os
 import re
 import subprocess
+import sys
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
-from drawing_samples import room_dxf, saved, written
+from anchorplan import child_process
+from anchorplan.plan.file import load
+from anchorplan.storage import RESOURCES
+from drawing_samples import ROOM, floor_picture, imported, room_dxf, saved, workbook, written
 from report_samples import pdf_pages
-from samples import real_file
+from samples import real_file, ring
 
 BUNDLE = os.environ.get("ANCHORPLAN_BUNDLE", "")
+PROGRAM = Path(BUNDLE).resolve() / ("anchorplan.exe" if os.name == "nt" else "anchorplan")
 
 pytestmark = pytest.mark.skipif(not BUNDLE, reason="ANCHORPLAN_BUNDLE names no built bundle")
 
 
 def run(folder, *arguments):
-    program = Path(BUNDLE).resolve() / "anchorplan"
-    return subprocess.run([program, *arguments], cwd=folder, capture_output=True, text=True)
+    command = [PROGRAM, *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+
+
+@pytest.fixture
+def inside(monkeypatch):
+    """Runs statements in the bundle."""
+    command = [PROGRAM, child_process.BUNDLE_FLAG, child_process.__name__]
+    monkeypatch.setattr(child_process, "python_command", lambda _: command)
+    child = child_process.ChildProcess()
+    yield lambda source: child.call(exec, source, {})
+    child.stop()
+
+
+def generated(folder, suffix):
+    path = folder / f"Büro 倉庫{suffix}"
+    if suffix in (".pdf", ".svg"):
+        figure = Figure()
+        figure.add_axes((0, 0, 1, 1)).plot(*zip(*ROOM, ROOM[0], strict=True), "k", linewidth=6)
+        figure.savefig(path)
+    elif suffix == ".geojson":
+        outline = [[500_000 + x, 5_200_000 + y] for x, y in [*ROOM, ROOM[0]]]
+        system = {"type": "name", "properties": {"name": "EPSG:32633"}}
+        path.write_text(json.dumps({"type": "Polygon", "coordinates": [outline], "crs": system}))
+    elif suffix == ".xlsx":
+        rows = [("x1", "y1", "x2", "y2"), *((*a, *b) for a, b in ring(ROOM))]
+        workbook(folder, {"Walls": rows}).rename(path)
+    elif suffix == ".yaml":
+        floor_picture().save(folder / "map.pgm")
+        path.write_text("image: map.pgm\nresolution: 0.02")
+    else:
+        floor_picture().save(path)
+    return path
+
+
+def assert_imports_as_the_source_does(folder, drawing, *flags):
+    said = run(folder, "import", drawing, "-o", "bundle.plan.json", *flags)
+    assert said.returncode == 0, said.stderr
+    walls = load(folder / "bundle.plan.json").walls
+    assert walls
+    assert walls == imported(drawing, *flags, into=folder)[0].walls
+
+
+@pytest.mark.parametrize("suffix", [".pdf", ".svg", ".png", ".jpg", ".tif"])
+def test_pages_and_scans(tmp_path, suffix):
+    assert_imports_as_the_source_does(tmp_path, generated(tmp_path, suffix), "--width-m", "12")
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".xlsx", ".yaml"])
+def test_maps_and_tables(tmp_path, suffix):
+    assert_imports_as_the_source_does(tmp_path, generated(tmp_path, suffix))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("dxf/house_ceco_m.dxf", "other/pavilion.ifc", "other/caserne.geojson"),
+        *("exchange/hospital.esx", "exchange/hospital.openintent.zip"),
+        *("exchange/campus.imdf.zip", "exchange/institute.ifczip"),
+    ],
+)
+def test_other_peoples_files(tmp_path, name):
+    assert_imports_as_the_source_does(tmp_path, real_file(name))
+
+
+@pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "csv", "npz"])
+def test_a_map_is_written(tmp_path, suffix):
+    said = run(tmp_path, "map", RESOURCES / "examples" / "flat.plan.json", "-o", f"m.{suffix}")
+    assert said.returncode == 0, said.stderr
+    assert (tmp_path / f"m.{suffix}").stat().st_size > 10_000
+
+
+def test_every_import_of_the_source_works_there(inside):
+    """Also those inside functions, which no other test may reach."""
+    statements = {
+        ast.unparse(node)
+        for file in Path(child_process.__file__).parent.rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(node, ast.Import | ast.ImportFrom) and file.name != "__main__.py"
+    }
+    for statement in sorted(statements):
+        inside(statement)
+    notices = Path(BUNDLE, "third-party-notices.txt").read_text("utf-8").lower()
+    used = {re.match(r"\w+ (\w+)", statement)[1] for statement in statements} - {"anchorplan"}
+    packages = {
+        name for top, names in packages_distributions().items() if top in used for name in names
+    }
+    assert len(packages) > 15
+    assert not [name for name in packages if f"=\n{name.lower()} " not in notices]
+
+
+def test_the_window_opens_and_shows_a_map_before_anything_is_compiled(inside, tmp_path):
+    inside(f"""
+import os, platformdirs, pathlib
+os.environ.update(QT_QPA_PLATFORM="offscreen", NUMBA_CACHE_DIR={str(tmp_path)!r})
+platformdirs.user_config_path = platformdirs.user_data_path = (
+    lambda *_, **__: pathlib.Path({str(tmp_path)!r})
+)
+from PySide6.QtCore import QTimer
+from anchorplan import child_process
+from anchorplan.gui import application
+qt, window = application.prepare(), application.open_window(None)
+window.live.solved.connect(lambda *_: qt.exit())
+QTimer.singleShot(120_000, qt.exit)
+qt.exec()
+child_process.stop_all()
+assert window.live.standing_in and window.shown.layer
+""")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are libraries kept compressed")
+def test_it_takes_under_400_mb():
+    assert sum(file.lstat().st_blocks for file in Path(BUNDLE).rglob("*")) * 512 < 400e6
 
 
 def test_a_drawing_becomes_a_report(tmp_path):

@@ -63,7 +63,7 @@ def _expand_wildcards(options: argparse.Namespace, parser: argparse.ArgumentPars
     """In lists of files, such as logs/*.csv. Windows' shells leave that to the program."""
     for action in parser._actions:
         if action.nargs in ("+", "*") and not action.option_strings:
-            files = []
+            files: list[Any] = []
             for given in getattr(options, action.dest):
                 # Brackets are common in names, and no wildcard on Windows.
                 found = sorted(glob.glob(str(given).replace("[", "[[]")))  # noqa: PTH207
