@@ -16,7 +16,7 @@ class ThemedPlot(pg.PlotWidget):
         self.hideButtons()
         self.setAntialiasing(True)
         self.setMinimumSize(220, 110)
-        self.getPlotItem().layout.setContentsMargins(0, 6, 8, 0)
+        self.getPlotItem().layout.setContentsMargins(0, 6, 8, 2)
         self._restyle("theme")
         preferences().changed.connect(self._restyle)
 

@@ -15,7 +15,7 @@ from anchorplan.gui.features.inspector.inspection import Inspection
 from anchorplan.gui.state.inspected import PathKey
 from anchorplan.gui.state.preferences import length_text, length_unit, preferences
 from anchorplan.gui.widgets.fields import ChoiceField
-from anchorplan.gui.widgets.labels import ElidedLabel, bold, plain_label, plain_tip
+from anchorplan.gui.widgets.labels import bold, plain_label, plain_tip
 from anchorplan.gui.widgets.messages import ask_save_path
 from anchorplan.gui.widgets.parts import TABLE_FILTERS, button, row, share_width, stack
 from anchorplan.gui.widgets.rows_view import Heading, Line, RowsView
@@ -35,7 +35,7 @@ class InspectorPanel(QWidget):
         self._context, self._inspection, self._state = context, inspection, context.inspected
         self.headline, self.sentence = bold(plain_label(wrap=True)), plain_label(wrap=True)
         self.causes = RowsView("Causes of the error", sortable=False, elastic=[0])
-        self.details, self.footnote = plain_label(wrap=True), ElidedLabel()
+        self.details, self.footnote = plain_label(wrap=True), plain_label(wrap=True)
         self.table, self.plot, self.source = RowsView("Paths"), DelayView(), ChoiceField()
         self.unpin = button("Unpin", "mdi6.pin-off", "Follow the pointer (Esc).", self._state.unpin)
         self.copy = button("Copy", "mdi6.content-copy", "Copy the table.", self.table.copy)
@@ -54,13 +54,13 @@ class InspectorPanel(QWidget):
     def _lay_out(self) -> None:
         widest = max(map(self.fontMetrics().horizontalAdvance, expected_text.CAUSE_NAMES.values()))
         self.causes.setMinimumWidth(widest + self.fontMetrics().horizontalAdvance("0" * 11))
-        self.setMinimumHeight(11 * self.fontMetrics().height())
+        for part, lines in ((self.table, 6), (self.plot, 7)):
+            part.setMinimumHeight(lines * self.fontMetrics().height())
         self.source.setAccessibleName("Anchor of the delay plot")
         self.source.setToolTip("The anchor whose paths the plot shows")
-        self.footnote.setContentsMargins(0, 0, 0, 0)
-        paths = stack(QWidget(), self.table, self.footnote, stretched=self.table, margin_px=0)
-        self.footnote.hide()
-        share_width(splitter := QSplitter(), (self.causes, 32), (paths, 48), (self.plot, 20))
+        share_width(tables := QSplitter(), (self.causes, 40), (self.table, 60))
+        left = stack(QWidget(), tables, self.footnote, stretched=tables, margin_px=0)
+        share_width(splitter := QSplitter(), (left, 80), (self.plot, 20))
         controls = row(self.headline, self.unpin, self.copy, self.export, self.source)
         controls.setStretch(0, 1)
         stack(self, controls, self.sentence, self.details, splitter, stretched=splitter)
@@ -69,10 +69,11 @@ class InspectorPanel(QWidget):
         explanation, expected = self._inspection.explanation, self._inspection.expected
         self._show_headline()
         self._show_causes(expected)
-        self.footnote.setText(_footnote(explanation) if explanation else "")
+        footnote = _footnote(explanation) if explanation else ""
         # Once shown it stays, so that the table stands still under a moving pointer.
-        if self.footnote.text() or explanation is None:
+        if footnote or explanation is None:
             self.footnote.setVisible(explanation is not None)
+        _say(self.footnote, footnote)
         for control in (self.copy, self.export, self.source):
             control.setEnabled(bool(explanation and explanation.paths))
         if explanation is None:
@@ -159,7 +160,7 @@ def _say(label: QLabel, text: str) -> None:
     """The label only grows, so that the table stands still as sentences come and go."""
     label.setText(text)
     if label.isVisible():
-        needed = min(label.heightForWidth(label.width()), 2 * label.fontMetrics().lineSpacing())
+        needed = min(label.heightForWidth(label.width()), 3 * label.fontMetrics().lineSpacing())
         label.setMinimumHeight(max(label.minimumHeight(), needed))
 
 
