@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from anchorplan.expected.aisles import aisle_of
 from anchorplan.gui.features.settings.materials import MaterialsDialog
 from anchorplan.gui.state.racks import racks_of
+from anchorplan.plan import file
 from anchorplan.plan.presets import new_plan
 from anchorplan.plan.settings import Grid
 
@@ -68,6 +69,18 @@ def test_a_rack_is_listed_and_sized_as_one(window, user, racks):
     (row,) = table.selectionModel().selectedRows()
     cells = [row.siblingAtColumn(column).data() for column in range(3)]
     assert (table.model().rowCount(), cells) == (5, ["Rack 1", "rack", "12 m × 1.2 m × 2.5 m"])
+
+
+def test_a_rack_keeps_its_name_in_the_file_and_shares_it_with_no_copy(window, user, racks):
+    panel = window.docks.show("Properties")
+    user.enter(panel.fields["Rack name"], "Rack 2")
+    assert panel.summary.text() == "1 rack"
+    user.menu("Edit/Duplicate")
+    user.menu("Edit/Duplicate")
+    reopened = file.from_text(file.to_text(window.document.settled))
+    assert [rack.name for rack in racks_of(reopened)] == ["Rack 2", "Rack 1", "Rack 3"]
+    user.enter(panel.fields["Rack name"], "Rack 1")
+    assert user.messages() == ['The name "Rack 1" is already in use.']
 
 
 def test_rows_show_while_they_are_typed_and_come_with_aisles(window, user, racks):

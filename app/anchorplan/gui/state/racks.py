@@ -6,17 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
+from anchorplan.errors import InputError
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref
+from anchorplan.plan.edits.renaming import rename
 from anchorplan.plan.items import Wall
+from anchorplan.plan.names import fresh_names
 from anchorplan.plan.values import Point
 from anchorplan.recent import by_identity
+
+_SIDE = " side"
 
 
 @dataclass(frozen=True, eq=False)
 class Rack:
-    """It is numbered in the plan's order; only its walls have names of their own."""
+    """Walls "Rack A side", "Rack A side 2", … make "Rack A". Other racks are numbered."""
 
     name: str
     walls: tuple[Wall, ...]
@@ -76,6 +81,18 @@ def resized(plan: Plan, rack: Rack, axis: int, size_m: float) -> Plan:
     return edits.change(plan, rack.refs, lambda wall: edits.mapped(wall, to))
 
 
+def renamed(plan: Plan, rack: Rack, name: str) -> tuple[Plan, list[Ref]]:
+    """Also its walls under their new names."""
+    if not name:
+        raise InputError("A name cannot be empty.")
+    if any(other.name == name and other.refs != rack.refs for other in racks_of(plan)):
+        raise InputError(f'The name "{name}" is already in use.')
+    sides = [name + _SIDE + f" {n}" * (n > 1) for n in range(1, len(rack.walls) + 1)]
+    for wall, side in zip(rack.walls, sides, strict=True):
+        plan = rename(plan, Ref("walls", wall.name), side)
+    return plan, [Ref("walls", side) for side in sides]
+
+
 @by_identity
 def _racks_among(walls: tuple[Wall, ...], racking: frozenset[str]) -> tuple[Rack, ...]:
     sides = tuple(wall for wall in walls if wall.material in racking and wall.start != wall.end)
@@ -86,10 +103,11 @@ def _racks_among(walls: tuple[Wall, ...], racking: frozenset[str]) -> tuple[Rack
     from anchorplan.geometry.racks import outlines
 
     found = [(shape, own) for shape, own in outlines(sides) if own and not shape.is_empty]
-    rings = (shapely.get_parts(shape)[0].exterior.coords[:-1] for shape, _ in found)
+    names = [own[0].name.removesuffix(_SIDE) * own[0].name.endswith(_SIDE) for _, own in found]
+    numbered = fresh_names("Rack ", set(names))
     return tuple(
-        Rack(f"Rack {number}", own, tuple(ring))
-        for number, ((_, own), ring) in enumerate(zip(found, rings, strict=True), 1)
+        Rack(name or next(numbered), own, tuple(shapely.get_parts(shape)[0].exterior.coords[:-1]))
+        for name, (shape, own) in zip(names, found, strict=True)
     )
 
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QTimer
 
 from anchorplan.gui.features.properties.objects import NOUNS
 from anchorplan.gui.state.document import Document
-from anchorplan.gui.state.racks import Rack, racks_in, resized
+from anchorplan.gui.state.racks import Rack, racks_in, renamed, resized
 from anchorplan.gui.widgets.diffuse_rows import add_diffuse_rows
 from anchorplan.gui.widgets.fields import (
     MIXED,
@@ -133,6 +133,13 @@ class PropertiesPanel(PlanForm):
 
     def _add_racks(self) -> None:
         self.section(when=lambda _: self._racks and not self._plain_walls)
+        self.add(
+            "Rack name",
+            TextField(),
+            lambda _: self._racks[0].name,
+            self._with_rack_name,
+            when=lambda _: len(self._racks) == 1,
+        )
         tip = "Signals pass over a rack, and through it with a loss."
         height = LengthField(0, 1000, "to the ceiling")
         self._row(("walls",), "height_m", "Rack height", height, tip, lambda plan: plan.heights)
@@ -140,6 +147,11 @@ class PropertiesPanel(PlanForm):
             read = functools.partial(self._rack_size_m, axis)
             write = functools.partial(self._with_rack_sizes, axis)
             self.add(label, LengthField(0.01, 1000), read, write, "Its left or lower end stays.")
+
+    def _with_rack_name(self, plan: Plan, name: str) -> Plan:
+        plan, walls = renamed(plan, self._racks[0], name)
+        self.document.apply(plan, "Rename", walls)
+        return self.document.settled
 
     def _rack_size_m(self, axis: int, _: Plan) -> Any:
         sizes_m = {rack.size_m(axis) for rack in self._racks}
