@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QLabel, QStyle, QStyleOptionComboBox
 from anchorplan.gui.canvas import plan_painter
 from anchorplan.gui.canvas.painting import label_box
 from anchorplan.gui.context.files import EXAMPLES
+from anchorplan.gui.features.inspector import panel as inspector_panel
 from anchorplan.gui.features.status import plan_warnings
 from anchorplan.gui.state.preferences import preferences
-from anchorplan.plan import file
+from anchorplan.plan import file, presets
 from anchorplan.plan.items import Node, Route, Zone
+from anchorplan.presentation import expected_text
 from samples import changed
 
 
@@ -81,6 +83,35 @@ def test_no_name_lies_under_a_marker_or_past_the_edge(window, labels):
     for box in named:
         assert QRectF(0, 0, view.width, view.height).contains(box)
         assert not any(map(box.intersects, markers))
+
+
+@pytest.mark.parametrize("example", ["flat", "office"])
+def test_no_marker_covers_a_rooms_name(window, labels, example):
+    plan = file.load(EXAMPLES / f"{example}.plan.json")
+    window.tasks.run = lambda *_, **__: None
+    window.resize(1280, 720)
+    window.document.load(plan)
+    boxes, view = dict(labels()), window.canvas.view
+    names = [boxes[zone.name] for zone in plan.zones if zone.name in boxes]
+    assert len(names) >= 6
+    reach = plan_painter.NODE_RADIUS_PX
+    for box in (box.adjusted(-reach, -reach, reach, reach) for box in names):
+        assert not any(box.contains(view.to_screen(node.position)) for node in plan.anchors)
+
+
+def test_the_inspector_shows_long_sentences_and_its_plot_whole(window, user, qtbot, monkeypatch):
+    words = "Mount the anchors higher, or add one to outvote a link that is blocked. " * 2
+    monkeypatch.setattr(expected_text, "advice", lambda *_: words)
+    monkeypatch.setattr(inspector_panel, "unused_text", lambda *_: words)
+    window.resize(1280, 720)
+    window.document.apply(presets.with_site(window.document.plan), "Site")
+    user.click((3, 3))
+    user.click((4, 3))
+    qtbot.wait(20)
+    panel = window.docks.panel("Inspector")
+    for label in (panel.sentence, panel.details, panel.footnote):
+        assert label.heightForWidth(label.width()) <= label.height()
+    assert panel.plot.visibleRegion().boundingRect() == panel.plot.rect()
 
 
 def test_the_plan_keeps_half_of_a_small_window_beside_the_inspector(window, user, qtbot):

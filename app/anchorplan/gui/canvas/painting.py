@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.viewport import Viewport
@@ -54,8 +54,8 @@ def draw_segments(painter: QPainter, pixels: np.ndarray) -> None:
         painter.drawLines([QLineF(*ends) for ends in pixels.reshape(-1, 4).tolist()])
 
 
-def label_box(surface: QPainter | QWidget, centre: QPointF, text: str) -> QRectF:
-    metrics = surface.fontMetrics()
+def label_box(surface: QPainter | QWidget | QFontMetrics, centre: QPointF, text: str) -> QRectF:
+    metrics = surface if isinstance(surface, QFontMetrics) else surface.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height())
     box.moveCenter(centre)
     return box

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPainterPath, QPolygonF
+from PySide6.QtWidgets import QApplication
 
 from anchorplan.gui.canvas.painting import (
     draw_dimension,
@@ -33,6 +33,8 @@ from anchorplan.presentation.plan_colours import (
     wall_style,
 )
 from anchorplan.recent import by_identity
+
+Nodes = tuple[Node, ...]
 
 NODE_RADIUS_PX = 7
 
@@ -91,24 +93,39 @@ def paint_zones(painter: QPainter, view: Viewport) -> None:
         painter.strokePath(path, pen(colour, 1.5, Qt.PenStyle.DashLine))
 
 
-def paint_zone_names(painter: QPainter, view: Viewport) -> None:
-    for zone in view.plan.zones:
-        if box := zone_label_box(zone, view, painter):
-            draw_label(painter, box.center(), zone.name)
+def paint_zone_names(nodes: Nodes, painter: QPainter, view: Viewport) -> None:
+    for zone, box in zone_labels(view.plan.zones, view.plan.routes, nodes, view):
+        draw_label(painter, box.center(), zone.name)
 
 
-def zone_label_box(zone: Zone, view: Viewport, surface: QPainter | QWidget) -> QRectF | None:
-    """At the middle of the zone's top, or lower where that is outside it; None without room."""
-    if zone.kind == "exclude":
-        return None
-    path, label = _zone_path(zone, view), label_box(surface, QPointF(), zone.name)
-    box = path.boundingRect()
-    if box.width() < label.width() + 8 or box.height() < 2 * label.height():
-        return None
-    step = max(label.height(), box.height() / 40)
-    heights = np.arange(box.top() + label.height(), box.bottom(), step).tolist()
-    places = (QPointF(box.center().x(), y) for y in heights)
-    return label.translated(next(filter(path.contains, places), box.center()))
+@by_identity
+def zone_labels(
+    zones: tuple[Zone, ...], routes: tuple[Route, ...], nodes: Nodes, view: Viewport
+) -> list[tuple[Zone, QRectF]]:
+    """Each lies at the middle of its zone's top, or lower where that is outside or taken.
+
+    A zone without room has none.
+    """
+    metrics, labels = QFontMetrics(QApplication.font()), []
+    taken = _markers(nodes, view) + [_route_label_box(route, view, metrics) for route in routes]
+    for zone in (zone for zone in zones if zone.kind != "exclude"):
+        path, label = _zone_path(zone, view), label_box(metrics, QPointF(), zone.name)
+        box = path.boundingRect()
+        if box.width() < label.width() + 8 or box.height() < 2 * label.height():
+            continue
+        step = max(label.height() / 2, box.height() / 40)
+        heights = np.arange(box.top() + label.height(), box.bottom(), step).tolist()
+        inside = filter(path.contains, (QPointF(box.center().x(), y) for y in heights))
+        boxes = [*map(label.translated, inside)] or [label.translated(box.center())]
+        free = (each for each in boxes if not any(map(each.intersects, taken)))
+        labels.append((zone, next(free, boxes[0])))
+    return labels
+
+
+def _markers(nodes: Nodes, view: Viewport) -> list[QRectF]:
+    reach = QPointF(NODE_RADIUS_PX + 2, NODE_RADIUS_PX + 2)
+    centres = (view.to_screen(node.position) for node in nodes if view.holds(node.position))
+    return [QRectF(at - reach, at + reach) for at in centres]
 
 
 def paint_routes(painter: QPainter, view: Viewport) -> None:
@@ -120,30 +137,35 @@ def paint_routes(painter: QPainter, view: Viewport) -> None:
         draw_label(painter, _route_label_box(route, view, painter).center(), route.name)
 
 
-def _route_label_box(route: Route, view: Viewport, painter: QPainter) -> QRectF:
-    return label_box(painter, view.to_screen(route.points[0]) + QPointF(0, -14), route.name)
+def _route_label_box(route: Route, view: Viewport, surface: QPainter | QFontMetrics) -> QRectF:
+    return label_box(surface, view.to_screen(route.points[0]) + QPointF(0, -14), route.name)
 
 
-def paint_nodes(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    for node in plan.anchors:
-        draw_node(painter, view, node, is_agent=False, active=node.enabled)
-    for node in plan.agents:
-        draw_node(painter, view, node, is_agent=True, active=node in plan.active_agents)
+def paint_nodes(nodes: Nodes, painter: QPainter, view: Viewport) -> None:
+    for node in nodes:
+        is_agent = node in view.plan.agents
+        active = node in view.plan.active_agents if is_agent else node.enabled
+        draw_node(painter, view, node, is_agent, active)
 
 
-def paint_node_names(plan: Plan, painter: QPainter, view: Viewport) -> None:
-    """Each name takes a side that is free of names and markers, if it can of labels and walls."""
-    screen = QRectF(RULER_PX, RULER_PX, view.width - RULER_PX, view.height - RULER_PX)
-    places = [(node, view.to_screen(node.position)) for node in plan.anchors + plan.agents]
+def paint_node_names(resting: Nodes, nodes: Nodes, painter: QPainter, view: Viewport) -> None:
+    """Each name takes a side that is free of names and markers, if it can of labels and walls.
+
+    The zones' labels are those that give way to the `resting` nodes.
+    """
+    plan, screen = (
+        view.plan,
+        QRectF(RULER_PX, RULER_PX, view.width - RULER_PX, view.height - RULER_PX),
+    )
+    places = [(node, view.to_screen(node.position)) for node in nodes]
     places = [(node, at) for node, at in places if screen.contains(at)]
-    reach = QPointF(NODE_RADIUS_PX + 2, NODE_RADIUS_PX + 2)
-    taken = [QRectF(at - reach, at + reach) for _, at in places]
+    taken = _markers(nodes, view)
     del places[_MAX_LABELS:]
     if not places:
         return
     sides = [_name_boxes(label_box(painter, at, node.name)) for node, at in places]
     labels = [_route_label_box(route, view, painter) for route in plan.routes[:_MAX_LABELS]]
-    labels += filter(None, (zone_label_box(z, view, painter) for z in plan.zones[:_MAX_LABELS]))
+    labels += [box for _, box in zone_labels(plan.zones, plan.routes, resting, view)[:_MAX_LABELS]]
     for (node, _), boxes, on_walls in zip(places, sides, _on_walls(plan, view, sides), strict=True):
         on_label = [any(map(box.intersects, labels)) for box in boxes]
         order = np.lexsort((on_walls, _AT_A_CORNER, on_label))

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from anchorplan.gui.canvas.painting import draw_dimension, faded, pen
-from anchorplan.gui.canvas.plan_painter import draw_handle, zone_label_box
+from anchorplan.gui.canvas.plan_painter import draw_handle, zone_labels
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
@@ -71,10 +71,11 @@ class SelectTool(PointTool):
         if "walls" in self.kinds():
             hit = self._on_rack(hit, pointer.point)
         # A zone's outline often lies under walls, so its label stands for it too.
-        for zone in plan.zones if hit is None and "zones" in self.kinds() else ():
-            label = zone_label_box(zone, self.canvas.view, self.canvas)
-            if label and label.contains(pointer.screen):
-                return picking.Hit(Ref("zones", zone.name), zone)
+        if hit is None and "zones" in self.kinds():
+            nodes = plan.anchors + plan.agents
+            for zone, label in zone_labels(plan.zones, plan.routes, nodes, self.canvas.view):
+                if label.contains(pointer.screen):
+                    return picking.Hit(Ref("zones", zone.name), zone)
         return hit
 
     def take_point(self, point: Point) -> None:

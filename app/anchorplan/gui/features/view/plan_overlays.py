@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import replace
 from operator import attrgetter
 
 from PySide6.QtCore import QPointF
@@ -19,12 +18,11 @@ from anchorplan.gui.canvas.overlay import (
     Paint,
 )
 from anchorplan.gui.canvas.painting import draw_label
+from anchorplan.gui.canvas.plan_painter import Nodes
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Kind
-
-NodePaint = Callable[[Plan, QPainter, Viewport], None]
 
 
 def add_plan_overlays(context: Context) -> None:
@@ -38,20 +36,45 @@ def add_plan_overlays(context: Context) -> None:
         hidden = canvas.hidden_kinds
         return lambda shown: (hidden.difference_update if shown else hidden.update)(kinds)
 
+    def nodes(plan: Plan, moving: bool = False) -> Nodes:
+        """Those at rest are kept as a picture, so that a drag paints only those that it moves."""
+        dragged = plan is document.plan and canvas.pointer and canvas.pointer.held
+        before = document.settled if dragged else plan
+        resting = set(map(id, before.anchors + before.agents))
+        return tuple(node for node in plan.anchors + plan.agents if (id(node) in resting) != moving)
+
+    def at_rest(plan: Plan) -> object:
+        settled = document.settled
+        return nodes(plan), plan.scenario.mode, id(settled.walls), settled.zones, settled.routes
+
+    def paint_nodes(moving: bool, painter: QPainter, view: Viewport) -> None:
+        plan_painter.paint_nodes(nodes(view.plan, moving), painter, view)
+
+    def paint_names(moving: bool, painter: QPainter, view: Viewport) -> None:
+        plan_painter.paint_node_names(nodes(view.plan), nodes(view.plan, moving), painter, view)
+
+    def paint_zone_names(painter: QPainter, view: Viewport) -> None:
+        plan_painter.paint_zone_names(nodes(view.plan), painter, view)
+
+    def both(paint: Callable[..., None], z: float) -> list[Callable[[bool], None]]:
+        return [
+            sheet(functools.partial(paint, False), z, at_rest),
+            sheet(functools.partial(paint, True), z),
+        ]
+
     switch("Map", *(view.show_map for view in canvas.views))
     racks = sheet(rack_painter.paint_racks, Z_WALLS - 1, attrgetter("walls", "materials"))
     switch("Walls", racks, sheet(plan_painter.paint_walls, Z_WALLS, walls), pickable("walls"))
     for text, names in (("Wall names", True), ("Wall lengths", False)):
         labels = functools.partial(plan_painter.paint_wall_labels, names=names)
         switch(text, sheet(labels, Z_WALLS + 2, walls), shown=False)
-    markers = _add_nodes(context, plan_painter.paint_nodes, Z_NODES)
-    switch("Anchors", *markers, pickable("anchors", "agents"))
-    switch("Anchor names", *_add_nodes(context, plan_painter.paint_node_names, Z_NODES - 1))
+    switch("Anchors", *both(paint_nodes, Z_NODES), pickable("anchors", "agents"))
+    switch("Anchor names", *both(paint_names, Z_NODES - 1))
     switch(
         "Zones",
         sheet(plan_painter.paint_zones, Z_ON_MAP + 5, zones),
         sheet(rack_painter.paint_aisle_arrows, Z_ON_MAP + 6, zones),
-        sheet(plan_painter.paint_zone_names, Z_WALLS + 2, zones),
+        sheet(paint_zone_names, Z_NODES - 3, lambda plan: (plan.zones, plan.routes, nodes(plan))),
         pickable("zones"),
     )
     switch("Routes", sheet(plan_painter.paint_routes, Z_WALLS + 1), pickable("routes"))
@@ -63,33 +86,6 @@ def add_plan_overlays(context: Context) -> None:
         Z_NODES - 2,
     )
     canvas.add_overlay(_paint_next_step, Z_FRAME)
-
-
-def _add_nodes(context: Context, paint: NodePaint, z: float) -> list[Callable[[bool], None]]:
-    """Nodes at rest are kept as a picture, so that a drag paints only those that it moves."""
-    canvas, document = context.canvas, context.document
-
-    def part(plan: Plan, moving: bool) -> Plan:
-        dragged = plan is document.plan and canvas.pointer and canvas.pointer.held
-        before = document.settled if dragged else plan
-        resting = set(map(id, before.anchors + before.agents))
-        anchors, agents = (
-            tuple(node for node in nodes if (id(node) not in resting) == moving)
-            for nodes in (plan.anchors, plan.agents)
-        )
-        return replace(plan, anchors=anchors, agents=agents)
-
-    def key(plan: Plan) -> object:
-        resting, settled = part(plan, moving=False), document.settled
-        around = id(settled.walls), settled.zones, settled.routes
-        return resting.anchors, resting.agents, plan.scenario.mode, around
-
-    def sheet(moving: bool, cached: Cached) -> Callable[[bool], None]:
-        return canvas.add_overlay(
-            lambda painter, view: paint(part(view.plan, moving), painter, view), z, cached, True
-        ).set_visible
-
-    return [sheet(False, key), sheet(True, False)]
 
 
 def _paint_next_step(painter: QPainter, view: Viewport) -> None:
