@@ -107,7 +107,10 @@ def test_logs_are_read_matched_judged_and_learnt_from(site, random, tmp_path, mo
     user.press(page.buttons["Apply"])
     assert document.settled.anchors[1].range_offset_m == pytest.approx(0.6, abs=0.1)
     assert not panel.comparison.findings
+    user.window.resize(1280, 720)
     page = turn_to("Verdict")
+    QTest.qWait(20)
+    assert page.table.horizontalScrollBar().maximum() == 0
     assert [each.label for each in page.plot.canvas.shown.series] == [
         "Required",
         "Measured",

@@ -142,7 +142,7 @@ class RowsView(TableView):
         from anchorplan.formats.tables import table_text
 
         titles = [heading.title.replace("\n", " ") for heading in self.headings]
-        rows = ([_rounded(cell) for cell in line.cells] for line in self.lines)
+        rows = ([_copied(cell) for cell in line.cells] for line in self.lines)
         QGuiApplication.clipboard().setText(table_text(titles, rows))
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -182,7 +182,7 @@ class RowsView(TableView):
         marked = any(line.ticked is not None or line.colour for line in lines)
         for column, heading in enumerate(self.headings):
             texts = (self._cells.text(line, column)[:_WIDEST_COLUMN_CHARACTERS] for line in lines)
-            shapes = {text.translate(_DIGITS_ALIKE) for text in texts}
+            shapes = {part for text in texts for part in text.translate(_DIGITS_ALIKE).split("\n")}
             width = max(map(width_of, shapes), default=0) + 26 * (marked and not column)
             width = max(width, *map(width_of, heading.title.split("\n"))) + 10
             if afresh or width > self.columnWidth(column):
@@ -212,5 +212,7 @@ class FittedRows(RowsView):
         return QSize(super().sizeHint().width(), rows_px + bars_px)
 
 
-def _rounded(cell: Any) -> Any:
+def _copied(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell.replace("\n", " ")
     return round(cell, 4) if isinstance(cell, float) and math.isfinite(cell) else cell

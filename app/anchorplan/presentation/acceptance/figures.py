@@ -38,7 +38,7 @@ def cdf_plot(area: AreaVerdict) -> Plot:
             np.array([100, 100, 0]) * asked.coverage,
         )
         curves.insert(0, series("Required", *corner, GREY))
-    titles = f"Horizontal error ({unit})", "Fixes within (%)"
+    titles = f"Horizontal error ({unit})", "Within (%)"
     return Plot(area.name, *titles, (0, end_m * factor), (0, 102), tuple(curves))
 
 

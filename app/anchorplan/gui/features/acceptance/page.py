@@ -19,12 +19,13 @@ class Page(QWidget):
 
     title = ""
     sortable = False
+    elastic: Sequence[int] = ()
 
     def __init__(self, context: Context, marks: Marks) -> None:
         super().__init__()
         self.context, self.document, self.marks = context, context.document, marks
         self.buttons: dict[str, QToolButton] = {}
-        self.table = RowsView(self.title, self.sortable)
+        self.table = RowsView(self.title, self.sortable, self.elastic)
         self.comparison: Comparison | None = None
         self.build()
 

@@ -24,18 +24,22 @@ _LINK_HEADINGS = (
 
 
 class VerdictPage(Page):
-    title = "Verdict"
+    title, elastic = "Verdict", (0,)
 
     def build(self) -> None:
         self.plot, self.detail = PlotView(), ElidedLabel()
         tip = "Write the acceptance report for the customer to sign."
         self.add("Report…", "file-sign", tip, partial(actions.write_report, self.context))
+        self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 2)
         self.table.setToolTip(plain_tip(words.METHOD))
         self.table.picked.connect(self._show_area)
         self.lay_out((self.table, 73), (self.plot, 27), beside=self.detail)
 
     def refresh(self, plan: Plan) -> None:
-        self.show_rows(words.area_rows(self.comparison) if self.comparison else None)
+        header, rows = words.area_rows(self.comparison) if self.comparison else ((), ())
+        # With its bounds under each figure, the table fits a small window.
+        rows = [[name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in rows]
+        self.show_rows(words.Rows(header, rows))
         self.enable(self.comparison, "Report…")
         self._show_area()
 
