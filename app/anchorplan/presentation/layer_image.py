@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -111,8 +111,13 @@ def position_of(layer: Layer, values: np.ndarray) -> np.ndarray:
 
 def ramp(layer: Layer) -> np.ndarray:
     """(256, 3) colours from the lower limit to the upper one."""
-    names = (_DIVERGING if layer.scale == "diverging" else _SEQUENTIAL).split()
-    stops = np.array([_rgb(name) for name in names])[:: 1 if layer.higher_is_better else -1]
+    shades = _shades(_DIVERGING if layer.scale == "diverging" else _SEQUENTIAL)
+    return shades[:: 1 if layer.higher_is_better else -1]
+
+
+@cache
+def _shades(names: str) -> np.ndarray:
+    stops = np.array([_rgb(name) for name in names.split()])
     places = np.linspace(0, len(stops) - 1, _SHADES)
     channels = [np.interp(places, np.arange(len(stops)), channel) for channel in stops.T]
     return np.stack(channels, axis=1).round().astype(np.uint8)
@@ -128,7 +133,7 @@ def to_rgba(layer: Layer) -> np.ndarray:
         shades = ramp(layer)
         index = position_of(layer, values) * (_SHADES - 1) + 0.5
     palette = np.zeros((len(shades) + 2, 4), np.uint8)
-    palette[:-1, :3], palette[:-1, 3] = [*shades, _rgb(layer.inf_colour)], 255
+    palette[:-1, :3], palette[:-1, 3] = np.vstack([shades, _rgb(layer.inf_colour)]), 255
     index[values == np.inf] = len(shades)
     index[np.isnan(values)] = len(shades) + 1
     pixels = palette.view(np.uint32).ravel().take(index.astype(np.intp))

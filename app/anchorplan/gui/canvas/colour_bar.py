@@ -33,6 +33,7 @@ class ColourBar(QWidget):
         self._shown = shown
         self._dragged: Layer | None = None
         self._drawn: object = None
+        self._marks: object = None
         self.item = pg.ColorBarItem((0, 1), _BAR_PX, rounding=0.01, colorMapMenu=False)
         self.plot = pg.GraphicsView(background=None)
         self.plot.setCentralItem(self.item)
@@ -81,15 +82,19 @@ class ColourBar(QWidget):
         title = self.fontMetrics().elidedText(
             layer.title, Qt.TextElideMode.ElideRight, room_px + line
         )
-        # In a drag the map changes many times a second, and the scale stays.
-        if (drawn := (title, marks, layer.scale, ink, map_opacity())) != self._drawn:
+        # In a drag the map changes many times a second, the marks at times, and the rest never.
+        if (
+            drawn := (title, layer.scale, layer.higher_is_better, ink, map_opacity())
+        ) != self._drawn:
             self._drawn, shades = drawn, ramp(layer)
             self.item.setColorMap(pg.ColorMap(None, shades[::15]))
             self.item.bar.setOpacity(map_opacity())
             self.item.getAxis("left").setLabel(html.escape(title), color=ink.name())
             self.item.axis.setTextPen(ink)
-            self.item.axis.setTicks([marks])
             self.item.axis.setRange(0, 1)
+        if marks != self._marks:
+            self._marks = marks
+            self.item.axis.setTicks([marks])
 
     def _keys_text(self, layer: Layer) -> str:
         keys = [(entry.label, entry.colour) for entry in layer.categories]

@@ -24,12 +24,11 @@ class Preferences(QObject):
         QFileSystemWatcher([str(file.parent)], self).directoryChanged.connect(self._share_theme)
 
     def get(self, key: str, default: Any) -> Any:
-        """The stored value, as the type of `default`."""
+        """The stored value, as the type of `default`. Misses are kept too: painting asks often."""
         if key not in self._values:
-            if not self._store.contains(key):
-                return default
-            self._values[key] = self._store.value(key, default, type(default))
-        return self._values[key]
+            stored = self._store.contains(key)
+            self._values[key] = self._store.value(key, default, type(default)) if stored else None
+        return default if self._values[key] is None else self._values[key]
 
     def set(self, key: str, value: Any) -> None:
         self._values[key] = value

@@ -1,6 +1,7 @@
 """Keeps the explanation of the hovered or pinned point up to date, and draws its rays."""
 
 import functools
+import itertools
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLineF, QObject, QPointF, Qt, QTimer, Signal
@@ -159,11 +160,12 @@ class Inspection(QObject):
             weight = (path.share / (used[-1].share or 1)) ** 0.4
             opacity = (0.35 + 0.65 * weight) * (0.35 if lit else 1)
             style = Qt.PenStyle.DashLine if path.crossed_walls else Qt.PenStyle.SolidLine
-            ray = view.polygon(path.ray)
+            # Qt paints separate lines several times faster than a wide polyline.
+            legs = [QLineF(*ends) for ends in itertools.pairwise(map(view.to_screen, path.ray))]
             painter.setPen(pen(faded(DARK, 0.55 * opacity), 1.8 + 2 * weight))
-            painter.drawPolyline(ray)
+            painter.drawLines(legs)
             painter.setPen(pen(faded(LIGHT, opacity), 0.8 + 1.6 * weight, style))
-            painter.drawPolyline(ray)
+            painter.drawLines(legs)
         if lit:
             self._paint_lit(painter, view, lit)
 
