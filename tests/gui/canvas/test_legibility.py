@@ -111,7 +111,7 @@ def test_the_inspector_shows_long_sentences_and_its_plot_whole(window, user, qtb
     panel = window.docks.panel("Inspector")
     for label in (panel.sentence, panel.details, panel.footnote):
         assert label.heightForWidth(label.width()) <= label.height()
-    assert panel.plot.visibleRegion().boundingRect() == panel.plot.rect()
+    assert panel.plot.viewport().visibleRegion().boundingRect() == panel.plot.rect()
 
 
 def test_the_plan_keeps_half_of_a_small_window_beside_the_inspector(window, user, qtbot):

@@ -2,7 +2,7 @@
 
 import functools
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.widgets.fields_dialog import ask_name
@@ -34,7 +34,7 @@ class LayoutsPanel(QWidget):
         self.list = RowsView("Layouts")
         self.list.picked.connect(self._enable)
         self.list.doubleClicked.connect(lambda: self.buttons["Use"].click())
-        self.buttons = {
+        self.buttons: dict[str, QToolButton] = {
             text: button(text, f"mdi6.{icon}", tip, slot)
             for text, icon, tip, slot in (
                 ("Keep present…", "plus", "Keep the present anchors under a name.", self._keep),
