@@ -11,6 +11,7 @@ Result = TypeVar("Result")
 _CLEARERS: list[Callable[[], None]] = []
 _KEPT: dict[Callable[..., Any], list[tuple[Any, Any]]] = {}
 _KEPT_BY_IDENTITY = 4
+_floor_count = 1
 
 
 def by_value(size: int) -> Callable[[Function], Function]:
@@ -39,11 +40,17 @@ def by_identity(function: Function) -> Function:
         result = entry[1] if entry else function(*arguments)
         with lock:
             others = [other for other in kept if other is not entry]
-            kept[:] = [(arguments, result), *others][:_KEPT_BY_IDENTITY]
+            kept[:] = [(arguments, result), *others][: _KEPT_BY_IDENTITY + _floor_count - 1]
         return result
 
     _KEPT[cached] = kept
     return cast(Function, cached)
+
+
+def make_room(floor_count: int) -> None:
+    """Work on every floor of a building must not push the floor on show out of the caches."""
+    global _floor_count
+    _floor_count = max(_floor_count, floor_count)
 
 
 def recall(function: Callable[..., Result], *arguments: Any) -> Result | None:
@@ -52,5 +59,7 @@ def recall(function: Callable[..., Result], *arguments: Any) -> Result | None:
 
 
 def forget_all() -> None:
+    global _floor_count
+    _floor_count = 1
     for clear in _CLEARERS:
         clear()

@@ -17,7 +17,7 @@ def network_text(verdict: NetworkVerdict) -> str:
         if part is verdict.air_time and (traffic := verdict.air_time.traffic):
             lines += [f"  {row}" for row in aligned(traffic_rows(verdict.plan, traffic))]
     return "\n".join(
-        [*lines, *(f"\nWarning: {f.text}" for f in duplicate_ids(verdict.plan.anchors))]
+        [*lines, *(f"\nWarning: {f.text}" for f in duplicate_ids(verdict.plan.building_anchors))]
     )
 
 
@@ -39,7 +39,9 @@ def network_json(verdict: NetworkVerdict) -> dict[str, Any]:
         | {"unsynchronised": [anchor.name for anchor in sync.unsynchronised], "anchors": clocks},
         "air_time": _part(air) | (asdict(air.traffic) if air.traffic else {}),
         "cables": _part(cables) | {"runs": runs, "switches": loads},
-        "duplicate_ids": [finding.anchors for finding in duplicate_ids(verdict.plan.anchors)],
+        "duplicate_ids": [
+            finding.anchors for finding in duplicate_ids(verdict.plan.building_anchors)
+        ],
     }
 
 

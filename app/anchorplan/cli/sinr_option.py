@@ -4,6 +4,8 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from anchorplan.cli.floor_option import load_floor
+
 if TYPE_CHECKING:
     from anchorplan.plan.document import Plan
 
@@ -16,9 +18,7 @@ def add_sinr_option(parser: argparse.ArgumentParser) -> None:
 
 def load_plan(options: argparse.Namespace) -> "Plan":
     """The plan at `options.plan`, with the table if one is given."""
-    from anchorplan.plan.file import load
-
-    plan = load(options.plan)
+    plan = load_floor(options)
     if options.sinr_table is None:
         return plan
     from anchorplan.measured.sinr_file import read_sinr_file

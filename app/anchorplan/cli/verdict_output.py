@@ -3,10 +3,12 @@
 from dataclasses import asdict
 from typing import Any
 
-from anchorplan.cli.terminal import aligned
+from anchorplan.cli.terminal import aligned, print_json
 from anchorplan.plan.assumptions import assumptions_line
+from anchorplan.planning.building import BuildingVerdict
 from anchorplan.planning.placing import Proposal
 from anchorplan.planning.requirements import Assessment
+from anchorplan.presentation import building_text
 from anchorplan.presentation import verdict_text as words
 
 _PRINTED_WEAK_SPOTS = 5
@@ -22,6 +24,7 @@ def assessment_json(assessment: Assessment) -> dict[str, Any]:
         "losses": [asdict(loss) for loss in assessment.losses],
         "judged_by": "expected" if assessment.floor.on_site else "bound",
         "uncounted_anchors": assessment.uncounted,
+        "wrong_floor_m2": assessment.wrong_floor.area.area,
         "cautions": _cautions(assessment),
         "assumptions": assumptions_line(assessment.accuracy.plan),
     }
@@ -59,6 +62,32 @@ def _cautions(assessment: Assessment) -> list[str]:
     if basis == words.BOUND_ALONE:
         basis += ' To judge by the error to expect, add "site": {} to the plan.'
     return [*filter(None, [basis]), *words.caution_lines(assessment)]
+
+
+def print_building(
+    verdict: BuildingVerdict, as_json: bool, reasons: dict[str, tuple[str, ...]] | None = None
+) -> None:
+    """`reasons` say, by floor, why a placement misses its target."""
+    reasons, floors = reasons or {}, verdict.floors
+    if as_json:
+        listed = [
+            {"floor": name, "anchors": [asdict(a) for a in each.accuracy.plan.active_anchors]}
+            | assessment_json(each)
+            | {"hindrances": reasons.get(name, ())}
+            for name, each in floors.items()
+        ]
+        print_json({"passed": verdict.passed, "floors": listed})
+        return
+    lines = [building_text.building_line(verdict)]
+    lines += [f"  {line}" for line in building_text.miss_lines(verdict)]
+    lines += [f"  {name}: {reason}" for name, own in reasons.items() for reason in own]
+    table = [building_text.floor_columns(verdict.plan), *building_text.floor_rows(verdict)]
+    lines += ["", *aligned(table), ""]
+    lines += [
+        f"{name}: {line}" for name, each in floors.items() for line in words.caution_lines(each)
+    ]
+    lines += filter(None, [words.basis_line(verdict.plan), "--floor NAME gives one floor in full."])
+    print("\n".join([*lines, "", assumptions_line(verdict.plan)]))
 
 
 def proposal_json(proposal: Proposal) -> dict[str, Any]:

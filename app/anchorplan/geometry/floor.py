@@ -29,6 +29,7 @@ class Floor:
     area: Geometry
     enclosures: tuple[Polygon, ...]
     excluded: tuple[Geometry, ...] = ()
+    voids: tuple[Geometry, ...] = ()
     # Queries prepare a geometry, and a prepared geometry is not thread-safe.
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -36,9 +37,11 @@ class Floor:
     def solid(self) -> Geometry:
         """What is inside the building and yet no floor: walls, pillars and excluded zones."""
         with self._lock:
-            building = shapely.union_all([self.area, *self.enclosures, *self.excluded])
+            building = shapely.union_all([self.area, *self.enclosures, *self.excluded, *self.voids])
             without_slots = grown(grown(building, _WIDEST_SLOT_M / 2), -_WIDEST_SLOT_M / 2)
-            return valid_area((building | without_slots) - self.area)
+            return valid_area(
+                (building | without_slots) - shapely.union_all([self.area, *self.voids])
+            )
 
     def contains(self, x: np.ndarray | float, y: np.ndarray | float) -> np.ndarray:
         with self._lock:
@@ -98,7 +101,8 @@ def _floor_with_zones(
     if racks:
         excluded.append(rack_area(racks))
         area -= excluded[-1]
-    return Floor(valid_area(area), found.enclosures, tuple(excluded))
+    voids = tuple(zone_shape(zone) for zone in zones if zone.kind == "void")
+    return Floor(valid_area(area), found.enclosures, tuple(excluded), voids)
 
 
 @by_identity

@@ -1,19 +1,26 @@
 """How full the channel is with the plan's tags, and how long their batteries last."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from anchorplan.geometry.floor import floor_of
 from anchorplan.network.findings import Finding, Judged
+from anchorplan.plan.building.floors import floors_of
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.document import Plan
+from anchorplan.plan.items import Node
 from anchorplan.plan.lengths import counted
 from anchorplan.plan.network import Battery, Method, Tags
 from anchorplan.plan.presets import data_rate_kbps
 from anchorplan.radio.link_budget import range_m
+from anchorplan.radio.other_floors import reached_area, serving_anchors
 from anchorplan.radio.pulse import from_db
+from anchorplan.radio.section import stack_from
 from anchorplan.radio.sync_links import with_radio_range
 
 METHOD_LABELS: dict[Method, str] = {
@@ -190,16 +197,29 @@ def life_text(hours: float) -> str:
 
 
 def _busiest_share(plan: Plan) -> float:
-    """Of the floor, within one anchor's range. Walls are left out, which errs on the safe side."""
-    area, anchors = floor_of(plan).area, plan.active_anchors
-    if plan.network.tags.gathered or not anchors or area.is_empty:
+    """Of the floors, within one anchor's range. Walls are left out, which errs on the safe side."""
+    floors = [f for f in floors_of(with_radio_range(plan)) if f.storey.judged or not f.other_floors]
+    whole_m2, heard_m2 = sum(floor_of(floor).area.area for floor in floors), Counter[str]()
+    if plan.network.tags.gathered or not whole_m2:
         return 1.0
-    reach_m = range_m(with_radio_range(plan))
-    discs = shapely.buffer(
-        shapely.points([anchor.position for anchor in anchors]),
-        [reach_m * from_db(anchor.gain_dbi / 2) for anchor in anchors],
-    )
-    # Cutting a detailed floor is slow, so only the discs that hold most of its hull are tried.
-    likeliest = (-shapely.area(shapely.intersection(discs, area.convex_hull))).argsort()[:40]
-    heard_m2 = shapely.area(shapely.intersection(discs[likeliest], area)).max()
-    return round(min(float(heard_m2 / area.area), 1), 9) or 1.0
+    for floor in floors:
+        area, anchors = floor_of(floor).area, serving_anchors(floor)
+        reached = np.array([_reached(floor, anchor) for anchor in anchors], object)
+        # Cutting a detailed floor is slow, so only the shapes that hold most of its hull are cut.
+        sizes_m2 = shapely.area(shapely.intersection(reached, area.convex_hull))
+        likeliest = (-sizes_m2).argsort()[:40]
+        sizes_m2 = sizes_m2 * (area.area / (area.convex_hull.area or 1)) * bool(plan.other_floors)
+        sizes_m2[likeliest] = shapely.area(shapely.intersection(reached[likeliest], area))
+        heard_m2.update(dict(zip((anchor.name for anchor in anchors), sizes_m2, strict=True)))
+    return round(min(float(max(heard_m2.values(), default=0) / whole_m2), 1), 9) or 1.0
+
+
+def _reached(plan: Plan, anchor: Node) -> shapely.Geometry:
+    reach_m = range_m(plan) * from_db(anchor.gain_dbi / 2)
+    disc = shapely.buffer(shapely.Point(anchor.position), reach_m)
+    stack = stack_from(plan, anchor) if isinstance(anchor, OtherFloorAnchor) else None
+    if stack is None:
+        return disc
+    elevation_m = plan.storey.elevation_m
+    place, tag_m = (*anchor.position, elevation_m + plan.height_of(anchor)), plan.tag_height_m
+    return reached_area(place, elevation_m + tag_m, reach_m, stack.slabs, disc.bounds) & disc

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from anchorplan.formats.tables import write_table
 from anchorplan.network.cables import Cables
 from anchorplan.network.mounts import mounts_of
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.presets import hardware_presets
 from anchorplan.storage import PathLike
@@ -25,8 +26,12 @@ class Line(NamedTuple):
 
 
 def bill_of(plan: Plan, cables: Cables) -> list[Line]:
+    """For all floors."""
     prices, preset = plan.network.prices, hardware_presets().get(plan.radio.preset)
-    anchors, mounts = plan.active_anchors, mounts_of(plan)
+    floors = floors_of(plan)
+    anchors = [anchor for floor in floors for anchor in floor.active_anchors]
+    mounts = {name: mount for floor in floors for name, mount in mounts_of(floor).items()}
+    trays = [tray for floor in floors for tray in floor.trays]
     anchor = f"Anchor: {preset.label}" if preset else "Anchor"
     pieces = Counter(
         [
@@ -37,17 +42,17 @@ def bill_of(plan: Plan, cables: Cables) -> list[Line]:
             ),
             *(
                 (f"PoE switch, {s.ports} ports, {s.budget_w:g} W", prices.switch)
-                for s in plan.switches
+                for s in plan.building_switches
             ),
         ]
     )
-    tray_m = sum(math.dist(*ends) for t in plan.trays for ends in itertools.pairwise(t.points))
+    tray_m = sum(math.dist(*ends) for t in trays for ends in itertools.pairwise(t.points))
     cable_m = sum(run.length_m for run in cables.runs)
     lines = [Line(part, count, "", price) for (part, price), count in pieces.items()] + [
         Line("Network cable", math.ceil(round(cable_m, 3)), "m", prices.cable_per_m),
         Line("Cable tray", math.ceil(round(tray_m, 3)), "m", prices.tray_per_m),
         Line("Tag", plan.network.tags.count, "", prices.tag),
-        Line("Resting tag", len(plan.active_agents), "", prices.tag),
+        Line("Resting tag", sum(len(floor.active_agents) for floor in floors), "", prices.tag),
     ]
     return [line for line in lines if line.quantity]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from anchorplan.network.cable_routes import CableRoutes
 from anchorplan.network.findings import Finding, Judged, about
+from anchorplan.plan.building.floors import floors_of, on_every_floor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Switch
 from anchorplan.plan.lengths import LengthUnit, counted, format_length
@@ -17,6 +18,8 @@ from anchorplan.plan.lengths import LengthUnit, counted, format_length
 RESERVED_W = {0: 15.4, 1: 4.0, 2: 7.0, 3: 15.4, 4: 30.0, 6: 60.0}
 # Makes a run over the limit the last resort.
 _TOO_LONG_M = 1e6
+# A switch on another floor is the last but one.
+_OTHER_FLOOR_M = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,21 +52,34 @@ class Cables(Judged):
 
 
 def cables_of(plan: Plan, unit: LengthUnit = "m") -> Cables:
-    """`unit` is that of the wording."""
-    anchors, switches, cabling = plan.active_anchors, plan.switches, plan.network.cabling
+    """Of all floors. `unit` is that of the wording."""
+    floors, cabling = floors_of(plan), plan.network.cabling
+    anchors = tuple(anchor for floor in floors for anchor in floor.active_anchors)
+    switches = tuple(switch for floor in floors for switch in floor.switches)
     if not switches or not anchors:
         lacking = "anchors" if switches else "switches"
         return Cables(summary=f"The plan has no {lacking}.", judged=False)
-    routes = CableRoutes(plan, np.array([anchor.position for anchor in anchors]))
-    lengths_m = (routes.lengths_m + _rises_m(plan)) * (1 + cabling.spare) + cabling.slack_m
+    bases_m = np.array([floor.storey.elevation_m for floor in floors for _ in floor.switches])
+    routes: list[tuple[CableRoutes, int]] = []
+    parts_m, elsewhere = [], []
+    for floor in (floor for floor in floors if floor.active_anchors):
+        floor = replace(floor, switches=switches)
+        own = CableRoutes(floor, np.array([anchor.position for anchor in floor.active_anchors]))
+        routes += [(own, n) for n in range(len(floor.active_anchors))]
+        parts_m.append(own.lengths_m + _rises_m(floor, bases_m - floor.storey.elevation_m))
+        elsewhere += [bases_m != floor.storey.elevation_m] * len(floor.active_anchors)
+    lengths_m, other_floor = np.hstack(parts_m), np.transpose(elsewhere)
+    lengths_m = lengths_m * (1 + cabling.spare) + cabling.slack_m
+    # From here on the floors do not matter.
+    plan = replace(plan, anchors=anchors, switches=switches, other_floors=())
     too_long = lengths_m > cabling.max_run_m + 1e-6
-    feeding = _assigned(plan, lengths_m + _TOO_LONG_M * too_long)
+    feeding = _assigned(plan, lengths_m + _TOO_LONG_M * too_long + _OTHER_FLOOR_M * other_floor)
     runs = tuple(
         Run(
             anchor,
             switches[s],
             port,
-            routes.route(s, n),
+            routes[n][0].route(s, routes[n][1]),
             float(lengths_m[s, n]),
             bool(too_long[s, n]),
         )
@@ -83,28 +99,32 @@ def cables_of(plan: Plan, unit: LengthUnit = "m") -> Cables:
         f"{counted(len(runs), 'run')} from {counted(len(switches), 'switch')} "
         f"take {total} of cable; the longest takes {longest}."
     )
-    return Cables(
-        summary=summary, findings=_findings(plan, runs, loads, unit), runs=runs, loads=loads
-    )
+    rising = [anchor.name for n, anchor in enumerate(anchors) if other_floor[feeding[n], n]]
+    text = "Fed from another floor, by a riser that is taken to be at the switch: {}."
+    findings = (*_findings(plan, runs, loads, unit), *about(rising, text))
+    return Cables(summary=summary, findings=findings, runs=runs, loads=loads)
 
 
 def with_fixed_ports(plan: Plan) -> Plan:
     """Each anchor keeps the switch and port that it has now, whatever is edited later."""
     runs = {run.anchor.name: run for run in cables_of(plan).runs}
-    anchors = (
-        replace(a, switch=run.switch.name, port=run.port) if (run := runs.get(a.name)) else a
-        for a in plan.anchors
+
+    def fixed(anchor: Node) -> Node:
+        run = runs.get(anchor.name)
+        return replace(anchor, switch=run.switch.name, port=run.port) if run else anchor
+
+    return on_every_floor(
+        plan, lambda floor: replace(floor, anchors=tuple(map(fixed, floor.anchors)))
     )
-    return replace(plan, anchors=tuple(anchors))
 
 
-def _rises_m(plan: Plan) -> np.ndarray | float:
-    """(switch, anchor). A flat plan has none."""
+def _rises_m(plan: Plan, bases_m: np.ndarray) -> np.ndarray | float:
+    """(switch, anchor), for switches on floors `bases_m` above this one. A flat plan has none."""
     if plan.heights is None:
         return 0.0
     own_m = plan.network.cabling.height_m
     run_m = plan.ceiling_m if own_m is None else own_m
-    up_m = np.array([abs(run_m - switch.height_m) for switch in plan.switches])
+    up_m = abs(run_m - bases_m - [switch.height_m for switch in plan.switches])
     return up_m[:, None] + [abs(run_m - plan.height_of(a)) for a in plan.active_anchors]
 
 

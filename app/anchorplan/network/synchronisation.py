@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from anchorplan.expected.counted_anchors import least_domain, time_domains
+from anchorplan.expected.counted_anchors import building_domains, least_domain, time_domains
 from anchorplan.network.findings import Finding, Judged, about
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node, Role
@@ -33,6 +33,11 @@ class Clock:
     blocked: bool
     single: bool
 
+    @property
+    def from_other_floor(self) -> bool:
+        source = self.source or self.anchor
+        return getattr(source, "floor", None) != getattr(self.anchor, "floor", None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Synchronisation(Judged):
@@ -45,11 +50,14 @@ def synchronisation_of(plan: Plan) -> Synchronisation:
         return Synchronisation(
             summary="Only TDoA needs the anchors to share a clock.", judged=False
         )
-    if not plan.active_anchors:
+    working_anchors = [anchor for anchor in plan.building_anchors if anchor.enabled]
+    if not working_anchors:
         return Synchronisation(summary="The plan has no anchors.", judged=False)
     if plan.network.sync.wired:
         return Synchronisation(summary="The anchors share a clock by wire.")
-    anchors, links, domains, misplaced = time_domains(plan)
+    anchors, links, domains, misplaced = (
+        building_domains(plan) if plan.other_floors else time_domains(plan)
+    )
     clocks: list[Clock] = []
     findings = [
         Finding(f"{name} cannot be synchronised: it is {fault}.", True, (name,))
@@ -60,8 +68,10 @@ def synchronisation_of(plan: Plan) -> Synchronisation:
         own = [anchors[n] for n in members]
         if len(own) >= (least := least_domain(plan, own)):
             working += 1
-            among = SyncLinks(*(matrix[np.ix_(members, members)] for matrix in links))
-            clocks += _clocks(own, among, working)
+            among = SyncLinks(
+                *(csr_array(matrix)[members][:, members].toarray() for matrix in links)
+            )
+            clocks += _clocks(own, among._replace(blocked=among.blocked > 0), working)
         elif own[1:]:
             text = f"{{}} share their time with no others, and a fix needs {least} anchors that do."
             findings += about([anchor.name for anchor in own], text, fails=True)
@@ -70,28 +80,30 @@ def synchronisation_of(plan: Plan) -> Synchronisation:
     findings += about(alone, "Cannot be synchronised, for lack of a link to a master: {}.", True)
     kept = {clock.anchor.name for clock in clocks}
     roles = [clock.role for clock in clocks]
-    summary = (
-        f"{len(kept)} of {counted(len(plan.active_anchors), 'anchor')} keep time over the air"
-        + (
-            f", in {counted(working, 'time domain')} with "
-            f"{counted(roles.count('master'), 'master')} and "
-            f"{counted(roles.count('relay'), 'relay')}."
-            if kept
-            else "."
-        )
+    summary = f"{len(kept)} of {counted(len(working_anchors), 'anchor')} keep time over the air" + (
+        f", in {counted(working, 'time domain')} with "
+        f"{counted(roles.count('master'), 'master')} and "
+        f"{counted(roles.count('relay'), 'relay')}."
+        if kept
+        else "."
     )
     return Synchronisation(
         summary=summary,
         findings=(*findings, *_warnings(clocks, plan.network.sync.max_hops, working)),
         clocks=tuple(clocks),
-        unsynchronised=tuple(anchor for anchor in plan.active_anchors if anchor.name not in kept),
+        unsynchronised=tuple(anchor for anchor in working_anchors if anchor.name not in kept),
     )
 
 
 def _warnings(clocks: list[Clock], max_hops: int, domains: int) -> list[Finding]:
     doubts = {
         "Time hangs on a single link for {}.": [c for c in clocks if c.single],
-        "Time comes through a wall or a rack to {}.": [c for c in clocks if c.blocked],
+        "Time comes through a wall or a rack to {}.": [
+            c for c in clocks if c.blocked and not c.from_other_floor
+        ],
+        "Time comes through a wall or a slab from another floor to {}.": [
+            c for c in clocks if c.blocked and c.from_other_floor
+        ],
         f"More than {counted(max_hops, 'hop')} from the first master: {{}}.": [
             c for c in clocks if c.hops > max_hops
         ],

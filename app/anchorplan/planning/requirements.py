@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Requirement
 from anchorplan.planning.areas import Area, areas_of, chances_within, needs_losses
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot, weak_spots, worst_spot
+from anchorplan.planning.wrong_floor import WrongFloor, wrong_floor
 from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.accuracy_map import AccuracyMap, Distribution
 from anchorplan.solver.engine import Solver
@@ -113,6 +115,10 @@ class Assessment:
     def passed(self) -> bool | None:
         """None if the plan states no requirement."""
         return not self.missed if any(area.requirement for area in self.areas) else None
+
+    @cached_property
+    def wrong_floor(self) -> WrongFloor:
+        return wrong_floor(self.accuracy.plan)
 
     @property
     def most_needed(self) -> AnchorLoss | None:

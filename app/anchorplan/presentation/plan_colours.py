@@ -12,7 +12,9 @@ ZONE_COLOURS = {
     "mount": "#9333ea",
     "keep-out": "#dc2626",
     "aisle": "#b45309",
+    "void": "#0e7490",
 }
+WRONG_FLOOR_COLOUR = "#d6007a"
 
 
 def domain_colour(domain: int) -> str:

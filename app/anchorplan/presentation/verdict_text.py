@@ -10,6 +10,7 @@ from anchorplan.plan.settings import Requirement
 from anchorplan.planning.areas import areas_of
 from anchorplan.planning.requirements import SHARE_SLACK, AnchorLoss, AreaResult, Assessment
 from anchorplan.planning.weak_spots import Spot, Status, WeakSpot
+from anchorplan.planning.wrong_floor import WrongFloor
 from anchorplan.presentation.cdf import no_fix_text
 from anchorplan.presentation.expected_text import gap_text
 from anchorplan.presentation.layer_image import error_text
@@ -161,7 +162,16 @@ def caution_lines(assessment: Assessment) -> list[str]:
             )
     if accuracy.expected and accuracy.plan.scenario.mode == "coop":
         lines.append("The error to expect counts anchors only, and no links between tags.")
-    return lines
+    return lines + list(filter(None, [wrong_floor_line(assessment.wrong_floor)]))
+
+
+def wrong_floor_line(found: WrongFloor) -> str:
+    if not found.floors:
+        return ""
+    return (
+        f"On {area_text(found.area.area)} a tag could be put on the wrong floor: the anchors of "
+        f"{' or '.join(found.floors)} hear it about as well as this floor's, or better."
+    )
 
 
 def receiver_line(other: Assessment) -> str:

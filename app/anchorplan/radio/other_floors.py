@@ -1,6 +1,7 @@
 """The anchors of other floors that may reach the floor on show, and where."""
 
 import math
+from collections.abc import Container
 from dataclasses import fields
 
 import numpy as np
@@ -30,6 +31,17 @@ def other_floors_anchors(plan: Plan) -> tuple[OtherFloorAnchor, ...]:
     if not bounds or not plan.scenario.line_of_sight or (table and not table.model_for_unlisted):
         return ()
     return _within_reach(section_of(plan), bounds, plan.tag_height_m, free_range_m(plan))
+
+
+def named_on_other_floors(plan: Plan, names: Container[str | None]) -> tuple[OtherFloorAnchor, ...]:
+    """The working anchors of these names, whether or not they are in reach."""
+    section = section_of(plan)
+    return tuple(
+        seen_from_own_floor(section, number, anchor)
+        for number, floor in enumerate(section.floors)
+        for anchor in floor.anchors
+        if anchor.enabled and anchor.name in names
+    )
 
 
 def free_range_m(plan: Plan) -> float:

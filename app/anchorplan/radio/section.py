@@ -14,13 +14,13 @@ import numpy as np
 from anchorplan.geometry.paths import SHORTEST_PATH_M, Contact, End, Path, faces_between
 from anchorplan.geometry.scene import Scene, scene_of
 from anchorplan.plan.building.floors import alone, put_aside, showing
-from anchorplan.plan.building.storey import OtherFloor, OtherFloorAnchor
+from anchorplan.plan.building.storey import OtherFloor, OtherFloorAnchor, Storey
 from anchorplan.plan.document import Plan
 from anchorplan.plan.items import Node
 from anchorplan.radio import crossings
 from anchorplan.radio.materials import COSINES, Surfaces, surfaces_of
 from anchorplan.radio.slabs import HALL_M, Slab, slab_under, wall_tops_m
-from anchorplan.recent import by_identity, by_value
+from anchorplan.recent import by_identity, by_value, make_room
 
 _UNDER_THE_SLAB_M = 1e-3
 
@@ -118,6 +118,7 @@ class Section:
     """
 
     def __init__(self, project: Plan, floors: tuple[OtherFloor, ...]) -> None:
+        make_room(len(floors))
         self._project = project
         self.floors = sorted(floors, key=lambda floor: floor.storey.elevation_m)
         self.own = next(n for n, floor in enumerate(self.floors) if floor is floors[0])
@@ -153,8 +154,10 @@ class Section:
     def level(self, number: int) -> Level:
         if number not in self._levels:
             within = [self.slab(n) for n in range(number + 1, self.top_of(number) + 1)]
-            next_m = [*self.elevations_m, math.inf][number + 1]
-            self._levels[number] = _level(self.plan(number), next_m, within)
+            floor, top_m = self.plan(number), [*self.elevations_m, math.inf][number + 1]
+            top_m = floor.storey.elevation_m + floor.ceiling_m if within else top_m
+            walls = scene_of(floor), surfaces_of(floor)
+            self._levels[number] = _level(*walls, floor.storey, top_m, within)
         return self._levels[number]
 
     def stack(self, one_m: float, other_m: float) -> Stack:
@@ -198,19 +201,9 @@ def _stack(levels: tuple[Level, ...], slabs: tuple[Slab, ...]) -> Stack:
     return Stack(levels, slabs)
 
 
-@by_value(256)
-def _kept(floor: str) -> dict[str, Any]:
-    """One level for each floor, where the caches of scenes hold a few in all."""
-    return {}
-
-
-def _level(floor: Plan, next_m: float, within: list[Slab]) -> Level:
-    name, settings = floor.storey.name, (floor.materials, floor.radio, floor.scenario, floor.site)
-    key = floor.storey, floor.walls, floor.zones, floor.heights, settings, next_m, within
-    known, level = _kept(name).get("level", (None, None))
-    if known != key:
-        scene = scene_of(floor)
-        tops_m = wall_tops_m(scene, floor, next_m, within)
-        level = Level(name, scene, surfaces_of(floor), floor.storey.elevation_m, tops_m)
-        _kept(name)["level"] = key, level
-    return level
+@by_identity
+def _level(
+    scene: Scene, surfaces: Surfaces, storey: Storey, top_m: float, within: list[Slab]
+) -> Level:
+    tops_m = wall_tops_m(scene, storey.elevation_m, top_m, within)
+    return Level(storey.name, scene, surfaces, storey.elevation_m, tops_m)

@@ -76,13 +76,14 @@ def slab_under(floor: Plan, halls: Sequence[Plan]) -> Slab:
     )
 
 
-def wall_tops_m(scene: Scene, floor: Plan, next_m: float, within: Sequence[Slab]) -> np.ndarray:
+def wall_tops_m(
+    scene: Scene, elevation_m: float, full_m: float, within: Sequence[Slab]
+) -> np.ndarray:
     """Each face's top in the building. `within` are the slabs that a hall reaches above.
 
-    A wall of full height ends at the next floor. In a hall it goes on, unless a slab covers it.
+    A wall of full height ends at `full_m`, unless such a slab covers it.
     """
-    faces, elevation_m = scene.faces, floor.storey.elevation_m
-    full_m = elevation_m + floor.ceiling_m if within else next_m
+    faces = scene.faces
     tops_m = np.minimum(faces["height"] + elevation_m, full_m)
     for slab in within if len(faces) else ():
         ends = np.array([[faces["x0"], faces["y0"]], [faces["x1"], faces["y1"]]]).transpose(2, 0, 1)
@@ -94,7 +95,7 @@ def wall_tops_m(scene: Scene, floor: Plan, next_m: float, within: Sequence[Slab]
 
 def _footprint(floor: Plan) -> Geometry:
     found = floor_of(floor)
-    return without_holes(found.area | found.solid)
+    return without_holes(shapely.union_all([found.area, found.solid, *found.voids]))
 
 
 @by_value(512)

@@ -122,7 +122,12 @@ class Solver:
         building = scene_of(plan), surfaces_of(plan), plan.heights
         site = plan.active_site and (
             plan.site,
-            [z for z in plan.zones if z.clutter],
+            [
+                z
+                for zones in (plan.zones, *(o.zones for o in plan.other_floors))
+                for z in zones
+                if z.clutter
+            ],
             aisle_zones(plan),
         )
         setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr, site

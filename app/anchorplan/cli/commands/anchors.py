@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from anchorplan.cli.axes_options import add_axes_options, chosen_frame
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands
 
 
@@ -16,6 +17,7 @@ def add_parser(commands: Commands) -> None:
         "the same name or device ID is moved, and the others are added.",
     )
     parser.add_argument("plan", type=Path, metavar="PLAN")
+    add_floor_option(parser)
     parser.add_argument("list", type=Path, metavar="LIST")
     parser.add_argument("-o", "--output", type=Path, metavar="PLAN", required=True)
     add_axes_options(parser)
@@ -24,9 +26,9 @@ def add_parser(commands: Commands) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from anchorplan.formats.anchor_lists import read_anchor_list, with_listed_anchors
-    from anchorplan.plan.file import load, save
+    from anchorplan.plan.file import save
 
-    before, anchors = load(options.plan), read_anchor_list(options.list)
+    before, anchors = load_floor(options), read_anchor_list(options.list)
     plan, account, warnings = with_listed_anchors(before, anchors, chosen_frame(options, before))
     save(plan, options.output)
     for warning in warnings:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_seed_option
 from anchorplan.measured.survey.synthetic_defaults import SPOTS
@@ -10,6 +11,7 @@ from anchorplan.measured.survey.synthetic_defaults import SPOTS
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("make-survey", help="write a synthetic survey of a plan")
     parser.add_argument("plan", metavar="PLAN")
+    add_floor_option(parser)
     parser.add_argument(
         "--at", metavar="X,Y", type=parse_point, required=True, help="the centre of the spots"
     )
@@ -27,10 +29,9 @@ def add_parser(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.survey.files import write_survey
     from anchorplan.measured.survey.synthetic import synthetic_survey
-    from anchorplan.plan.file import load
 
     with terminal_job() as job:
-        survey = synthetic_survey(load(options.plan), options.at, options.spots, options.seed, job)
+        survey = synthetic_survey(load_floor(options), options.at, options.spots, options.seed, job)
     write_survey(survey, options.output)
     count, samples = len(survey.records), len(survey.records[0].samples)
     if options.json:

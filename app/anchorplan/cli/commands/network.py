@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, print_json
 
 
@@ -14,6 +15,7 @@ def add_parser(commands: Commands) -> None:
         "What the plan does not hold (tags, switches) is not judged.",
     )
     parser.add_argument("plan", type=Path, metavar="PLAN")
+    add_floor_option(parser, "all")
     parser.add_argument(
         "--bill",
         dest="output",
@@ -29,9 +31,10 @@ def _run(options: argparse.Namespace) -> int:
     from anchorplan.cli.network_output import network_json, network_text
     from anchorplan.network.bill import write_bill
     from anchorplan.network.verdict import judge_network
-    from anchorplan.plan.file import load
 
-    verdict = judge_network(load(options.plan))
+    verdict = judge_network(load_floor(options))
+    if options.floor is not None:
+        verdict = verdict.on_floor(verdict.plan)
     if options.output:
         write_bill(verdict.plan, verdict.cables, options.output)
     if options.json:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
 from anchorplan.errors import InputError
 
@@ -23,6 +24,7 @@ def add_parser(commands: Commands) -> None:
         "written, and the exit code is 1.",
     )
     parser.add_argument("plan", metavar="PLAN")
+    add_floor_option(parser, all_floors="every floor that is judged; N is then for each")
     parser.add_argument("-o", "--output", metavar="PLAN", required=True, help="the plan to write")
     action = parser.add_mutually_exclusive_group(required=True)
     action.add_argument("--count", metavar="N", type=int, help="the best layout for N anchors")
@@ -53,9 +55,11 @@ def add_parser(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     _check(options)
     from anchorplan.cli.verdict_output import proposal_json, proposal_text
-    from anchorplan.plan.file import load, save
+    from anchorplan.plan.file import save
 
-    plan = _with_target(load(options.plan), options)
+    plan = _with_target(load_floor(options), options)
+    if options.all_floors:
+        return _place_building(plan, options)
     with terminal_job() as job:
         proposal = _placed(plan, options, job)
     save(proposal.plan, options.output)
@@ -64,6 +68,23 @@ def run(options: argparse.Namespace) -> int:
     else:
         print(proposal_text(proposal), f"Wrote {options.output}.", sep="\n")
     return 1 if proposal.unmet_reasons else 0
+
+
+def _place_building(plan: "Plan", options: argparse.Namespace) -> int:
+    from anchorplan.cli.verdict_output import print_building
+    from anchorplan.plan.file import save
+    from anchorplan.planning.building import place_building
+
+    def place(floor: "Plan", job: "Job") -> "Proposal":
+        return _placed(floor, options, job)
+
+    with terminal_job() as job:
+        verdict, reasons = place_building(plan, place, job, options.next)
+    save(verdict.plan, options.output)
+    print_building(verdict, options.json, reasons)
+    if not options.json:
+        print(f"Wrote {options.output}.")
+    return 1 if verdict.missed and options.count is None and not options.next else 0
 
 
 def _check(options: argparse.Namespace) -> None:

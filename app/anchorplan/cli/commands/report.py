@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, terminal_job
 
 
@@ -15,6 +16,7 @@ def add_parser(commands: Commands) -> None:
         "image a page: OUT-1.png and so on), or .xlsx or .csv (the mounting sheet alone).",
     )
     parser.add_argument("plan", type=Path, metavar="PLAN")
+    add_floor_option(parser, "all")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
     parser.add_argument(
         "--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="default: a4"
@@ -35,17 +37,18 @@ def add_parser(commands: Commands) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from anchorplan.plan.file import load
     from anchorplan.report.customer.options import PAGE_SUFFIXES, TABLE_SUFFIXES, ReportOptions
     from anchorplan.report.outputs import check_output
 
     check_output(options.output, PAGE_SUFFIXES + TABLE_SUFFIXES)
-    plan = load(options.plan)
+    plan = load_floor(options)
 
     from anchorplan.report.customer.document import write_report
 
     untitled = options.plan.stem.removesuffix(".plan")
-    chosen = ReportOptions(options.paper, options.units, untitled, options.appendix)
+    chosen = ReportOptions(
+        options.paper, options.units, untitled, options.appendix, options.floor is None
+    )
     with terminal_job() as job:
         written = write_report(plan, options.output, chosen, job)
     for note in written.notes:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, terminal_job
 
 
@@ -10,6 +11,7 @@ def add_parser(commands: Commands) -> None:
         "sinr-template", help="list a plan's paths in a table, for measured SINRs"
     )
     parser.add_argument("plan", metavar="PLAN")
+    add_floor_option(parser)
     parser.add_argument(
         "-o", "--output", metavar="TABLE", required=True, help="a .csv, .tsv or .xlsx file"
     )
@@ -18,8 +20,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.sinr_template import write_template
-    from anchorplan.plan.file import load
 
     with terminal_job() as job:
-        count = write_template(load(options.plan), options.output, job)
+        count = write_template(load_floor(options), options.output, job)
     print(f"Wrote {count:,} paths to {options.output}. Fill in sinr_db, then use --sinr-table.")

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from anchorplan.cli.floor_option import add_floor_option, load_floor
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, write_plot
 from anchorplan.errors import InputError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("survey", help="estimate SINRs from recorded impulse responses")
     parser.add_argument("plan", metavar="PLAN")
+    add_floor_option(parser)
     parser.add_argument("survey", metavar="SURVEY", help="an NPZ, MAT or CSV file")
     parser.add_argument(
         "--sample-rate-mhz", type=float, metavar="MHZ", help="instead of the file's own"
@@ -38,10 +40,9 @@ def add_parser(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     from anchorplan.measured.survey.analysis import analyse
     from anchorplan.measured.survey.files import read_survey
-    from anchorplan.plan.file import load
     from anchorplan.presentation import survey_plots
 
-    plan, rate_mhz = load(options.plan), options.sample_rate_mhz
+    plan, rate_mhz = load_floor(options), options.sample_rate_mhz
     with terminal_job() as job:
         names = [anchor.name for anchor in plan.anchors]
         survey = read_survey(options.survey, rate_mhz and rate_mhz * 1e6, names, job.part(0, 0.3))

@@ -43,8 +43,8 @@ def read_log(path: PathLike, plan: Plan | None = None, job: Job | None = None) -
         # A serial line leaves stray zeros; a binary file has far more.
         sheets = text_sheets(text.replace("\0", "\ufffd", len(text) // 1000), name)
     plan, blank = plan or Plan(), Table(name, (), corrections=corrections_of(path))
-    anchors = [anchor.device_id or anchor.name for anchor in plan.anchors]
-    anchors += [anchor.name for anchor in plan.anchors if anchor.device_id]
+    anchors = [anchor.device_id or anchor.name for anchor in plan.building_anchors]
+    anchors += [anchor.name for anchor in plan.building_anchors if anchor.device_id]
     corners = np.reshape(plan_bounds(plan) or (0, 0, 45, 45), (2, 2))
     farthest_m = 2 * np.linalg.norm(system_axes(plan).from_plan(corners), axis=1).max()
     return read_table_log(sheets, blank, anchors, farthest_m, job)
@@ -73,10 +73,13 @@ def with_log_file(
         raise InputError(f"{log.name} holds no {lacking}.")
     readings = log.readings._replace(position_m=axes.to_plan(log.readings.position_m))
     plan = edits.with_log(plan, replace(log, readings=readings).stored(between_anchors))
-    matches, places = edits.anchors_of_devices(plan), {a.name: a.position for a in plan.anchors}
+    matches, places = (
+        edits.anchors_of_devices(plan),
+        {a.name: a.position for a in plan.building_anchors},
+    )
     for device, stated in log.stated:
         gaps_m = {name: math.dist(at, axes.to_plan(stated[:2])) for name, at in places.items()}
-        near = [name for name, gap_m in gaps_m.items() if gap_m < _SAME_PLACE_M]
+        near = [a.name for a in plan.anchors if gaps_m[a.name] < _SAME_PLACE_M]
         if (own := matches[device]) and gaps_m[own] > _SAME_PLACE_M:
             notes.append(
                 f"The system has {own} at ({stated[0]:g}, {stated[1]:g}), {gaps_m[own]:.2f} m from "

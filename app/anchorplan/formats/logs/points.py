@@ -17,6 +17,7 @@ from anchorplan.formats.tables.lengths import (
 )
 from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.plan.acceptance import MAX_POINTS, PointKind, TestPoint
+from anchorplan.plan.building.floors import on_floor
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import as_point
@@ -29,11 +30,13 @@ _COLUMNS = (
     Column("y", ("north", "northing", "Hochwert"), like=r"\by\b", units=LENGTH_UNITS),
     Column("z", ("height", "h", "Höhe"), False, r"\bz\b|height", units=LENGTH_UNITS),
     Column("kind", required=False, text=True),
+    Column("floor", ("storey", "level", "Geschoss", "Etage"), required=False, text=True),
 )
 _KINDS: dict[str, PointKind] = {"zone": "zone", "weak": "weak"}
 
 
 def read_points(path: PathLike, plan: Plan) -> tuple[Sequence[TestPoint], TableAccount]:
+    """In a building, the rows that name another floor are left to that floor."""
     limit = RowLimit(MAX_POINTS, f"{MAX_POINTS:,} test points")
     table = read_table(path, _COLUMNS, identity=("spot",), limit=limit)
     table = with_grouped_thousands(table, "xy", "z")
@@ -45,6 +48,9 @@ def read_points(path: PathLike, plan: Plan) -> tuple[Sequence[TestPoint], TableA
         units["z"] = fitting_unit(heights, (units["x"], "m", "cm", "mm"), 0.05, 20)
     points: dict[str, TestPoint] = {}
     for row in table.rows:
+        floor = table.text(row, "floor")
+        if floor and plan.other_floors and on_floor(plan, floor).storey != plan.storey:
+            continue
         name, has_height = table.text(row, "spot"), length(table, row, "z")[0] is not None
         if not name or name in points:
             raise table.error(row, f'"{name}" is there twice.' if name else "the spot has no name.")

@@ -78,6 +78,9 @@ def calibrate(comparison: Comparison, job: Job | None = None) -> Calibration:
     without_m = np.array(
         [_offsets_m(links.take(fold[links.spot] != n), count) for n in range(len(seeds))]
     )
+    # The anchors of other floors are fitted there.
+    own = len(plan.active_anchors)
+    without_m[:, own:] = 0
     left_out = replace(
         seen, range_m=seen.range_m - without_m[fold[seen.spot[seen.epoch]], seen.anchor]
     )
@@ -96,7 +99,9 @@ def calibrate(comparison: Comparison, job: Job | None = None) -> Calibration:
     )
     heard = {seen.anchors[index].name for index in seen.anchor[np.unique(seen.anchor, True)[1]]}
     fitted_m = zip(seen.anchors, np.clip(_offsets_m(links, count), -999, 999).tolist(), strict=True)
-    offsets_m = {anchor.name: round(m, 3) for anchor, m in fitted_m if anchor.name in heard}
+    offsets_m = {
+        anchor.name: round(m, 3) for anchor, m in [*fitted_m][:own] if anchor.name in heard
+    }
     figures = _figures(plan, left_out if gains else seen, links)
     plan = with_site(plan)
     assert plan.site is not None

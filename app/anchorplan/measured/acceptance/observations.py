@@ -13,11 +13,14 @@ from anchorplan.plan.acceptance import TestPoint
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.acceptance_edits import anchors_of_devices, points_of_spots
 from anchorplan.plan.items import Node
+from anchorplan.radio.other_floors import named_on_other_floors
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
     """Only the points that have readings, and the anchors that are switched on.
+
+    Those of other floors follow the floor's own, as far as a log has them.
 
     `spot` is (epoch,), and `position_m` (epoch, x or y) holds the kit's own fixes where a log has
     no ranges to solve. `epoch`, `anchor` and `range_m` are (range,), sorted by epoch; failed ranges
@@ -54,7 +57,7 @@ def observations_of(plan: Plan) -> Observations:
         raise InputError(
             f"No test point has the name of a logged spot: {quoted([*point_of])}. {remedy}."
         )
-    anchors = plan.active_anchors
+    anchors = plan.active_anchors + named_on_other_floors(plan, {*anchor_of.values()})
     spot_index = {point.name: index for index, point in enumerate(points)}
     anchor_index = {anchor.name: index for index, anchor in enumerate(anchors)}
     parts, epochs, unsettled, own_fixes = [], 0, dict[str, None](), []
@@ -90,12 +93,15 @@ def observations_of(plan: Plan) -> Observations:
     points = [points[index] for index in measured]
     order, taken = np.argsort(epoch, kind="stable"), {point.name for point in points}
     range_m -= np.array([each.range_offset_m for each in anchors])[anchor]
-    off = {a.name for a in plan.anchors if not a.enabled} & {*anchor_of.values()}
+    off = {a.name for a in plan.building_anchors if not a.enabled} & {*anchor_of.values()}
+    elsewhere = {point.name for other in plan.other_floors for point in other.acceptance.points}
     left_out = {
         "Devices that match no anchor are left out": [*unsettled],
         "Anchors that are switched off are left out": sorted(off),
         "The kit's own positions are used, as not all its devices are matched, in": own_fixes,
-        "Spots that match no test point are left out": [s for s in point_of if not point_of[s]],
+        "Spots that match no test point are left out": [
+            s for s in point_of if not (point_of[s] or s in elsewhere)
+        ],
         "Test points without readings count for nothing": [
             point.name for point in plan.acceptance.points if point.name not in taken
         ],
@@ -103,7 +109,7 @@ def observations_of(plan: Plan) -> Observations:
     return Observations(
         tuple(points),
         anchors,
-        *_places(plan, points),
+        *_places(plan, points, anchors),
         spot,
         position_m,
         is_ranged,
@@ -114,10 +120,12 @@ def observations_of(plan: Plan) -> Observations:
     )
 
 
-def _places(plan: Plan, points: list[TestPoint]) -> tuple[np.ndarray, np.ndarray]:
+def _places(
+    plan: Plan, points: list[TestPoint], anchors: tuple[Node, ...]
+) -> tuple[np.ndarray, np.ndarray]:
     """Even a flat plan's heights count, if all are given: real ranges run in three dimensions."""
-    items: tuple[TestPoint | Node, ...] = (*points, *plan.active_anchors)
-    usual_m = [plan.tag_height_m] * len(points) + [plan.height_of(a) for a in plan.active_anchors]
+    items: tuple[TestPoint | Node, ...] = (*points, *anchors)
+    usual_m = [plan.tag_height_m] * len(points) + [plan.height_of(a) for a in anchors]
     given = plan.heights is not None or all(item.height_m is not None for item in items)
     places = np.array(
         [

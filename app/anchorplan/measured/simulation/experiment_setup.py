@@ -16,6 +16,7 @@ from anchorplan.measured.signals import TAIL_PULSES, Window
 from anchorplan.measured.simulation.experiment import Experiment, Signal
 from anchorplan.plan.document import Plan
 from anchorplan.radio.link import Link, link_between
+from anchorplan.radio.other_floors import serving_anchors
 from anchorplan.radio.pulse import LIGHT_M_PER_NS
 
 MAX_SAMPLES = 2048
@@ -34,7 +35,7 @@ class _Measurement(NamedTuple):
 def experiment_at(plan: Plan, links: TagLinks, reach_m: float) -> Experiment:
     """The signals are long enough for every unknown to be shifted by `reach_m`."""
     unknowns = Unknowns.of(plan)
-    count = unknowns.count + unknowns.offset_per_link * len(plan.active_anchors)
+    count = unknowns.count + unknowns.offset_per_link * len(serving_anchors(plan))
     measurements = [each for each in _measurements(plan, links) if each.link.arrivals]
     entries = [(each, arrival) for each in measurements for arrival in each.link.arrivals]
     if len(entries) > MAX_PATHS:
@@ -82,7 +83,7 @@ def _measurements(plan: Plan, links: TagLinks) -> Iterator[_Measurement]:
     def from_anchor(link: Link, receiver: int | None) -> _Measurement:
         clocks = {unknowns.offset_of(receiver): 1.0} if unknowns.offset else {}
         if unknowns.offset_per_link:
-            clocks = {unknowns.count + plan.active_anchors.index(link.source): 1.0}
+            clocks = {unknowns.count + serving_anchors(plan).index(link.source): 1.0}
         return _Measurement(link, [], unknowns.position_of(receiver), clocks)
 
     def echo(link: Link, agent: int | None) -> _Measurement:

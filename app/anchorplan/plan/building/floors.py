@@ -7,6 +7,7 @@ from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.building.storey import OtherFloor, Storey
 from anchorplan.plan.document import Plan
 from anchorplan.plan.settings import Heights
+from anchorplan.recent import make_room
 
 _HEIGHTS = ("ceiling_m", "anchor_m", "floor_material", "ceiling_material")
 _OWN = tuple(key.name for key in fields(OtherFloor) if key.name not in (*_HEIGHTS, "points"))
@@ -20,6 +21,7 @@ def storeys_of(plan: Plan) -> list[Storey]:
 
 def floors_of(plan: Plan) -> list[Plan]:
     """The plan turned to each floor, from the lowest up."""
+    make_room(len(plan.other_floors) + 1)
     return [on_floor(plan, storey.name) for storey in storeys_of(plan)]
 
 

@@ -35,8 +35,9 @@ def with_point_replaced(plan: Plan, name: str, point: TestPoint) -> Plan:
 
 def point_names_in_use(plan: Plan) -> set[str]:
     """Also those that only a log still knows: a new point must not inherit its readings."""
-    logged = {spot for log in plan.acceptance.logs for spot in log.spots}
-    return logged | {point.name for point in plan.acceptance.points}
+    tests = [plan.acceptance, *(other.acceptance for other in plan.other_floors)]
+    logged = {spot for test in tests for log in test.logs for spot in log.spots}
+    return logged | {point.name for test in tests for point in test.points}
 
 
 def with_log(plan: Plan, log: Log) -> Plan:
@@ -50,7 +51,7 @@ def with_log(plan: Plan, log: Log) -> Plan:
     if sum(len(each.data) for each in (*kept, log)) > 20 * MAX_READINGS:
         raise InputError(f"With {log.source}, the stored logs would pass the limit of 60 MB.")
     plan = changed(plan, logs=(*kept, log))
-    ids = {device_key(anchor.device_id) for anchor in plan.anchors}
+    ids = {device_key(anchor.device_id) for anchor in plan.building_anchors}
     named = {d: name for d, name in anchors_of_devices(plan).items() if device_key(d) not in ids}
     return with_matches(plan, {device: name for device, name in named.items() if name})
 
@@ -93,8 +94,9 @@ def anchors_of_devices(plan: Plan) -> dict[str, str | None]:
 
     The user's word goes first, then the device ID, then the anchor's name.
     """
-    names = [anchor.name for anchor in plan.anchors]
-    by_id = _unique((device_key(anchor.device_id), anchor.name) for anchor in plan.anchors)
+    anchors = plan.building_anchors
+    names = [anchor.name for anchor in anchors]
+    by_id = _unique((device_key(anchor.device_id), anchor.name) for anchor in anchors)
     by_name = _unique((device_key(name), name) for name in names)
     known = {*names, ""}
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from anchorplan.measured.acceptance.building import BuildingComparison
 from anchorplan.measured.acceptance.calibration import Calibration
 from anchorplan.measured.acceptance.comparison import Comparison
 from anchorplan.measured.acceptance.links import Links
@@ -58,6 +59,19 @@ def verdict_line(comparison: Comparison) -> str:
     failed = [area for area in judged if area.passed is False]
     doubt = "" if any(area.sure for area in failed) else ", but too few points to be sure"
     return f"Failed{doubt}."
+
+
+def building_lines(building: BuildingComparison) -> tuple[str, list[str]]:
+    """The verdict, and a line for each floor."""
+    lines = [f"{n}: {verdict_line(c)} {figures_line(c)}" for n, c in building.floors.items()]
+    lines += [f"{name}: not tested." for name in building.untested]
+    if building.passed is None:
+        return "No verdict: not every floor has one.", lines
+    deciding = [c for c in building.floors.values() if c.passed is building.passed]
+    sure = [area.sure for c in deciding for area in c.areas if area.passed is building.passed]
+    doubt = "" if (all if building.passed else any)(sure) else ", but too few points to be sure"
+    word = "Passed" if building.passed else "Failed"
+    return f"{word} on {counted(len(deciding), 'floor')}{doubt}.", lines
 
 
 def figures_line(comparison: Comparison) -> str:

@@ -10,8 +10,10 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.jobs import Job
+from anchorplan.measured.acceptance.building import BuildingComparison
 from anchorplan.measured.acceptance.comparison import Comparison
 from anchorplan.plan.acceptance import TestPoint
+from anchorplan.plan.building.floors import alone
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.reframing import system_axes
@@ -49,6 +51,7 @@ def _document(
     plan: Plan, kind: str, path: Path, options: ReportOptions, job: Job, notes: list[str]
 ) -> Iterator[Pages]:
     title = plan.name.strip() or options.untitled
+    title += f", {plan.storey.name}" * bool(plan.other_floors)
     with drawing():
         pages = Pages(PAPERS_MM[options.paper])
         title_block(pages, plan, f"UWB positioning: {kind}", title)
@@ -103,16 +106,41 @@ def write_acceptance_report(
     with _document(comparison.plan, "acceptance test", path, options, job, notes) as pages:
         _verdict(pages, comparison)
         _signatures(pages)
-        _causes(pages, comparison)
-        _evidence(pages, comparison, options.unit)
-        _headed(pages, "Test points", words.point_rows(comparison), range(2, 6))
-        if comparison.seen.range_m.size:
-            _headed(pages, "Anchors", words.anchor_rows(comparison), range(2, 6))
-            note = "A link's error is its median range less the true distance."
-            links = words.link_rows(comparison, _MOST_LINKS)
-            _headed(pages, "The worst links", links, range(2, 6), note)
-        _basis(pages, comparison)
+        _details(pages, comparison, options.unit)
     return notes
+
+
+def write_building_acceptance(
+    building: BuildingComparison, path: Path, options: ReportOptions, job: Job
+) -> list[str]:
+    """The same for all floors, under one signature."""
+    notes: list[str] = []
+    with _document(alone(building.plan), "acceptance test", path, options, job, notes) as pages:
+        headline, lines = words.building_lines(building)
+        verdict_box(pages, building.passed, headline, [])
+        for line in lines:
+            pages.paragraph(line, bullet="•")
+        _signatures(pages)
+        for name, comparison in building.floors.items():
+            pages.turn()
+            pages.subject = name
+            pages.heading("Verdict")
+            _verdict(pages, comparison)
+            _details(pages, comparison, options.unit)
+    return notes
+
+
+def _details(pages: Pages, comparison: Comparison, unit: LengthUnit) -> None:
+    _causes(pages, comparison)
+    _evidence(pages, comparison, unit)
+    _headed(pages, "Test points", words.point_rows(comparison), range(2, 6))
+    if comparison.seen.range_m.size:
+        _headed(pages, "Anchors", words.anchor_rows(comparison), range(2, 6))
+        note = "A link's error is its median range less the true distance."
+        _headed(
+            pages, "The worst links", words.link_rows(comparison, _MOST_LINKS), range(2, 6), note
+        )
+    _basis(pages, comparison)
 
 
 def _headed(pages: Pages, heading: str, rows: words.Rows, numbers: range, note: str = "") -> None:

@@ -16,7 +16,7 @@ from anchorplan.report.page.sheet import MUTED
 class Appendix(Chapters):
     @property
     def parts(self) -> tuple[Callable[[], None], ...]:
-        return self.method, self.zones, self.distribution, self.bound, self.losses, self.settings
+        return self.zones, self.distribution, self.bound, self.losses, self.settings
 
     def method(self) -> None:
         self.pages.turn()

@@ -79,6 +79,9 @@ def setting_rows(plan: Plan, step_m: float, unit: LengthUnit) -> list[tuple[str,
     for surface in ("floor", "ceiling") if plan.reflection_order else ():
         if material := getattr(plan.heights, f"{surface}_material", None):
             rows.append((f"Material of the {surface}", material, _OWN))
+    if plan.other_floors:
+        slab = f"{format_length(plan.storey.slab_thickness_m, unit)} of {plan.storey.slab_material}"
+        rows.append(("Slab under the floor", slab, _OWN))
     if plan.diffuse.samples:
         rows.append(("Scatter: profile", f"{len(plan.diffuse.samples)} samples", _OWN))
     if own := [zone.name for zone in plan.zones if zone.diffuse]:
@@ -123,6 +126,12 @@ def limits_of_model(plan: Plan) -> list[str]:
     if plan.scenario.through_walls:
         limits.append(
             "Loss and delay in walls are engineering approximations from their materials."
+        )
+    if plan.other_floors:
+        limits.append(
+            "An anchor serves another floor by its direct path alone: free through a void, and "
+            "with a slab's loss elsewhere. Reflections stay within a floor. The system is taken to "
+            "know which floor a tag is on, and may use the anchors of any."
         )
     if plan.heights is None:
         limits.append("The plan is flat: anchors and tags are taken to be at one height.")

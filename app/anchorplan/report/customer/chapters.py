@@ -30,58 +30,13 @@ _FEW_AREAS = 16
 _WEAK_SPOT = Symbol("Weak spot", INK, "cross")
 
 
-@dataclass(frozen=True)
-class Chapters:
+@dataclass
+class PlanChapters:
+    """What needs no verdict."""
+
     pages: Pages
-    assessment: Assessment
+    plan: Plan
     unit: LengthUnit
-
-    @property
-    def plan(self) -> Plan:
-        return self.assessment.accuracy.plan
-
-    def areas(self) -> None:
-        """Each area with a requirement, and the rooms too where they are few."""
-        areas = self.assessment.areas
-        shown = [a for a in areas if a.requirement or a is areas[0] or len(areas) <= _FEW_AREAS]
-        if len(shown) < 2:
-            return
-        sizes = (
-            ("Half within", "95 % within")
-            if self.plan.active_site
-            else ("Bound, half", "Bound, 90 %")
-        )
-        header = ("Area", "Result", "Required", "Reached", *sizes, "No fix")
-        rows = [row[:4] + row[5:8] for row in map(words.area_row, shown)]
-        self.headed_table("Results by area", Table(header, rows, range(3, 7), (1,)))
-
-    def weak_spots(self) -> None:
-        assessment = self.assessment
-        found = [
-            (w.spot, words.area_text(w.area_m2), _plain(words.cause_text(w)))
-            for w in assessment.weak_spots
-        ]
-        intro = "The largest patches that miss a requirement, each marked at its worst spot."
-        if assessment.passed:
-            intro += (
-                " A requirement counts all fixes of its area together, and is met despite them."
-            )
-        if not found and (worst := assessment.floor.worst):
-            found = [(worst, "–", _plain(_worst_text(worst)))]
-            lead = "The plan states no" if assessment.passed is None else "No spot misses a"
-            intro = f"{lead} requirement. This is the worst spot."
-        layer = judged_layer(assessment.accuracy)
-        if assessment.passed is not None:
-            layer = status_layer(assessment.accuracy, assessment.status)
-        marks = [Spot(str(n), spot.at, _WEAK_SPOT) for n, (spot, *_) in enumerate(found, 1)]
-        rows = [
-            (str(number), *self.coordinates(self.handed_out(spot.at)), spot.zone or "–", *rest)
-            for number, (spot, *rest) in enumerate(found, 1)
-        ]
-        table = Table(("No.", *self.axes, "Zone", "Area", "Cause"), rows, numbers=(1, 2, 4))
-        panel = replace(self.map_of(layer), spots=marks)
-        self.headed_map("Weak spots", intro, panel, self.pages.table_start(table))
-        self.pages.table(table)
 
     def limits(self) -> None:
         pages = self.pages
@@ -129,6 +84,55 @@ class Chapters:
 
     def length(self, metres: float) -> str:
         return f"{metres:.2f} m" if self.unit == "m" else format_length(metres, self.unit)
+
+
+class Chapters(PlanChapters):
+    def __init__(self, pages: Pages, assessment: Assessment, unit: LengthUnit) -> None:
+        super().__init__(pages, assessment.accuracy.plan, unit)
+        self.assessment = assessment
+
+    def areas(self) -> None:
+        """Each area with a requirement, and the rooms too where they are few."""
+        areas = self.assessment.areas
+        shown = [a for a in areas if a.requirement or a is areas[0] or len(areas) <= _FEW_AREAS]
+        if len(shown) < 2:
+            return
+        sizes = (
+            ("Half within", "95 % within")
+            if self.plan.active_site
+            else ("Bound, half", "Bound, 90 %")
+        )
+        header = ("Area", "Result", "Required", "Reached", *sizes, "No fix")
+        rows = [row[:4] + row[5:8] for row in map(words.area_row, shown)]
+        self.headed_table("Results by area", Table(header, rows, range(3, 7), (1,)))
+
+    def weak_spots(self) -> None:
+        assessment = self.assessment
+        found = [
+            (w.spot, words.area_text(w.area_m2), _plain(words.cause_text(w)))
+            for w in assessment.weak_spots
+        ]
+        intro = "The largest patches that miss a requirement, each marked at its worst spot."
+        if assessment.passed:
+            intro += (
+                " A requirement counts all fixes of its area together, and is met despite them."
+            )
+        if not found and (worst := assessment.floor.worst):
+            found = [(worst, "–", _plain(_worst_text(worst)))]
+            lead = "The plan states no" if assessment.passed is None else "No spot misses a"
+            intro = f"{lead} requirement. This is the worst spot."
+        layer = judged_layer(assessment.accuracy)
+        if assessment.passed is not None:
+            layer = status_layer(assessment.accuracy, assessment.status)
+        marks = [Spot(str(n), spot.at, _WEAK_SPOT) for n, (spot, *_) in enumerate(found, 1)]
+        rows = [
+            (str(number), *self.coordinates(self.handed_out(spot.at)), spot.zone or "–", *rest)
+            for number, (spot, *rest) in enumerate(found, 1)
+        ]
+        table = Table(("No.", *self.axes, "Zone", "Area", "Cause"), rows, numbers=(1, 2, 4))
+        panel = replace(self.map_of(layer), spots=marks)
+        self.headed_map("Weak spots", intro, panel, self.pages.table_start(table))
+        self.pages.table(table)
 
 
 def _plain(cause: str) -> str:

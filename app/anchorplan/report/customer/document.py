@@ -11,14 +11,17 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from anchorplan.jobs import Job
 from anchorplan.network.verdict import judge_network
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
-from anchorplan.planning.requirements import Assessment, assess
+from anchorplan.planning.building import BuildingVerdict, assess_building
+from anchorplan.planning.requirements import Assessment, assess_plan
 from anchorplan.report.customer.appendix import Appendix
-from anchorplan.report.customer.chapters import Chapters
-from anchorplan.report.customer.first_page import first_page
+from anchorplan.report.customer.building_page import building_page
+from anchorplan.report.customer.chapters import Chapters, PlanChapters
+from anchorplan.report.customer.first_page import first_page, floor_verdict
 from anchorplan.report.customer.mounting import write_mounting_table
 from anchorplan.report.customer.mounting_sheet import mounting_sheet
-from anchorplan.report.customer.network_chapters import bill_chapter, network_chapter
+from anchorplan.report.customer.network_chapters import bill_chapter, network_chapter, network_maps
 from anchorplan.report.customer.options import (
     PAPERS_MM,
     TABLE_SUFFIXES,
@@ -30,11 +33,12 @@ from anchorplan.report.customer.pages import Pages
 from anchorplan.report.outputs import write_bytes
 from anchorplan.report.page.fonts import missing_font_notes, printable
 from anchorplan.report.page.sheet import Sheet, drawing
-from anchorplan.solver.engine import Solver
 from anchorplan.solver.scheduling.tiling import require_floor
 
 _PAGE_DPI = 200
-_SOLVED, _ASSESSED, _LAID_OUT = 0.15, 0.4, 0.6
+_ASSESSED, _LAID_OUT = 0.4, 0.6
+# The floor that a chapter is about, if any, and what writes it.
+_Step = tuple[str, Callable[[], None]]
 
 
 @dataclass(frozen=True)
@@ -47,17 +51,17 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
     """The extension chooses the format; that of a spreadsheet gives the mounting sheet alone."""
     kind = path.suffix.lower()
     if kind in TABLE_SUFFIXES:
-        write_mounting_table(plan, path, options.unit)
+        write_mounting_table(plan, path, options.unit, options.all_floors)
         return Written([path], [])
-    solver = Solver()
-    require_floor(plan)
-    accuracy = solver.solve(plan, job=job.part(0, _SOLVED))
-    assessment = assess(accuracy, job.part(_SOLVED, _ASSESSED), options.appendix, solver)
-    title = plan.name.strip() or options.untitled
+    title, judging = plan.name.strip() or options.untitled, job.part(0, _ASSESSED)
+    if plan.other_floors and options.all_floors:
+        lay_out = partial(building_sheets, assess_building(plan, judging, options.appendix))
+    else:
+        require_floor(plan)
+        lay_out = partial(report_sheets, assess_plan(plan, judging, options.appendix))
+        title += f", {plan.storey.name}" * bool(plan.other_floors)
     with drawing():
-        sheets = report_sheets(
-            assessment, title, options, job.part(_ASSESSED, _LAID_OUT, "Laying out")
-        )
+        sheets = lay_out(title, options, job.part(_ASSESSED, _LAID_OUT, "Laying out"))
         writing = job.part(_LAID_OUT, 1, "Writing the pages")
         files = (
             {path: pdf_bytes(sheets, title, writing)}
@@ -75,9 +79,10 @@ def write_report(plan: Plan, path: Path, options: ReportOptions, job: Job) -> Wr
 def report_sheets(
     assessment: Assessment, title: str, options: ReportOptions, job: Job
 ) -> list[Sheet]:
+    """Of one floor."""
     pages = Pages(PAPERS_MM[options.paper])
     plan = assessment.accuracy.plan
-    network = judge_network(plan, options.unit)
+    network = judge_network(plan, options.unit).on_floor(plan)
     chapters = Chapters(pages, assessment, options.unit)
     appendix = Appendix(pages, assessment, options.unit)
     first_page(chapters, title, network)
@@ -86,12 +91,48 @@ def report_sheets(
         chapters.weak_spots,
         chapters.limits,
         partial(network_chapter, chapters, network),
+        partial(network_maps, chapters, network),
         partial(bill_chapter, chapters, network),
         partial(mounting_sheet, chapters, network),
-        *(appendix.parts if options.appendix else ()),
+        *((appendix.method, *appendix.parts) if options.appendix else ()),
     )
-    for number, chapter in enumerate(rest):
-        job.report(number / len(rest))
+    return _laid_out(pages, plan, title, [("", chapter) for chapter in rest], job)
+
+
+def building_sheets(
+    verdict: BuildingVerdict, title: str, options: ReportOptions, job: Job
+) -> list[Sheet]:
+    """The building first, and then each chapter for one floor after the other."""
+    pages, plan, unit = Pages(PAPERS_MM[options.paper]), verdict.plan, options.unit
+    network = judge_network(plan, unit)
+    building_page(pages, verdict, network, title, unit)
+    judged = [Appendix(pages, assessment, unit) for assessment in verdict.floors.values()]
+    whole = PlanChapters(pages, plan, unit)
+    floors = [(PlanChapters(pages, f, unit), network.on_floor(f)) for f in floors_of(plan)]
+    steps: list[_Step] = []
+    for own in judged:
+        parts = partial(_floor_page, own), own.areas, own.weak_spots
+        steps += [(own.plan.storey.name, part) for part in parts]
+    steps += [("", whole.limits), ("", partial(network_chapter, whole, network))]
+    steps += [(own.plan.storey.name, partial(network_maps, own, net)) for own, net in floors]
+    steps.append(("", partial(bill_chapter, whole, network)))
+    steps += [(own.plan.storey.name, partial(mounting_sheet, own, net)) for own, net in floors]
+    if options.appendix and judged:
+        steps.append(("", judged[0].method))
+        steps += [(own.plan.storey.name, part) for own in judged for part in own.parts]
+    return _laid_out(pages, plan, title, steps, job)
+
+
+def _floor_page(chapters: Chapters) -> None:
+    chapters.pages.turn()
+    chapters.pages.heading("Accuracy")
+    floor_verdict(chapters)
+
+
+def _laid_out(pages: Pages, plan: Plan, title: str, steps: list[_Step], job: Job) -> list[Sheet]:
+    for number, (subject, chapter) in enumerate(steps):
+        pages.subject = subject
+        job.report(number / len(steps))
         chapter()
     revision = plan.title_block.revision.strip()
     footer = (f"Anchorplan {version('anchorplan')}", revision and f"Revision {revision}", title)

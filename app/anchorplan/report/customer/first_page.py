@@ -17,6 +17,7 @@ from anchorplan.presentation.layer_image import error_text, judged_layer
 from anchorplan.report.customer.chapters import LEAST_MAP_HEIGHT, Chapters
 from anchorplan.report.customer.pages import BODY, SMALL, Pages
 from anchorplan.report.customer.table import FAIL_COLOUR, PASS_COLOUR
+from anchorplan.report.markings import with_other_floors
 from anchorplan.report.page.fonts import width_of, wrapped
 from anchorplan.report.page.sheet import INK, LEADING, MUTED, TINT, Box
 
@@ -26,17 +27,28 @@ _VERDICT_COLOURS = {
     False: (FAIL_COLOUR, "#fdecea"),
     None: (INK, TINT),
 }
+KIND = "UWB positioning: installation plan"
 _LISTED_MISSES = 3
 _LOGO_SIZE = 130.0, 40.0
 
 
 def first_page(chapters: Chapters, title: str, network: NetworkVerdict) -> None:
-    pages, assessment, plan = chapters.pages, chapters.assessment, chapters.plan
-    title_block(pages, plan, "UWB positioning: installation plan", title)
-    verdict_box(pages, assessment.passed, words.verdict_line(assessment), _details(assessment))
+    title_block(chapters.pages, chapters.plan, KIND, title)
+    floor_verdict(chapters, network)
+    notes(chapters.pages, chapters.plan)
+
+
+def network_box(pages: Pages, network: NetworkVerdict) -> None:
     if network.passed is False:
         faults = [f.text for part in network.parts.values() for f in part.findings if f.fails]
         verdict_box(pages, False, "The network does not work as planned.", faults[:_LISTED_MISSES])
+
+
+def floor_verdict(chapters: Chapters, network: NetworkVerdict | None = None) -> None:
+    pages, assessment = chapters.pages, chapters.assessment
+    verdict_box(pages, assessment.passed, words.verdict_line(assessment), _details(assessment))
+    if network:
+        network_box(pages, network)
     _key_figures(pages, assessment)
     note = (
         "The map shows the distance that 95 % of the fixes at each spot are expected to stay "
@@ -44,10 +56,15 @@ def first_page(chapters: Chapters, title: str, network: NetworkVerdict) -> None:
         if assessment.floor.on_site
         else "The map shows the bound (PEB): the least error that noise allows at each spot."
     )
-    panel = chapters.map_of(judged_layer(assessment.accuracy))
+    panel = with_other_floors(
+        chapters.map_of(judged_layer(assessment.accuracy)), assessment.wrong_floor
+    )
     room = max(pages.free.height - pages.paragraph_height(note, SMALL) - 8, LEAST_MAP_HEIGHT)
     pages.panel(panel, min(pages.panel_height(panel, 1), room))
     pages.paragraph(note, SMALL, MUTED)
+
+
+def notes(pages: Pages, plan: Plan) -> None:
     if plan.notes.strip():
         pages.heading("Notes", followed_by=30)
         pages.paragraph(plan.notes.strip())
@@ -76,21 +93,29 @@ def _details(assessment: Assessment) -> list[str]:
     if more := len(assessment.missed[_LISTED_MISSES:]):
         details.append(f"And {more} more: see the results by area.")
     if plan.site and floor.expected_95_m and np.isfinite(floor.expected_95_m):
+        others = len(assessment.wrong_floor.heard)
+        helped = f", and {others} on other floors" * bool(others)
         care = " and calibrated" * (plan.site.installation == "calibrated")
         details.append(
             f"A fix is one position of a tag. With {counted(len(plan.active_anchors), 'anchor')} "
-            f"mounted as planned{care}, expect half of the fixes within "
+            f"mounted as planned{care}{helped}, expect half of the fixes within "
             f"{error_text(floor.expected_50_m or 0)} of the true spot, and 95 of 100 within "
             f"{error_text(floor.expected_95_m)}. This is a prediction, to be confirmed on site."
         )
+    details += conditions(plan, assessment.passed, "the whole floor")
+    return details + words.caution_lines(assessment)
+
+
+def conditions(plan: Plan, passed: bool | None, judged: str) -> list[str]:
+    details = []
     if most := plan.radio.max_anchors:
         details.append(f"The system must use only the {most} strongest anchors for each fix.")
     if plan.requirement:
-        required = words.requirement_text(plan.requirement, floor.on_site)
-        details.append(f"Required of the whole floor: {required}.")
-    if assessment.passed is not None:
+        required = words.requirement_text(plan.requirement, bool(plan.active_site))
+        details.append(f"Required of {judged}: {required}.")
+    if passed is not None:
         details += filter(None, [words.basis_line(plan)])
-    return details + words.caution_lines(assessment)
+    return details
 
 
 def verdict_box(pages: Pages, passed: bool | None, headline: str, details: list[str]) -> None:

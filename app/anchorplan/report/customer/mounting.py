@@ -7,6 +7,7 @@ from anchorplan.geometry.misplaced import misplaced
 from anchorplan.network.cables import Run
 from anchorplan.network.mounts import mounts_of, rooms_of
 from anchorplan.network.verdict import NetworkVerdict, judge_network
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT
 from anchorplan.plan.edits.identities import details_table
@@ -64,14 +65,17 @@ def fittings_of(network: NetworkVerdict) -> list[Fitting]:
     return [fitting(anchor) for anchor in plan.active_anchors]
 
 
-def write_mounting_table(plan: Plan, path: PathLike, unit: LengthUnit) -> None:
+def write_mounting_table(
+    plan: Plan, path: PathLike, unit: LengthUnit, all_floors: bool = True
+) -> None:
     """The mounting sheet for a spreadsheet."""
 
     def number(metres: float | None) -> float | None:
         return None if metres is None else round(metres / METRES_PER_UNIT[unit], 3)
 
-    def cells(fitting: Fitting, details: dict[str, str]) -> dict[str, object]:
+    def cells(floor: Plan, fitting: Fitting, details: dict[str, str]) -> dict[str, object]:
         row: dict[str, object] = {"anchor": fitting.anchor.name}
+        row |= {"floor": floor.storey.name} if floor.other_floors else {}
         places = zip(("x", "y", "height"), (*fitting.position, fitting.height_m), strict=True)
         row |= {f"{key}_{unit}": number(metres) for key, metres in places}
         for n, tape in enumerate((*fitting.tapes, None, None)[:2], 1):
@@ -83,9 +87,11 @@ def write_mounting_table(plan: Plan, path: PathLike, unit: LengthUnit) -> None:
             row[f"cable_{unit}"] = round(run.length_m / METRES_PER_UNIT[unit], 1)
         return row | {heading: text for heading, text in details.items() if not row.get(heading)}
 
-    headings, details = details_table(plan.active_anchors)
+    network, floors = judge_network(plan), floors_of(plan) if all_floors else [plan]
+    fittings = [(floor, each) for floor in floors for each in fittings_of(network.on_floor(floor))]
+    headings, details = details_table([fitting.anchor for _, fitting in fittings])
     rows = [
-        cells(fitting, dict(zip(headings, own, strict=True)))
-        for fitting, own in zip(fittings_of(judge_network(plan)), details, strict=True)
+        cells(*fitting, dict(zip(headings, own, strict=True)))
+        for fitting, own in zip(fittings, details, strict=True)
     ]
     write_table(path, list(rows[0]) if rows else ["anchor"], [list(row.values()) for row in rows])

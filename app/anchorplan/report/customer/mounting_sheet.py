@@ -13,7 +13,7 @@ from anchorplan.plan.drawing import box_around
 from anchorplan.plan.lengths import format_length
 from anchorplan.plan.values import Point
 from anchorplan.presentation.plan_colours import ANCHOR_COLOUR, WALL_COLOURS, wall_style
-from anchorplan.report.customer.chapters import Chapters
+from anchorplan.report.customer.chapters import PlanChapters
 from anchorplan.report.customer.mounting import Fitting, fittings_of
 from anchorplan.report.customer.network_chapters import bare_map, switch_spots
 from anchorplan.report.customer.table import FAIL_COLOUR
@@ -36,7 +36,7 @@ _TEXT = 8.0
 _LEAST_VIEW_M = 4.0
 
 
-def mounting_sheet(chapters: Chapters, network: NetworkVerdict) -> None:
+def mounting_sheet(chapters: PlanChapters, network: NetworkVerdict) -> None:
     """On pages of its own, so that it can go on site alone."""
     pages, fittings = chapters.pages, fittings_of(network)
     if not fittings:
@@ -50,7 +50,7 @@ def mounting_sheet(chapters: Chapters, network: NetworkVerdict) -> None:
 
 
 class _Cards:
-    def __init__(self, chapters: Chapters) -> None:
+    def __init__(self, chapters: PlanChapters) -> None:
         self._chapters, plan = chapters, chapters.plan
         self._ends = wall_ends(plan.walls)
         self._tree = shapely.STRtree(shapely.linestrings(self._ends))

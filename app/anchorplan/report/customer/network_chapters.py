@@ -8,15 +8,17 @@ from anchorplan.network.air_time import traffic_rows
 from anchorplan.network.bill import bill_header, bill_of, bill_rows
 from anchorplan.network.findings import duplicate_ids
 from anchorplan.network.verdict import NetworkVerdict, result_word
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
 from anchorplan.presentation import plan_colours as colours
-from anchorplan.report.customer.chapters import Chapters
+from anchorplan.report.customer.chapters import PlanChapters
 from anchorplan.report.customer.table import Table
 from anchorplan.report.map_panel import MapPanel, Marking
 from anchorplan.report.page.legends import Symbol
 from anchorplan.report.page.plan_drawing import Spot
 
 _SWITCH = Symbol("Switch", colours.SWITCH_COLOUR, "diamond")
+_RISER = Symbol("Riser to another floor", colours.SWITCH_COLOUR, "ring")
 _ROLES = {
     "master": Symbol("Master", colours.domain_colour(1), "diamond"),
     "relay": Symbol("Relay", colours.domain_colour(1), "ring"),
@@ -25,8 +27,8 @@ _UNSYNCHRONISED = Symbol("Not synchronised", "#000000", "cross")
 _LISTED_FINDINGS = 12
 
 
-def network_chapter(chapters: Chapters, network: NetworkVerdict) -> None:
-    if not network.plan.active_anchors:
+def network_chapter(chapters: PlanChapters, network: NetworkVerdict) -> None:
+    if not any(anchor.enabled for anchor in network.plan.building_anchors):
         return
     rows = []
     for name, part in network.parts.items():
@@ -37,25 +39,43 @@ def network_chapter(chapters: Chapters, network: NetworkVerdict) -> None:
         if part is network.air_time and (traffic := network.air_time.traffic):
             said[:0] = map(": ".join, traffic_rows(network.plan, traffic))
         rows.append((name, result_word(part), "\n".join([part.summary, *said])))
-    note = " ".join(finding.text for finding in duplicate_ids(network.plan.anchors))
+    note = " ".join(finding.text for finding in duplicate_ids(network.plan.building_anchors))
     chapters.headed_table("The network", Table(("Part", "Result", ""), rows, (), (1,), note))
+
+
+def network_maps(chapters: PlanChapters, network: NetworkVerdict) -> None:
+    """Of one floor."""
     if network.synchronisation.clocks:
         intro = "Each line carries the time from a master, through relays, to an anchor."
         chapters.headed_map("Keeping time", intro, _time_map(chapters, network), 1)
-    if network.cables.runs:
+    if network.cables.runs or network.cables.loads:
         _cables(chapters, network)
 
 
-def bill_chapter(chapters: Chapters, network: NetworkVerdict) -> None:
+def bill_chapter(chapters: PlanChapters, network: NetworkVerdict) -> None:
     plan = network.plan
     if rows := bill_rows(bill_of(plan, network.cables)):
-        spare = ", ".join(anchor.name for anchor in plan.anchors if not anchor.enabled)
+        spare = ", ".join(anchor.name for anchor in plan.building_anchors if not anchor.enabled)
         note = spare and f"Switched off and not counted: {spare}."
         table = Table(bill_header(plan), rows, numbers=(1, 2, 3), note=note)
         chapters.headed_table("Bill of materials", table)
+    if rows and plan.other_floors:
+        floors = [network.on_floor(floor) for floor in reversed(floors_of(plan))]
+        counts = [
+            (
+                own.plan.storey.name,
+                str(len(own.plan.active_anchors)),
+                str(len(own.plan.switches)),
+                f"{sum(run.length_m for run in own.cables.runs):,.0f} m"
+                if own.cables.runs
+                else "–",
+            )
+            for own in floors
+        ]
+        chapters.pages.table(Table(("Floor", "Anchors", "Switches", "Cable"), counts, (1, 2, 3)))
 
 
-def bare_map(chapters: Chapters) -> MapPanel:
+def bare_map(chapters: PlanChapters) -> MapPanel:
     """The building and the anchors to mount, without the outlines of areas."""
     plan = chapters.plan
     shaping = tuple(zone for zone in plan.zones if zone.kind != "area")
@@ -67,12 +87,16 @@ def switch_spots(plan: Plan) -> list[Spot]:
     return [Spot(s.name, s.position, _SWITCH, _SWITCH.colour) for s in plan.switches]
 
 
-def _time_map(chapters: Chapters, network: NetworkVerdict) -> MapPanel:
+def _time_map(chapters: PlanChapters, network: NetworkVerdict) -> MapPanel:
     sync, lines = network.synchronisation, dict[Symbol, list[np.ndarray]]()
     for clock in sync.clocks:
         colour = colours.domain_colour(clock.domain)
         label = f"Time domain {clock.domain}{', blocked link' * clock.blocked}"
-        if clock.source:
+        if clock.source and clock.from_other_floor:
+            link = np.array([clock.source.position, clock.anchor.position])
+            symbol = Symbol(f"Time domain {clock.domain}, from another floor", colour, "dotted")
+            lines.setdefault(symbol, []).append(link)
+        elif clock.source:
             link = np.array([clock.source.position, clock.anchor.position])
             lines.setdefault(
                 Symbol(label, colour, "dashed" if clock.blocked else "line"), []
@@ -84,7 +108,7 @@ def _time_map(chapters: Chapters, network: NetworkVerdict) -> MapPanel:
     )
 
 
-def _cables(chapters: Chapters, network: NetworkVerdict) -> None:
+def _cables(chapters: PlanChapters, network: NetworkVerdict) -> None:
     plan, runs = network.plan, network.cables.runs
     trays = [np.array(tray.points) for tray in plan.trays]
     markings = [
@@ -108,5 +132,10 @@ def _cables(chapters: Chapters, network: NetworkVerdict) -> None:
     table = Table(("Switch", *chapters.axes, "Height", "Ports", "Power"), rows, range(1, 6))
     intro = "Runs follow the trays, else the walls. Their lengths include rises, drops and slack."
     panel = replace(bare_map(chapters), markings=markings, spots=switch_spots(plan))
+    risers = {run.switch for run in runs} - set(plan.switches)
+    named = sorted(risers, key=lambda switch: switch.name)
+    panel = replace(
+        panel, spots=[*panel.spots, *(Spot(f"To {s.name}", s.position, _RISER) for s in named)]
+    )
     chapters.headed_map("Cables", intro, panel, chapters.pages.table_start(table))
     chapters.pages.table(table)

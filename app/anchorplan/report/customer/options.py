@@ -13,12 +13,16 @@ TABLE_SUFFIXES = (".xlsx", ".csv")
 
 @dataclass(frozen=True)
 class ReportOptions:
-    """`untitled` heads the report of a plan that has no name."""
+    """`untitled` heads the report of a plan that has no name.
+
+    Without `all_floors`, the report is of the floor on show.
+    """
 
     paper: str = "a4"
     unit: LengthUnit = "m"
     untitled: str = "Untitled plan"
     appendix: bool = False
+    all_floors: bool = True
 
 
 def page_path(path: Path, number: int, count: int) -> Path:

@@ -23,6 +23,8 @@ class Pages:
         self._size = [side * POINTS_PER_MM for side in size_mm]
         self._body = Box(0, 0, *self._size).inset(*[_MARGIN] * 4)
         self._top = 0.0
+        # Follows each heading, such as the name of the floor that it is about.
+        self.subject = ""
         self.turn()
 
     @property
@@ -55,7 +57,10 @@ class Pages:
             self._top += _SPACE
         self.keep(_HEADING * LEADING + 2 + _SPACE + followed_by)
         box = self.take(_HEADING * LEADING + 2)
-        self.sheet.paragraph(box, text, _HEADING, bold=True)
+        line, *cut = wrapped(
+            ": ".join(filter(None, (text, self.subject))), box.width - 16, _HEADING, True
+        )
+        self.sheet.paragraph(box, line + "…" * bool(cut), _HEADING, bold=True)
         self.sheet.rule(box.left, box.right, box.bottom)
 
     def paragraph(

@@ -36,6 +36,7 @@ _ANCHOR = Symbol("Anchor", ANCHOR_COLOUR, "disc")
 _ANCHOR_OFF = Symbol("Anchor, switched off", MUTED, "ring")
 _AGENT = Symbol("Resting tag", AGENT_COLOUR, "diamond")
 _ZONE = Symbol("Zone", ZONE_COLOURS["area"], "dashed")
+_VOID = Symbol("Void", ZONE_COLOURS["void"], "dotted")
 _WIDEST_NAME = 110.0
 _MANY_NAMES = 40
 _UNDERLAY_PX = 2400
@@ -93,7 +94,8 @@ def zone_spots(plan: Plan) -> list[Spot]:
 def plan_symbols(plan: Plan) -> list[Symbol]:
     styles = set(map(wall_style, plan.walls)) - {"wall"}
     symbols = [symbol for style, symbol in _WALL_SYMBOLS.items() if style in styles]
-    return symbols + [_ZONE] * any(zone.kind == "area" for zone in plan.zones)
+    kinds = {zone.kind for zone in plan.zones}
+    return symbols + [_ZONE] * ("area" in kinds) + [_VOID] * ("void" in kinds)
 
 
 def draw_underlay(sheet: Sheet, project: Projection, underlay: Underlay) -> None:
@@ -126,10 +128,11 @@ def draw_walls(sheet: Sheet, project: Projection, plan: Plan) -> None:
 
 
 def draw_zones(sheet: Sheet, project: Projection, plan: Plan) -> None:
-    areas = (zone for zone in plan.zones if zone.kind == "area")
-    rings = [project(ring) for zone in areas for ring in rings_of(zone_shape(zone))]
-    sheet.lines(rings, "white", 1.5, alpha=0.7)
-    draw_strokes(sheet, rings, _ZONE, 0.8)
+    for kind, symbol, width in (("area", _ZONE, 0.8), ("void", _VOID, 1.2)):
+        zones = (zone for zone in plan.zones if zone.kind == kind)
+        rings = [project(ring) for zone in zones for ring in rings_of(zone_shape(zone))]
+        sheet.lines(rings, "white", 1.5, alpha=0.7)
+        draw_strokes(sheet, rings, symbol, width)
 
 
 def draw_spots(

@@ -1,0 +1,26 @@
+"""The `--floor` option of the commands that read a plan."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from anchorplan.plan.document import Plan
+
+
+def add_floor_option(
+    parser: argparse.ArgumentParser, usual: str = "the ground floor", all_floors: str = ""
+) -> None:
+    """With `all_floors`, which is its help, there is that option too."""
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--floor", metavar="NAME", help=f"of a building; default: {usual}")
+    if all_floors:
+        choice.add_argument("--all-floors", action="store_true", help=all_floors)
+
+
+def load_floor(options: argparse.Namespace) -> "Plan":
+    """The plan at `options.plan`, showing the floor that was asked for."""
+    from anchorplan.plan.building.floors import on_floor
+    from anchorplan.plan.file import load
+
+    plan = load(options.plan)
+    return plan if options.floor is None else on_floor(plan, options.floor)
