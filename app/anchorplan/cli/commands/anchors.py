@@ -28,7 +28,10 @@ def _run(options: argparse.Namespace) -> None:
     from anchorplan.formats.anchor_lists import read_anchor_list, with_listed_anchors
     from anchorplan.plan.file import save
 
-    before, anchors = load_floor(options), read_anchor_list(options.list)
+    before = load_floor(options)
+    anchors = read_anchor_list(
+        options.list, before.storey.name if before.other_floors else options.floor
+    )
     plan, account, warnings = with_listed_anchors(before, anchors, chosen_frame(options, before))
     save(plan, options.output)
     for warning in warnings:

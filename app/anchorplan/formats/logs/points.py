@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from anchorplan.formats.logs.columns import SPOT
-from anchorplan.formats.tables import Column, TableAccount, read_table, write_table
+from anchorplan.formats.storeys import same_storey
+from anchorplan.formats.tables import FLOOR, Column, TableAccount, read_table, write_table
+from anchorplan.formats.tables.account import on_floor
 from anchorplan.formats.tables.lengths import (
     LENGTH_UNITS,
     fitting_unit,
@@ -17,7 +19,6 @@ from anchorplan.formats.tables.lengths import (
 )
 from anchorplan.formats.tables.sheets import RowLimit
 from anchorplan.plan.acceptance import MAX_POINTS, PointKind, TestPoint
-from anchorplan.plan.building.floors import on_floor
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import as_point
@@ -30,15 +31,18 @@ _COLUMNS = (
     Column("y", ("north", "northing", "Hochwert"), like=r"\by\b", units=LENGTH_UNITS),
     Column("z", ("height", "h", "Höhe"), False, r"\bz\b|height", units=LENGTH_UNITS),
     Column("kind", required=False, text=True),
-    Column("floor", ("storey", "level", "Geschoss", "Etage"), required=False, text=True),
 )
 _KINDS: dict[str, PointKind] = {"zone": "zone", "weak": "weak"}
 
 
 def read_points(path: PathLike, plan: Plan) -> tuple[Sequence[TestPoint], TableAccount]:
-    """In a building, the rows that name another floor are left to that floor."""
+    """In a building, a list that names floors gives the points of the one on show, if any."""
     limit = RowLimit(MAX_POINTS, f"{MAX_POINTS:,} test points")
-    table = read_table(path, _COLUMNS, identity=("spot",), limit=limit)
+    floor, columns = plan.storey.name, (*_COLUMNS, *[FLOOR] * bool(plan.other_floors))
+    table = read_table(on_floor(path, floor), columns, identity=("spot",), limit=limit)
+    listed = table.floor or table.text(table.rows[0], FLOOR.key)
+    if listed and not same_storey([listed], floor):
+        return [], table.account()
     table = with_grouped_thousands(table, "xy", "z")
     spans = np.ptp([[length(table, row, a)[0] or 0 for a in "xy"] for row in table.rows], axis=0)
     across_m = np.ptp(np.reshape(plan_bounds(plan) or (0, 0, 100, 100), (2, 2)), axis=0).max()
@@ -48,9 +52,6 @@ def read_points(path: PathLike, plan: Plan) -> tuple[Sequence[TestPoint], TableA
         units["z"] = fitting_unit(heights, (units["x"], "m", "cm", "mm"), 0.05, 20)
     points: dict[str, TestPoint] = {}
     for row in table.rows:
-        floor = table.text(row, "floor")
-        if floor and plan.other_floors and on_floor(plan, floor).storey != plan.storey:
-            continue
         name, has_height = table.text(row, "spot"), length(table, row, "z")[0] is not None
         if not name or name in points:
             raise table.error(row, f'"{name}" is there twice.' if name else "the spot has no name.")

@@ -86,7 +86,7 @@ def paint_zones(painter: QPainter, view: Viewport) -> None:
     for zone in view.plan.zones:
         path = _zone_path(zone, view)
         colour = QColor(ZONE_COLOURS.get(zone.kind, colours().faint))
-        if zone.kind in ("exclude", "keep-out", "mount"):
+        if zone.kind in ("exclude", "keep-out", "mount", "void"):
             painter.fillPath(path, QBrush(faded(colour, 0.55), Qt.BrushStyle.BDiagPattern))
         if zone.kind != "exclude":
             painter.strokePath(path, pen(faded(colours().paper, 0.7), 3))

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from anchorplan.plan.building.floors import on_floor
+from anchorplan.plan.building.storey import OtherFloor
 from anchorplan.plan.cells import cells_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import KINDS, Ref, items_of
@@ -21,6 +23,9 @@ class _Step:
 
     label: str
     plan: Plan
+    edition: Plan
+    # The state on the other side of the change, showing the floor where that was made.
+    beyond: Plan
     selection: frozenset[Ref]
     # The path, the saved plan and the fingerprint, where the change began another file.
     file: tuple[Path | None, Plan | None, bytes | None] | None = None
@@ -30,17 +35,19 @@ class Document(QObject):
     """`settled` is the plan between gestures; `plan` also shows the gesture in hand.
 
     `fingerprint` is that of the file at `path` when it was last read or written here.
+    `edition` is the plan as it was last edited, and stays while another floor is shown.
     """
 
     plan_changed = Signal()
     settled_changed = Signal()
     loaded = Signal()
+    floor_changed = Signal()
     selection_changed = Signal()
     state_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.plan = self.settled = Plan()
+        self.plan = self.settled = self.edition = Plan()
         self.path: Path | None = None
         self.fingerprint: bytes | None = None
         self.selection: frozenset[Ref] = frozenset()
@@ -56,7 +63,7 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return self.settled is not self._saved
+        return self.edition is not self._saved
 
     @property
     def title(self) -> str:
@@ -86,11 +93,11 @@ class Document(QObject):
 
     def start_anew(self, plan: Plan, label: str) -> None:
         """An unsaved plan in place of the open one, which one undo step brings back."""
-        self._redo = [_Step(label, plan, frozenset(), (None, None, None))]
+        self._redo = [_Step(label, plan, plan, self.settled, frozenset(), (None, None, None))]
         self.redo()
 
     def mark_saved(self, path: Path, fingerprint: bytes | None) -> None:
-        self.path, self._saved, self.fingerprint = path, self.settled, fingerprint
+        self.path, self._saved, self.fingerprint = path, self.edition, fingerprint
         self.state_changed.emit()
 
     def apply(
@@ -108,11 +115,18 @@ class Document(QObject):
         if not self.may_become(plan):
             self.cancel_preview()
             return
-        if not (merge and self.undo_label == label):
-            self._undo.append(_Step(label, self.settled, self.selection))
+        if merge and self.undo_label == label and self.settled is self.edition:
+            self._undo[-1] = replace(self._undo[-1], beyond=plan)
+        else:
+            self._undo.append(_Step(label, self.settled, self.edition, plan, self.selection))
             del self._undo[:-MAX_UNDO_STEPS]
         self._redo.clear()
         self._settle(plan, self.selection if select is None else select)
+
+    def show_floor(self, name: str) -> None:
+        """This is no edit."""
+        if name != self.settled.storey.name and self.may_become(None):
+            self._settle(on_floor(self.settled, name), (), edition=self.edition)
 
     def preview(self, plan: Plan) -> None:
         if plan is not self.plan:
@@ -130,11 +144,13 @@ class Document(QObject):
 
     def rewind(self, plan: Plan) -> None:
         """Return to this earlier state, and forget the steps since."""
+        edition = self.edition
         if plan is not self.settled:
             steps = [index for index, step in enumerate(self._undo) if step.plan is plan]
+            edition = self._undo[max(steps)].edition if steps else plan
             del self._undo[max(steps, default=len(self._undo)) :]
         self._redo.clear()
-        self._settle(plan, self.selection)
+        self._settle(plan, self.selection, edition=edition)
 
     def select(self, refs: Iterable[Ref]) -> None:
         selection = frozenset(refs)
@@ -147,19 +163,30 @@ class Document(QObject):
         if source and self.may_become(source[-1].plan) and source:
             step = source.pop()
             file = step.file and (self.path, self._saved, self.fingerprint)
-            target.append(_Step(step.label, self.settled, self.selection, file))
+            target.append(
+                _Step(step.label, step.beyond, self.edition, step.plan, self.selection, file)
+            )
             if step.file:
                 self.path, self._saved, self.fingerprint = step.file
-            self._settle(step.plan, step.selection, loaded=bool(step.file))
+            self._settle(step.plan, step.selection, bool(step.file), step.edition)
 
-    def _settle(self, plan: Plan, selection: Iterable[Ref], loaded: bool = False) -> None:
+    def _settle(
+        self,
+        plan: Plan,
+        selection: Iterable[Ref],
+        loaded: bool = False,
+        edition: Plan | None = None,
+    ) -> None:
         wanted, before = set(selection), self.selection
-        self.plan = self.settled = plan
+        other_floor = plan.storey.name != self.settled.storey.name
+        self.plan, self.settled, self.edition = plan, plan, edition or plan
         self.selection = frozenset(
             Ref(kind, item.name) for kind in KINDS for item in items_of(plan, wanted, [kind])
         )
         if loaded:
             self.loaded.emit()
+        elif other_floor:
+            self.floor_changed.emit()
         self.plan_changed.emit()
         self.settled_changed.emit()
         self.state_changed.emit()
@@ -174,5 +201,18 @@ def _validate_change(before: Plan, after: Plan) -> None:
         touched = replace(touched, drawing=None)
     if all(getattr(after, key) is getattr(before, key) for key in ("walls", "materials", "zones")):
         touched = replace(touched, walls=())
+    if after.other_floors is before.other_floors and after.materials is before.materials:
+        touched = replace(touched, other_floors=tuple(map(_named_parts, after.other_floors)))
     validate(touched)
     cells_of(after)
+
+
+def _named_parts(floor: OtherFloor) -> OtherFloor:
+    """What an edit on another floor can clash with."""
+    return OtherFloor(
+        storey=floor.storey,
+        ceiling_m=floor.ceiling_m,
+        anchor_m=floor.anchor_m,
+        anchors=floor.anchors,
+        switches=floor.switches,
+    )

@@ -29,6 +29,7 @@ class Inspected(QObject):
         self.contours = self.ellipses = False
         self.magnification: float | None = None
         document.loaded.connect(self.unpin)
+        document.floor_changed.connect(self.unpin)
 
     def set(self, **values: Any) -> None:
         news = [name for name, value in values.items() if getattr(self, name) != value]

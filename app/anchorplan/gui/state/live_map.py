@@ -79,6 +79,7 @@ class LiveMap(QObject):
         self._stand_in = StandIn(document, tasks, f"{key} stand-in")
         self._stand_in.made.connect(self._show_meanwhile)
         document.loaded.connect(self._forget)
+        document.floor_changed.connect(self._forget)
         document.plan_changed.connect(self._request)
 
     @property

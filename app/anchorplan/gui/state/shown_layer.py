@@ -121,6 +121,7 @@ class ShownLayer(QObject):
             self.live.failed.connect(self._clear),
             self.live.document.settled_changed.connect(self._follow_plan),
             self.live.document.loaded.connect(self._start_over),
+            self.live.document.floor_changed.connect(self._clear),
         ]
 
     def _sharing(self) -> list["ShownLayer"]:

@@ -24,6 +24,7 @@ class SideBySide(QObject):
         self.live = LiveMap(self._other, tasks, "second map")
         self.shown = ShownLayer(self.live, tasks, "second layer")
         first.live.document.loaded.connect(self.close)
+        first.live.document.floor_changed.connect(self.close)
         first.live.document.settled_changed.connect(self._follow_layout)
 
     def open(self, subject: str | Plan | None = None) -> None:

@@ -17,6 +17,7 @@ ZONE_KINDS = {
     "aisle": "Aisle or corridor",
     "exclude": "Solid (no floor)",
     "floor": "Floor",
+    "void": "Void (open to below)",
     "mount": "Anchors may go here",
     "keep-out": "No anchors here",
 }

@@ -12,11 +12,12 @@ from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_unit, preferences
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField, NumberField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, confirmed_matches, filled
-from anchorplan.gui.widgets.messages import ask_open_path, ask_open_paths, ask_save_path
+from anchorplan.gui.widgets.messages import ask, ask_open_path, ask_open_paths, ask_save_path
 from anchorplan.gui.widgets.parts import TABLE_FILTERS
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
 from anchorplan.measured.acceptance import proposal
+from anchorplan.measured.acceptance.building import compare_building
 from anchorplan.measured.acceptance.comparison import compare
 from anchorplan.plan.acceptance import TestPoint
 from anchorplan.plan.document import Plan
@@ -130,7 +131,9 @@ def match_names(context: Context) -> None:
 def _matched(context: Context, plan: Plan, only_unsettled: bool) -> Plan | None:
     """Nothing is guessed: a wrong match would give a plausible, wrong result."""
     devices, spots = edits.anchors_of_devices(plan), edits.points_of_spots(plan)
-    anchors = {a.name: a.name + f" ({a.device_id})" * bool(a.device_id) for a in plan.anchors}
+    anchors = {
+        a.name: a.name + f" ({a.device_id})" * bool(a.device_id) for a in plan.building_anchors
+    }
     points = {point.name: point.name for point in plan.acceptance.points}
 
     def fields(found: Mapping[str, str | None], choices: dict[Any, str]) -> dict[str, ChoiceField]:
@@ -164,13 +167,24 @@ def write_sheet(context: Context) -> None:
 
 def write_report(context: Context) -> None:
     def write(plan: Plan, path: Path, options: ReportOptions, job: Job) -> list[str]:
-        from anchorplan.report.acceptance.document import write_acceptance_report
+        from anchorplan.report.acceptance.document import (
+            write_acceptance_report,
+            write_building_acceptance,
+        )
 
+        if answer == "All floors":
+            building = compare_building(plan, job.part(0, 0.6))
+            return write_building_acceptance(building, path, options, job.part(0.6, 1))
         return write_acceptance_report(
             compare(plan, job.part(0, 0.6)), path, options, job.part(0.6, 1)
         )
 
-    _write(context, "Acceptance report", write)
+    answer = ""
+    if any(other.acceptance.logs for other in context.document.settled.other_floors):
+        question = "Other floors have measurements too. What is the report to cover?"
+        answer = ask(context.parent, question, "All floors", other="This floor")
+    if answer != "Cancel":
+        _write(context, "Acceptance report", write)
 
 
 def _write(context: Context, title: str, write: Callable[..., list[str]]) -> None:

@@ -85,6 +85,7 @@ class SurveyPage(Page):
         self.add("Apply", "check", "Move the anchors to where they were found.", self._apply)
         self.table.ticked.connect(self._tick)
         self.document.loaded.connect(self._ticks.clear)
+        self.document.floor_changed.connect(self._ticks.clear)
         self.lay_out((self.table, 62), (self.notes, 38))
 
     def refresh(self, plan: Plan) -> None:

@@ -80,6 +80,8 @@ def ask_and_write_report(context: Context) -> None:
     revision, logo = filled(TextField(), block.revision), _LogoField(block.logo_base64)
     extent = filled(ChoiceField(_EXTENTS), get("report/appendix", False))
     fields = {"Project": name, "Customer": customer, "Author": author, "Revision": revision}
+    floors = ChoiceField({True: "The whole building", False: document.settled.storey.name})
+    fields |= {"Floors": floors} if document.settled.other_floors else {}
     fields |= {"Logo": logo, "Paper": paper, "Contents": extent, "Format": form, "": then_open}
     dialog = FieldsDialog(context.parent, "Report", fields, _NOTE)
     dialog.setMinimumWidth(440)
@@ -87,7 +89,9 @@ def ask_and_write_report(context: Context) -> None:
         return
     plan = replace(document.settled, name=name.value(), customer=customer.value())
     plan = replace(plan, title_block=TitleBlock(author.value(), revision.value(), logo.picture))
-    options = ReportOptions(paper.value() or "a4", length_unit(), document.title, extent.value())
+    options = ReportOptions(
+        paper.value() or "a4", length_unit(), document.title, extent.value(), floors.value()
+    )
     preferences().set("report/appendix", options.appendix)
     opening, filters = then_open.value(), form.value()
     preferences().set("report/paper", options.paper)

@@ -10,7 +10,8 @@ from anchorplan.gui.state.preferences import length_text
 from anchorplan.gui.tools.chain import ChainTool
 from anchorplan.gui.widgets.fields import LengthField, NumberField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.plan.edits.reframing import reframed, scale_between
+from anchorplan.gui.widgets.messages import ask
+from anchorplan.plan.edits.reframing import floor_reframed, reframed, scale_between
 from anchorplan.plan.values import MAX_EXTENT_M, Point
 
 
@@ -25,7 +26,16 @@ def ask_scale(parent: QWidget, first: Point, second: Point, note: str = "") -> f
 
 def _reframe(context: Context, step: str, **change: Any) -> None:
     context.canvas.set_tool(None)
-    context.document.apply(reframed(context.document.settled, **change), step)
+    plan, answer = context.document.settled, "All floors"
+    if plan.other_floors:
+        question = (
+            f"{step}: for all floors, or for this one alone, which then moves against the others?"
+        )
+        answer = ask(context.parent, question, "All floors", other="This floor")
+    if answer == "Cancel":
+        return
+    move = reframed if answer == "All floors" else floor_reframed
+    context.document.apply(move(plan, **change), step)
     context.canvas.fit()
 
 

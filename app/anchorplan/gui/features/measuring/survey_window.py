@@ -46,6 +46,7 @@ class SurveyWindow(QDialog):
         self._show(analysis)
         context.document.settled_changed.connect(self._follow_plan)
         context.document.loaded.connect(self.close)
+        context.document.floor_changed.connect(self.close)
         context.closing.connect(self.close)
 
     def _lay_out(self) -> None:

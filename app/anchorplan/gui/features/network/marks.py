@@ -41,6 +41,7 @@ class NetworkMarks(QObject):
             lambda on: (hidden.difference_update if on else hidden.update)(_KINDS),
         )
         context.document.loaded.connect(lambda: self._take(None))
+        context.document.floor_changed.connect(lambda: self._take(None))
         context.document.settled_changed.connect(self._judge)
         preferences().changed.connect(self._follow_units)
         context.docks[PANEL].watch(self._judge)
@@ -73,8 +74,9 @@ class NetworkMarks(QObject):
     def _paint_lines(self, painter: QPainter, view: Viewport) -> None:
         if self.verdict is None:
             return
-        runs = self.verdict.cables.runs if "cables" in self.shown else ()
-        clocks = self.verdict.synchronisation.clocks if "time" in self.shown else ()
+        own = self.verdict.on_floor(self.verdict.plan)
+        runs = own.cables.runs if "cables" in self.shown else ()
+        clocks = own.synchronisation.clocks if "time" in self.shown else ()
         lines = [
             (
                 view.polygon(run.route),
@@ -85,6 +87,7 @@ class NetworkMarks(QObject):
         for clock in clocks:
             colour = colours.domain_colour(clock.domain)
             style = Qt.PenStyle.DashLine if clock.blocked else Qt.PenStyle.SolidLine
+            style = Qt.PenStyle.DotLine if clock.from_other_floor else style
             ends = [clock.anchor.position, (clock.source or clock.anchor).position]
             lines.append(
                 (view.polygon(ends), pen(colour, 1.3 if clock.role == "follower" else 2.6, style))

@@ -23,6 +23,7 @@ from anchorplan.gui.widgets.rows_view import FittedRows
 from anchorplan.network import air_time, bill
 from anchorplan.network.cables import RESERVED_W, with_fixed_ports
 from anchorplan.network.findings import Judged
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import Ref, read_path
 from anchorplan.plan.presets import system_presets, with_system
@@ -198,7 +199,7 @@ class NetworkPanel(PlanForm):
         self.fields["Fix ports"].setToolTip("Each anchor keeps its switch and port from now on.")
         self.add_widget(options_row(*(self.fields[text] for text in buttons)))
         self.add_widget(self.switches, when=lambda _: self.switches.lines)
-        self._add_switch_for("cables", "Draw the runs", lambda plan: plan.switches)
+        self._add_switch_for("cables", "Draw the runs", lambda plan: plan.building_switches)
         self.section("Cable rules", folded=True)
         classes = {number: f"{number} ({watts:g} W)" for number, watts in RESERVED_W.items()}
         row("cabling.poe_class", "PoE class", ChoiceField(classes), "The anchors'.")
@@ -226,7 +227,11 @@ class NetworkPanel(PlanForm):
         return faulty or {name for finding in findings for name in finding.anchors}
 
     def _select_concerned(self) -> None:
-        self.document.select(Ref("anchors", name) for name in self._concerned())
+        names, plan = self._concerned(), self.document.settled
+        floors = (f for f in (plan, *floors_of(plan)) if names & {a.name for a in f.anchors})
+        self.document.show_floor(next(floors, plan).storey.name)
+        own = (anchor.name for anchor in self.document.settled.anchors)
+        self.document.select(Ref("anchors", name) for name in own if name in names)
 
 
 def _said(part: Judged) -> str:

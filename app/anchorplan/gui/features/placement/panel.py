@@ -46,6 +46,7 @@ class PlacementPanel(PlanForm):
         self.run.changed.connect(self._follow_run)
         self.run.progressed.connect(self._show_progress)
         context.document.loaded.connect(self._suggest_count)
+        context.document.floor_changed.connect(self._suggest_count)
         self._suggest_count()
 
     def suggest_next(self) -> None:

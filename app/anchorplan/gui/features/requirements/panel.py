@@ -203,7 +203,7 @@ class RequirementsPanel(PlanForm):
 
     def _zone(self, plan: Plan) -> Zone | None:
         zones = edits.items_of(plan, self.document.selection, ["zones"])
-        return zones[0] if len(zones) == 1 and zones[0].kind != "exclude" else None
+        return zones[0] if len(zones) == 1 and zones[0].kind not in ("exclude", "void") else None
 
     def _stated(self, plan: Plan) -> Requirement | None:
         return (self._zone(plan) or plan).requirement

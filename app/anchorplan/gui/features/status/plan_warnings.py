@@ -34,7 +34,8 @@ def warnings_of(plan: Plan) -> dict[Ref, str]:
     found |= {
         name: f"{why}, and does not count" for name, why in own_uncounted_anchors(plan).items()
     }
-    twins = (name for finding in duplicate_ids(plan.active_anchors) for name in finding.anchors)
+    working = (anchor for anchor in plan.building_anchors if anchor.enabled)
+    twins = (name for finding in duplicate_ids(working) for name in finding.anchors if name in refs)
     found = dict.fromkeys(twins, "given another anchor's device ID") | found
     if plan.scenario.mode != "coop":
         unused = (node.name for node in plan.agents if node.enabled)
@@ -72,6 +73,7 @@ class Warnings(QObject):
             "Warnings", context.canvas.add_overlay(self._paint, Z_TOP).set_visible
         )
         context.document.loaded.connect(lambda: self._adopt({}))
+        context.document.floor_changed.connect(lambda: self._adopt({}))
         context.document.plan_changed.connect(self._check)
 
     def _check(self) -> None:
