@@ -1,15 +1,19 @@
-"""Times whole commands on tables and YAML past the limits: python tests/benchmarks/refusals.py"""
+"""Times whole commands on input past the limits: python tests/benchmarks/refusals.py"""
 
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 
+from anchorplan.plan import file
+from anchorplan.plan.settings import Heights
 from anchorplan.storage import RESOURCES
 
 PLAN = RESOURCES / "examples" / "paper-room.plan.json"
@@ -48,6 +52,31 @@ def write_workbook(path, lines):
             book.writestr(name, text.replace("<sheetData>", f"<sheetData>{rows}"))
 
 
+def echoing_room(sides, order):
+    """An oval room whose floor and ceiling reflect too."""
+    plan = file.load(PLAN)
+    angles = [math.tau * n / sides for n in range(sides)]
+    ends = [(5 + 5 * math.cos(angle), 4 + 4 * math.sin(angle)) for angle in angles]
+    like = plan.walls[0]
+    return replace(
+        plan,
+        walls=tuple(
+            replace(like, name=f"W{n}", start=ends[n - 1], end=ends[n]) for n in range(sides)
+        ),
+        anchors=(replace(plan.anchors[0], position=(5.1, 4.2)),),
+        heights=Heights(floor_material=like.material, ceiling_material=like.material),
+        scenario=replace(plan.scenario, max_order=order, path_overlap=True),
+    )
+
+
+def run(folder, what, *arguments):
+    command = [sys.executable, "-m", "anchorplan", *arguments]
+    start, cpu_start = time.perf_counter(), sum(os.times()[2:4])
+    said = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - cpu_start
+    print(f"{seconds:4.1f} s, {cpu:4.1f} s of CPU: {what}", said.stderr.strip())
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "hall.csv").write_text("x1 [m],y1,x2,y2\n0,0,30,0\n30,0,30,20\n")
@@ -57,11 +86,10 @@ def main():
                 write_workbook(Path(folder, name), lines)
             else:
                 Path(folder, name).write_text("\n".join(lines))
-            command = [sys.executable, "-m", "anchorplan", *arguments, name]
-            start, cpu_start = time.perf_counter(), sum(os.times()[2:4])
-            said = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-            seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - cpu_start
-            print(f"{seconds:4.1f} s, {cpu:4.1f} s of CPU: {count:>7,} rows", said.stderr.strip())
+            run(folder, f"{count:>7,} rows", *arguments, name)
+        for sides, order in ((12, 6), (16, 5), (10, 5)):
+            file.save(echoing_room(sides, order), Path(folder, "echoes.plan.json"))
+            run(folder, f"{sides} walls, order {order}", "map", "echoes.plan.json")
 
 
 if __name__ == "__main__":

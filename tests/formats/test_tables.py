@@ -1,4 +1,5 @@
 import datetime
+import zipfile
 
 import openpyxl
 import pytest
@@ -154,3 +155,24 @@ def test_text_is_never_written_as_a_formula(tmp_path):
 def test_what_is_written_reads_back(tmp_path, suffix, rows):
     write_table(tmp_path / f"t.{suffix}", ["anchor", "sinr_db"], rows)
     assert values(tmp_path / f"t.{suffix}") == rows
+
+
+@pytest.mark.parametrize(
+    "code", ['General" mm"', '[$-407]#,##0" mm"', '[BLUE]0" mm"', '?0" mm"_)', "0\\ [$mm]"]
+)
+def test_a_unit_is_found_in_a_dressed_number_format(tmp_path, code):
+    def dress(sheet):
+        sheet["B2"].number_format = code
+
+    table = read_table(workbook(tmp_path, {"s": [["anchor", "sinr"], ["A", 50]]}, dress), COLUMNS)
+    assert table.quantity(table.rows[0], "sinr") == (50, "mm")
+
+
+def test_rich_text_after_plain_text_is_kept(tmp_path):
+    path = workbook(tmp_path, {"s": [["anchor", "sinr"], ["Dock", 5]]})
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, content in parts.items():
+            book.writestr(name, content.replace(b"Dock</t>", b"Dock</t><r><t>12</t></r>"))
+    assert values(path) == [("Dock12", 5)]

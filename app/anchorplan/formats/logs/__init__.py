@@ -12,6 +12,7 @@ from anchorplan.formats.logs.kits import kit_of, read_kit
 from anchorplan.formats.logs.table_logs import read_table_log
 from anchorplan.formats.tables import Table
 from anchorplan.formats.tables.account import Corrections, corrected, corrections_of
+from anchorplan.formats.tables.reading import sheets_if_workbook
 from anchorplan.formats.tables.sheets import text_sheets
 from anchorplan.formats.text import decode_text
 from anchorplan.jobs import Job
@@ -28,11 +29,7 @@ _SAME_PLACE_M = 0.1
 def read_log(path: PathLike, plan: Plan | None = None, job: Job | None = None) -> LogFile:
     """The plan's anchors help to tell columns that are named after them."""
     name, content, job = Path(path).name, read_bytes(path, MAX_LOG_MB), job or Job()
-    if content.startswith(b"PK\x03\x04"):
-        from anchorplan.formats.tables.workbooks import workbook_sheets
-
-        sheets = workbook_sheets(content, name)
-    else:
+    if (sheets := sheets_if_workbook(content, name)) is None:
         text = decode_text(content)[0]
         del content
         if kit := kit_of(text):

@@ -88,18 +88,24 @@ def read_table(
     return _of_one_floor(table)
 
 
+def sheets_if_workbook(content: bytes, name: str) -> list[Sheet] | None:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old or protected Excel file. Save it as XLSX or CSV.")
+    if not content.startswith(b"PK\x03\x04"):
+        return None
+    from anchorplan.formats.tables.workbooks import workbook_sheets
+
+    return workbook_sheets(content, name)
+
+
 def _open(
     path: PathLike, columns: Sequence[Column], expected_words: Iterable[str]
 ) -> tuple[list[Sheet], Table]:
     """A workbook's sheets or a text's readings, and a table without rows to start from."""
     name, content = Path(path).name, read_bytes(path, MAX_TABLE_MB)
     blank = Table(name, (), columns, corrections=corrections_of(path))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or protected Excel file. Save it as XLSX or CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        from anchorplan.formats.tables.workbooks import workbook_sheets
-
-        return workbook_sheets(content, name), blank
+    if (sheets := sheets_if_workbook(content, name)) is not None:
+        return sheets, blank
     synonyms = (word for column in columns for word in column.synonyms)
     text, code_page = decode_text(content, [*expected_words, *synonyms])
     if code_page:

@@ -35,6 +35,10 @@ from anchorplan.formats.tables.sheets import (
 _MAX_UNPACKED_MB = 400
 _LITERAL = r'(?:"[^"]*"|\\.| )*'
 _PLAIN_FORMAT = re.compile(rf"({_LITERAL})([#,]*(0*)[.0#]*)({_LITERAL})")
+# Literal text, digits of any number, a unit set like a currency; then colour, locale and padding.
+_DRESSING = re.compile(
+    r'("[^"]*"|\\.)|(General|\?)|\[\$([a-z]+)[-\w]*]|\[(?:\$-|[a-z]{3})[^]]*]|[_*].', re.I
+)
 
 
 def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
@@ -70,11 +74,11 @@ def _tag(element: Element) -> str:
 
 
 def _text(holder: Element) -> str:
-    """Plain or rich text, without its phonetic guide."""
+    """Plain text and the runs of rich text after it, without its phonetic guide."""
     space = holder.tag[: holder.tag.find("}") + 1]
-    text = holder.findtext(f"{space}t")
-    if text is None:
-        text = "".join(run.findtext(f"{space}t", "") for run in holder.findall(f"{space}r"))
+    text = "".join(
+        part.findtext(f"{space}t", "") for part in (holder, *holder.findall(f"{space}r"))
+    )
     return INVISIBLE.sub("", unescape(text) if "_x" in text else text).strip()
 
 
@@ -170,11 +174,16 @@ def _shown(number: float, code: str) -> Cell:
 @functools.lru_cache(256)
 def _format_parts(code: str) -> tuple[bool, str, int, str]:
     """Whether it shows a date; the text before the number, its least digits, the text after."""
-    parts = _PLAIN_FORMAT.fullmatch(code.partition(";")[0][:100])
+    parts = _PLAIN_FORMAT.fullmatch(_DRESSING.sub(_undressed, code.partition(";")[0][:100]))
     if not (parts and parts[2]):
         return is_date_format(code), "", 0, ""
     before, after = (re.sub(r'"|\\(.)', r"\1", parts[group]) for group in (1, 4))
     return False, before, len(parts[3]), after
+
+
+def _undressed(found: re.Match[str]) -> str:
+    literal, digits, symbol = found.groups()
+    return literal or ("#" if digits else f'"{symbol}"' if symbol else "")
 
 
 @dataclass(kw_only=True)
