@@ -12,7 +12,7 @@ from anchorplan.formats.anchor_lists import (
     read_anchor_list,
     with_anchor_list,
 )
-from anchorplan.formats.drawings.reading import open_drawing, with_tracing
+from anchorplan.formats.drawings.reading import first_with_lines, open_drawing, with_tracing
 from anchorplan.formats.drawings.sketch import Layer, Sketch
 from anchorplan.formats.importing.account import Account
 from anchorplan.formats.importing.build import build_plan
@@ -52,7 +52,7 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         )
     whole, job = job, job.part(0, 0.3) if options.all_floors else job
     start, sketch, choices, others = _prepare(options, job.part(0, 0.7))
-    if not (choices.wall_layers(sketch) or sketch.picture):
+    if not (choices.wall_layers(sketch) or sketch.may_lack_walls):
         names = ", ".join(layer.name for layer in sketch.layers[:30])
         raise InputError(f"No shown layer looks like walls. Choose with --layers from: {names}.")
     given, choices = choices, _with_likely_crop(sketch, choices)
@@ -75,7 +75,7 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
         plan, account = others.building(shown, unit_m, choices, start, whole.part(0.3, 1))
     if options.revise:
         plan = revise(_revised(options), plan, account, job).plan
-    if not plan.walls:
+    if sketch.picture and not plan.walls:
         account.notes.append("Draw the walls over the picture in the window, or try --trace.")
     if anchors and anchors.account and anchors.account.floors and others:
         listed = anchors.account.floors
@@ -101,7 +101,7 @@ def imported(options: argparse.Namespace, job: Job) -> tuple[Plan, Account]:
 def _with_anchors(
     plan: Plan, anchors: AnchorList, options: argparse.Namespace, account: Account
 ) -> Plan:
-    frame = customer_frame(plan)
+    frame = customer_frame(plan if options.revise else on_ground_floor(plan))
     unit = options.anchor_units or likely_unit(anchors, plan, frame)
     if unit != "m" and not options.anchor_units:
         account.warnings.append(
@@ -123,7 +123,7 @@ def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list
     """What there is to choose from, as JSON content and as lines of text."""
     start, sketch, choices, _ = _prepare(options, job)
     walls, usual = choices.wall_layers(sketch), presets.default_wall_material(start)
-    found = survey(sketch, choices) if walls or sketch.picture else None
+    found = survey(sketch, choices) if walls or sketch.may_lack_walls else None
     layers, lines = [], ["    lines  use as         layer"] if sketch.layers else []
     for layer in sketch.layers:
         likely = choices.materials.get(layer.name) or suggest_material(
@@ -197,7 +197,8 @@ def _prepare(
         raise InputError(f"--tolerance-m must be from {finest_m} to {coarsest_m}.")
     pages = open_drawing(options.drawing, job)
     pages = with_tracing(pages) if options.trace else pages
-    sketch = pages(options.page, job)
+    is_any = options.all_floors and not options.page
+    sketch = first_with_lines(pages, job) if is_any else pages(options.page, job)
     others = OtherPages(pages) if options.all_floors and len(sketch.pages) > 1 else None
     sketches = [sketch, *(others.sketches(sketch, job) if others else ())]
     if not options.page:

@@ -10,8 +10,10 @@ from pytest import approx
 
 from anchorplan.geometry.floor import floor_of
 from anchorplan.gui.features.importing.dialog import ImportDialog
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.cells import plan_bounds
-from drawing_samples import WALLS, floor_picture, room_dxf, saved, size_of, written
+from drawing_samples import WALLS, floor_picture, imported, room_dxf, saved, size_of, written
+from exchange_samples import two_floor_esx
 from office_drawings import Office
 
 
@@ -269,3 +271,43 @@ def test_the_window_gets_the_keys_back_after_a_question(window, user, open_dialo
     user.press(dialog.import_button)
     assert size_of(window.document.plan) == (10, 8)
     qtbot.waitUntil(window.isActiveWindow)
+
+
+def test_all_floors_come_in_and_go_out_as_openintent(window, user, open_dialog, tmp_path):
+    dialog = open_dialog(user, two_floor_esx().saved(tmp_path))
+    assert (dialog.all_floors.text(), dialog.plan.other_floors) == ("All 2 floors", ())
+    user.press(dialog.all_floors)
+    assert "Entrance at 0 m, Upper at 3.5 m" in dialog.account.toPlainText()
+    user.press(dialog.import_button)
+    user.choose_file(tmp_path / "out.zip")
+    user.menu("File/Export/OpenIntent…")
+    back = imported(tmp_path / "out.zip", "--all-floors")[0]
+    assert [x.walls for x in floors_of(back)] == [x.walls for x in floors_of(window.document.plan)]
+
+
+def test_a_drawing_is_added_as_a_floor_in_one_step(window, user, open_dialog, tmp_path):
+    user.press(open_dialog(user, saved(room_dxf(), tmp_path)).import_button)
+    before = window.document.plan
+    upstairs = saved(room_dxf(shift=(40, 7)), tmp_path, "Offices.dxf")
+    dialog = open_dialog(user, upstairs, "Drawing as a new floor…")
+    user.press(dialog.revises)
+    assert not dialog.adds_floor.value()
+    user.press(dialog.adds_floor)
+    user.press(dialog.import_button)
+    plan = window.document.plan
+    assert (plan.storey.name, plan.storey.elevation_m) == ("Offices", 3.25)
+    assert [plan_bounds(x) for x in floors_of(plan)] == [(0, 0, 10, 8)] * 2
+    user.key(Qt.Key_Z, Qt.ControlModifier)
+    assert window.document.plan == before
+
+
+def test_geojson_asks_for_two_known_points(window, user, open_dialog, tmp_path):
+    user.press(open_dialog(user, saved(room_dxf(), tmp_path)).import_button)
+    user.choose_file(tmp_path / "map.geojson")
+    user.answer("Tie two points")
+    user.menu("File/Export/GeoJSON…")
+    user.click((0, 0))
+    confirm_with(user, first="47, 15", second="47.00009, 15")
+    user.click((10, 0))
+    assert window.document.plan.georeference.east_deg == approx(-90)
+    assert size_of(imported(tmp_path / "map.geojson")[0]) == approx((8, 10), abs=0.01)

@@ -1,12 +1,12 @@
 """`anchorplan import`: a plan from a customer's drawing."""
 
 import argparse
-import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
+from anchorplan.cli.tie_option import add_tie_option, numbers, with_tie
 from anchorplan.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,8 +20,9 @@ def add_parser(commands: Commands) -> None:
     parser = commands.add_parser(
         "import",
         help="make a plan from a drawing",
-        description="Make a plan from a DXF, DWG, PDF, SVG, IFC, GeoJSON or WKT file, a picture "
-        "or a ROS map. Points and boxes are in the drawing's own units, as its program shows them.",
+        description="Make a plan from a DXF, DWG, PDF, SVG, IFC, GeoJSON, WKT, Ekahau, OpenIntent "
+        "or IMDF file, a picture or a ROS map. Points and boxes are in the drawing's own units, as "
+        "its program shows them.",
     )
     add = parser.add_argument
     add("drawing", type=Path, metavar="DRAWING")
@@ -38,7 +39,7 @@ def add_parser(commands: Commands) -> None:
     scale("--scale", type=_scale, help="metres a unit or pixel, or a printed scale such as 1:100")
     scale(
         "--distance",
-        type=lambda text: _numbers(text, "X0,Y0,X1,Y1,METRES"),
+        type=lambda text: numbers(text, "X0,Y0,X1,Y1,METRES"),
         metavar="X0,Y0,X1,Y1,METRES",
         help="set the scale from two points and their true distance",
     )
@@ -57,26 +58,17 @@ def add_parser(commands: Commands) -> None:
     add("--hardware", metavar="PRESET", help="the radio preset")
     add("--mode", choices=("sync", "nsync", "nsync-async", "coop"), help="the scenario")
     add("--environment", metavar="PRESET", help="the kind of building")
+    add_tie_option(parser)
     add("--json", action="store_true", help="print the account as JSON")
     parser.set_defaults(run=_run)
 
 
-def _numbers(text: str, form: str) -> tuple[float, ...]:
-    try:
-        numbers = tuple(map(float, text.replace("\u2212", "-").split(",")))
-    except ValueError:
-        numbers = ()
-    if len(numbers) != len(form.split(",")) or not all(map(math.isfinite, numbers)):
-        raise argparse.ArgumentTypeError(f'"{text}" is not {form}')
-    return numbers
-
-
 def _number(text: str) -> float:
-    return _numbers(text.replace(",", "."), "a number")[0]
+    return numbers(text.replace(",", "."), "a number")[0]
 
 
 def _box(text: str) -> tuple[float, ...]:
-    x0, y0, x1, y1 = _numbers(text, "X0,Y0,X1,Y1")
+    x0, y0, x1, y1 = numbers(text, "X0,Y0,X1,Y1")
     if x0 == x1 or y0 == y1:
         raise argparse.ArgumentTypeError(f'the box "{text}" has no area')
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
@@ -104,6 +96,8 @@ def _run(options: argparse.Namespace) -> None:
         raise InputError("Say where to write the plan with -o PLAN, or use --list.")
     with terminal_job() as job:
         plan, account = import_steps.imported(options, job)
+    plan, doubts = with_tie(plan, options)
+    account.warnings += doubts
     save(plan, options.output)
     for warning in account.warnings:
         print(f"anchorplan: warning: {warning}", file=sys.stderr)

@@ -36,7 +36,7 @@ KINDS = (
         rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|BM.{4}\0{4}|P[1-6]\s+[#\d]",
     ),
     Kind("an IFC model", "drawings.ifc", (".ifc",), rb"ISO-10303-21"),
-    Kind("an archive", "exchange", (".ifczip", ".zip"), rb"PK\x03\x04"),
+    Kind("an archive", "exchange.opening", (".esx", ".ifczip", ".zip", ".imdf"), rb"PK\x03\x04"),
     Kind(
         "a GeoJSON map",
         "drawings.geojson",

@@ -20,6 +20,10 @@ from anchorplan.storage import PathLike, read_bytes
 _SNIFFED_BYTES = 1 << 16
 
 
+class _BlankPageError(InputError):
+    others: tuple[str, ...] = ()
+
+
 def read_drawing(path: PathLike, page: str | None = None, job: Job | None = None) -> Sketch:
     """`page` names a page, level or storey; without it the likeliest is read."""
     job = job or Job()
@@ -31,12 +35,24 @@ def open_drawing(path: PathLike, job: Job) -> Pages:
     # The path of a table may carry the user's corrections.
     file = path if isinstance(path, Path) else Path(path)
     job.report(0, "Reading")
-    content = read_bytes(file, MAX_DRAWING_MB)
-    reader = importlib.import_module(f"anchorplan.formats.{_kind_of(file, content).reader}")
+    content = b"" if file.is_dir() else read_bytes(file, MAX_DRAWING_MB)
+    module = "exchange.opening" if _is_unpacked(file, content) else _kind_of(file, content).reader
+    reader = importlib.import_module(f"anchorplan.formats.{module}")
     if not hasattr(reader, "pages"):
         return functools.partial(_read_page, file, functools.partial(reader.read, file, content))
     with _naming(file), _collector_paused():
         return functools.partial(_read_page, file, reader.pages(file, content, job))
+
+
+def first_with_lines(pages: Pages, job: Job) -> Sketch:
+    """The likeliest page or, if that is a cover, the next that shows something."""
+    try:
+        return pages(None, job)
+    except _BlankPageError as cover:
+        for page in cover.others:
+            with contextlib.suppress(_BlankPageError):
+                return pages(page, job)
+        raise
 
 
 def with_tracing(pages: Pages) -> Pages:
@@ -46,8 +62,10 @@ def with_tracing(pages: Pages) -> Pages:
         from anchorplan.formats.drawings.tracing import traced
 
         sketch = pages(page, job)
-        is_map = sketch.unit_is_certain and sketch.layers
-        return sketch if is_map or sketch.walls_are_final else traced(sketch, job)
+        has_walls = any(layer.is_wall for layer in sketch.layers)
+        if has_walls and (sketch.unit_is_certain or sketch.walls_are_final):
+            return sketch
+        return replace(traced(sketch, job), walls_are_final=False)
 
     return read
 
@@ -61,7 +79,9 @@ def _read_page(file: Path, pages: Pages, page: str | None, job: Job) -> Sketch:
     if not (sketch.layers or sketch.picture):
         where = f" on {sketch.page_kind} {sketch.page}" if len(sketch.pages) > 1 else ""
         causes = (*sketch.warnings, *sketch.notes)
-        raise InputError(" ".join((f"{file.name} has no lines{where}.", *causes)))
+        blank = _BlankPageError(" ".join((f"{file.name} has no lines{where}.", *causes)))
+        blank.others = tuple(name for name in sketch.pages if name != sketch.page)
+        raise blank
     return with_printed_scale(sketch)
 
 
@@ -84,6 +104,13 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+def _is_unpacked(file: Path, content: bytes) -> bool:
+    """Whether it is the folder of an archive, the manifest of one, or an OpenIntent file."""
+    if file.is_dir() or file.name.lower() == "manifest.json":
+        return True
+    return file.suffix.lower() == ".json" and b'"openintent_version"' in content.replace(b"\0", b"")
 
 
 def _kind_of(file: Path, content: bytes) -> Kind:

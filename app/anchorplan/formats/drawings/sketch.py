@@ -132,7 +132,8 @@ class Sketch:
     which `page` was read; `floors` are those that make one building with it, if not all do.
 
     With `walls_are_final`, each line is one wall and none needs recognising. `contents` holds
-    zones, anchors and the like that are ready for the plan, but for being in drawing units.
+    zones, anchors and the like that are ready for the plan, but for being in drawing units; with
+    `zones_are_final`, no others are added.
     """
 
     name: str
@@ -155,7 +156,13 @@ class Sketch:
     level: Level | None = None
     floors: tuple[str, ...] = ()
     walls_are_final: bool = False
+    zones_are_final: bool = False
     contents: Plan | None = None
+
+    @property
+    def may_lack_walls(self) -> bool:
+        """Whether it is worth importing even so."""
+        return self.picture is not None or self.walls_are_final
 
     def bounds(self) -> Bounds:
         """The box around what is shown."""

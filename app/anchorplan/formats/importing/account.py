@@ -61,13 +61,13 @@ class Account:
         self.places[warning] = place
 
 
-def tell_of(building: Building, unit_m: float, account: Account) -> None:
+def tell_of(building: Building, unit_m: float, account: Account, is_floor_found: bool) -> None:
     account.building = building
     _tell_of_lines(building, account)
     _tell_of_views(building, unit_m, account)
     account.about_views = list(account.places)
     _doubt_walls(building, account)
-    if not building.floor_is_drawn:
+    if is_floor_found and not building.floor_is_drawn:
         _doubt_floor(building, account)
 
 

@@ -41,6 +41,16 @@ class Move:
         return Move(other.factor * self.factor, other.factor * self.shift + other.shift)
 
 
+def fitted_move(own: np.ndarray, wanted: np.ndarray, may_scale: bool = False) -> Move:
+    """The move that takes the points (point, x or y) closest to the wanted ones."""
+    before, after = own @ (1, 1j), wanted @ (1, 1j)
+    spread = before - before.mean()
+    product = complex(np.vdot(spread, after - after.mean()))
+    size = float(np.vdot(spread, spread).real) if may_scale else abs(product)
+    factor = product / size if abs(product) > 1e-9 else 1
+    return Move(factor, complex(after.mean() - factor * before.mean()))
+
+
 def moved(plan: Plan, move: Move) -> Plan:
     if move == Move():
         return plan

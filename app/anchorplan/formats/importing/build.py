@@ -30,6 +30,7 @@ from anchorplan.plan.drawing import Drawing, Frame, as_point, box_around
 from anchorplan.plan.edits.reframing import reframed
 from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.lengths import counted
+from anchorplan.plan.names import fresh_names
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import MAX_EXTENT_M
 
@@ -50,6 +51,8 @@ def build_plan(
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
         choices = replace(choices, tolerance_m=min(choices.tolerance_m, size_m / 2000))
+    if sketch.contents:
+        start = replace(start, materials={**start.materials, **sketch.contents.materials})
     start = with_level(replace(start, name=Path(sketch.name).stem), sketch.level, account)
     plan, building = start, None
     if choices.wall_layers(sketch):
@@ -64,13 +67,18 @@ def build_plan(
             raise InputError("No walls were found. Check the unit, or choose the wall layers.")
         width, height = np.ptp(building.lines.ends, axis=(0, 1)) / unit_m
         cues = replace(cues, width=width, height=height)
-        tell_of(building, unit_m, account)
-        plan = replace(plan, walls=_walls(building, choices, account, job.part(0.7, 0.75)))
+        tell_of(building, unit_m, account, not sketch.zones_are_final)
+        walls = ThickWalls(building.lines, np.zeros(len(building.lines)))
+        if not sketch.walls_are_final:
+            walls = _with_thickness(building.lines, choices, account, job.part(0.7, 0.75))
+        plan = replace(plan, walls=_walls(building, walls))
         job.report(0.75, "Marking the floor")
-        plan = replace(plan, zones=_zones(plan, building, account))
+        if not sketch.zones_are_final:
+            plan = replace(plan, zones=_zones(plan, building, account))
     if sketch.contents:
         plan = with_contents(plan, sketch.contents, choices.crop, unit_m)
         _tell_of_cut_outs(plan, account)
+        _tell_of_access_points(plan, account)
     account.notes.insert(bool(building), _scale_note(sketch, cues, unit_m))
     job.report(0.9, "Keeping the backdrop")
     plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
@@ -86,6 +94,20 @@ def _tell_of_cut_outs(plan: Plan, account: Account) -> None:
         lost_m2 = account.building.floor.area - floor_of(plan).area.area
         if lost_m2 >= 1:
             account.notes[0] += f" Voids and excluded areas take {lost_m2:,.0f} m² off the floor."
+
+
+def _tell_of_access_points(plan: Plan, account: Account) -> None:
+    """Many of them off the floor are the surest sign that outer walls are missing."""
+    building, points = account.building, np.reshape(plan.placement.points, (-1, 2))
+    if building and len(points):
+        spots = shapely.points(points - building.linework.origin_m)
+        outside = spots[~shapely.dwithin(building.outline, spots, 0.5)]
+        if len(outside) > len(spots) / 10:
+            account.doubt(
+                f"{len(outside)} of {counted(len(spots), 'access point')} lie outside the walls. "
+                "If they are indoors, walls and floor are missing there.",
+                shapely.multipoints(outside),
+            )
 
 
 def _what_was_read(sketch: Sketch) -> str:
@@ -112,7 +134,9 @@ def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Acco
         )
     if not choices.metres_per_unit and found.unit.verdict != "fine":
         account.warnings.append(found.unit.message)
-    elif found.cues.is_doubtful(unit_m) and not sketch.unit_is_certain:
+    elif found.cues.is_doubtful(unit_m) and not (
+        sketch.unit_is_certain and unit_m == sketch.metres_per_unit
+    ):
         account.warnings.append(f"{found.cues.text(unit_m)} is unusual. Check the scale.")
     return unit_m
 
@@ -124,13 +148,18 @@ def _scale_note(sketch: Sketch, cues: Cues, unit_m: float) -> str:
     return f"Scale: {spoken(scale_name(sketch, unit_m))}{instead}, which gives {cues.text(unit_m)}."
 
 
-def _walls(building: Building, choices: Choices, account: Account, job: Job) -> tuple[Wall, ...]:
-    walls = _with_thickness(building.lines, choices, account, job)
+def _walls(building: Building, walls: ThickWalls) -> tuple[Wall, ...]:
     ends, builds = walls.lines.ends + building.linework.origin_m, building.builds
     rows = zip(ends, (builds[n] for n in walls.lines.labels), walls.thickness_m, strict=True)
+    numbered, taken = fresh_names("W", {build.name for build in builds}), {""}
+
+    def name_of(wanted: str) -> str:
+        taken.add(name := next(numbered) if wanted in taken else wanted)
+        return name
+
     return tuple(
         Wall(
-            f"W{number}",
+            name_of(build.name),
             as_point(start),
             as_point(end),
             material=build.material,
@@ -138,7 +167,7 @@ def _walls(building: Building, choices: Choices, account: Account, job: Job) -> 
             thickness_m=float(thickness_m) or build.thickness_m,
             height_m=build.height_m,
         )
-        for number, ((start, end), build, thickness_m) in enumerate(rows, 1)
+        for (start, end), build, thickness_m in rows
     )
 
 

@@ -108,7 +108,7 @@ def survey(sketch: Sketch, choices: Choices) -> Survey:
             f"No wall lies inside the crop box. In the drawing's own units the walls reach from "
             f"{left:.8g}, {bottom:.8g} to {right:.8g}, {top:.8g}."
         )
-    elif sketch.picture:
+    elif sketch.may_lack_walls:
         left, bottom, right, top = choices.crop or sketch.bounds()
         cues, views = Cues(right - left, top - bottom), []
     else:

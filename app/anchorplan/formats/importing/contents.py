@@ -14,18 +14,19 @@ from anchorplan.plan.edits.reframing import reframed
 from anchorplan.plan.names import unique_name
 from anchorplan.plan.values import Point
 
-_UNDER_CEILING_M = 0.1
+UNDER_CEILING_M = 0.1
 
 
 def with_level(plan: Plan, level: Level | None, account: Account) -> Plan:
     """A plan that is flat stays so."""
     if level is None:
         return plan
-    material = material_in(level.slab_material, plan.materials)
+    said = level.slab_material
+    material = said if said in plan.materials else material_in(said, plan.materials)
     storey = Storey(
         level.name,
         level.elevation_m or 0.0,
-        level.slab_m or Storey.slab_thickness_m,
+        min(level.slab_m or Storey.slab_thickness_m, 20.0),
         material or Storey.slab_material,
     )
     if level.slab_m:
@@ -33,13 +34,15 @@ def with_level(plan: Plan, level: Level | None, account: Account) -> Plan:
         account.notes.append(f"The slab is {level.slab_m:g} m of {storey.slab_material}{assumed}.")
     heights = plan.heights
     if heights and (level.ceiling_m or level.anchor_m):
-        ceiling_m = max(
-            level.ceiling_m or max(heights.ceiling_m, level.anchor_m or 0), heights.tag_m
-        )
-        usual_m = min(heights.anchor_m, round(ceiling_m - _UNDER_CEILING_M, 3))
+        needed_m = round((level.anchor_m or 0) + UNDER_CEILING_M, 3)
+        ceiling_m = max(level.ceiling_m or max(heights.ceiling_m, needed_m), heights.tag_m)
+        usual_m = min(heights.anchor_m, round(ceiling_m - UNDER_CEILING_M, 3))
         anchor_m = min(level.anchor_m or usual_m, ceiling_m)
         heights = replace(heights, ceiling_m=ceiling_m, anchor_m=anchor_m)
-        account.notes.append(f"The ceiling is at {ceiling_m:g} m; anchors go at {anchor_m:g} m.")
+        verb = "is" if level.ceiling_m else "is assumed"
+        account.notes.append(
+            f"The ceiling {verb} at {ceiling_m:g} m; anchors go at {anchor_m:g} m."
+        )
     return replace(plan, storey=storey, heights=heights)
 
 
@@ -62,6 +65,7 @@ def with_contents(plan: Plan, contents: Plan, crop: Bounds | None, unit_m: float
         zones=(*plan.zones, *zones),
         anchors=contents.anchors,
         switches=contents.switches,
+        georeference=contents.georeference or plan.georeference,
         placement=replace(plan.placement, points=contents.placement.points),
     )
 

@@ -155,18 +155,21 @@ def _stacked(floors: list[Built], shown: Built, account: Account, job: Job) -> P
     building = joined(plans)
     listed = ", ".join(f"{x.name} at {x.elevation_m:g} m" for x in storeys_of(building))
     account.notes.insert(0, f"{counted(len(floors), 'floor')}: {listed}.")
-    account.notes += _by_floor(floors, [floor.account.main_notes() for floor in floors])
-    account.warnings += _by_floor(floors, [floor.account.warnings for floor in floors])
+    account.notes += _by_floor(floors, [floor.account.main_notes() for floor in floors]).values()
+    warnings = _by_floor(floors, [floor.account.warnings for floor in floors])
+    account.warnings += warnings.values()
+    account.places = {warnings[x]: at for x, at in shown.account.places.items() if x in warnings}
+    account.views = shown.account.views
     return building
 
 
-def _by_floor(floors: Sequence[Built], remarks: Sequence[Sequence[str]]) -> list[str]:
-    """What holds for every floor is said once."""
+def _by_floor(floors: Sequence[Built], remarks: Sequence[Sequence[str]]) -> dict[str, str]:
+    """Each remark with the floors that it holds for, unless those are all."""
     names = defaultdict(list)
     for floor, own in zip(floors, remarks, strict=True):
         for remark in own:
             names[remark].append(floor.level.name)
-    return [x if len(on) == len(floors) else f"{', '.join(on)}: {x}" for x, on in names.items()]
+    return {x: x if len(on) == len(floors) else f"{', '.join(on)}: {x}" for x, on in names.items()}
 
 
 def _elevations(floors: list[Built], account: Account) -> dict[Built, float]:

@@ -13,6 +13,7 @@ from anchorplan.formats.importing.cleanup import Lines
 from anchorplan.formats.importing.known_floor import drawn_floor
 from anchorplan.formats.importing.layer_names import kind_of
 from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
+from anchorplan.formats.importing.recognition.final_walls import final_structure
 from anchorplan.formats.importing.recognition.free_standing import sort_free_standing, thin_out
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
@@ -90,14 +91,19 @@ class Building:
 def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job: Job) -> Building:
     lines = linework_of(sketch, choices, unit_m, job)
     assign_named_roles(lines, choices)
-    job.report(0.05, "Finding doors")
-    swings = mark_swings(lines, job)
-    has_two_faces, doubtful_frame = _find_walls(
-        lines, swings, job.part(0.1, 0.4, "Finding the walls")
-    )
-    structure, views, others = _main_view(
-        lines, swings, has_two_faces, choices, start, job.part(0.4, 0.85)
-    )
+    has_two_faces, doubtful_frame, views, others = True, False, list[View](), list[View]()
+    if sketch.walls_are_final:
+        apply_picks(lines, choices)
+        structure = final_structure(lines, choices, start.materials)
+    else:
+        job.report(0.05, "Finding doors")
+        swings = mark_swings(lines, job)
+        has_two_faces, doubtful_frame = _find_walls(
+            lines, swings, job.part(0.1, 0.4, "Finding the walls")
+        )
+        structure, views, others = _main_view(
+            lines, swings, has_two_faces, choices, start, job.part(0.4, 0.85)
+        )
     building = Building(
         lines,
         structure,
@@ -113,7 +119,7 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
         job.report(0.85, "Finding the floor")
         _find_floor(building, sketch, choices, unit_m)
         job.report(0.95, "Choosing materials")
-        _assume_materials(building, start)
+        _assume_materials(building, start, sketch.walls_are_final)
     return building
 
 
@@ -252,7 +258,7 @@ def _with_stated_names(
     ]
 
 
-def _assume_materials(building: Building, start: Plan) -> None:
+def _assume_materials(building: Building, start: Plan, has_heights: bool) -> None:
     structure, usual = building.structure, default_wall_material(start)
     masonry = "brick" if usual == "plasterboard" and "brick" in start.materials else usual
     ends, builds = structure.lines.ends, [structure.builds[n] for n in structure.lines.labels]
@@ -270,7 +276,7 @@ def _assume_materials(building: Building, start: Plan) -> None:
         if not pattern:
             building.assumed_m[material] = building.assumed_m.get(material, 0) + length_m
     for number, build in enumerate(builds):
-        if build.role == Role.RACK and build.height_m is None and start.heights:
+        if build.role == Role.RACK and build.height_m is None and start.heights and not has_heights:
             building.assumed_rack_height_m = _RACK_SHARE_OF_CEILING * start.ceiling_m
             builds[number] = replace(build, height_m=building.assumed_rack_height_m)
     numbers = {build: number for number, build in enumerate(dict.fromkeys(builds))}

@@ -25,6 +25,7 @@ class Build:
     material: str = ""
     thickness_m: float | None = None
     height_m: float | None = None
+    name: str = ""
 
 
 def build_of(part: Part, role: Role, choices: Choices, known: Collection[str]) -> Build:

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
@@ -18,6 +19,9 @@ from anchorplan.gui.widgets.messages import ask_open_path
 from anchorplan.jobs import Job
 from anchorplan.plan.drawing import Drawing
 
+if TYPE_CHECKING:
+    from anchorplan.gui.features.importing.result import Purpose
+
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _LIST_SUFFIXES = (*_TABLE_SUFFIXES, ".yaml", ".yml", ".json", ".py")
 _FRAME_MENU = "Edit/Scale and origin"
@@ -31,8 +35,8 @@ def install(context: Context) -> None:
     background = Background(context)
     context.menus.add_switch("Backdrop", background.backdrop.set_visible)
     context.menus.add_switch("Underlay picture", background.underlay.set_visible)
-    # Open takes a .json file for a plan; GeoJSON of that name comes in through Import.
-    suffixes = [suffix for suffix in SUFFIXES if suffix != ".json"]
+    # Open takes a .json file for a plan; other formats of that name come in through Import.
+    suffixes = [suffix for suffix in SUFFIXES if suffix != ".json"] + ["openintent.json"]
     context.files.add_opener("Drawings", suffixes, functools.partial(_open, context), fallback=True)
     _add_file_actions(context)
     _add_frame_actions(context)
@@ -45,15 +49,23 @@ def _add_file_actions(context: Context) -> None:
         lambda: _choose(context, "Drawings", SUFFIXES, _read_drawing_or_table),
         icon="mdi6.floor-plan",
         shortcut="Ctrl+I",
-        tip="Make a plan from a DXF, DWG, PDF, SVG, IFC, GeoJSON, WKT, picture or ROS map.",
+        tip="Make a plan from a CAD drawing, PDF, IFC model, Wi-Fi plan, map or picture.",
     )
     context.menus.add(
         "File/Import",
         "Revised drawing…",
         lambda: _choose(
-            context, "Drawings", SUFFIXES, functools.partial(_read_drawing, revises=True)
+            context, "Drawings", SUFFIXES, functools.partial(_read_drawing, purpose="revision")
         ),
         tip="Replace the walls, and keep the anchors, zones and materials.",
+    )
+    context.menus.add(
+        "File/Import",
+        "Drawing as a new floor…",
+        lambda: _choose(
+            context, "Drawings", SUFFIXES, functools.partial(_read_drawing, purpose="new floor")
+        ),
+        tip="Add a floor to the open plan.",
     )
     context.menus.add(
         "File/Import",
@@ -73,10 +85,27 @@ def _add_file_actions(context: Context) -> None:
         lambda: exchange.export_dxf(context),
         tip="Walls, anchors and zones as layers that lie over the customer's drawing.",
     )
+    context.menus.add(
+        "File/Export",
+        "OpenIntent…",
+        lambda: exchange.export_openintent(context),
+        tip="Every floor's picture, walls and anchors, for Wi-Fi planning programs.",
+    )
+    context.menus.add(
+        "File/Export",
+        "GeoJSON…",
+        lambda: exchange.export_geojson(context),
+        tip="Every floor's anchors, zones and walls, in latitude and longitude.",
+    )
 
 
 def _add_frame_actions(context: Context) -> None:
-    for kind in (frame_tools.ScaleTool, frame_tools.OriginTool, frame_tools.AxisTool):
+    for kind in (
+        frame_tools.ScaleTool,
+        frame_tools.OriginTool,
+        frame_tools.AxisTool,
+        frame_tools.TieTool,
+    ):
         take = functools.partial(context.canvas.set_tool, kind(context))
         context.menus.add(_FRAME_MENU, kind.name, take, tip=kind.hint)
     context.menus.add(_FRAME_MENU, "Turn the plan…", lambda: frame_tools.turn_plan(context))
@@ -114,12 +143,12 @@ def _start(context: Context, path: Path, read: _Reader) -> None:
     context.tasks.run(f"Reading {path.name}", lambda job: read(path, job), show_later, key="open")
 
 
-def _read_drawing(path: Path, job: Job, revises: bool = False) -> _Show:
+def _read_drawing(path: Path, job: Job, purpose: "Purpose" = "plan") -> _Show:
     from anchorplan.gui.features.importing.dialog import ImportDialog
     from anchorplan.gui.features.importing.loading import load
 
     loaded = load(path, job)
-    return lambda context: ImportDialog(context, path, loaded, revises).open()
+    return lambda context: ImportDialog(context, path, loaded, purpose).open()
 
 
 def _read_drawing_or_table(path: Path, job: Job) -> _Show:

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +11,26 @@ from PySide6.QtGui import QKeyEvent
 from anchorplan.errors import InputError
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.formats.importing.picking import Target
+from anchorplan.formats.importing.stacking import floor_pages, unmoved
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.importing.form import MODES, ImportForm
 from anchorplan.gui.features.importing.frame_tools import ask_scale
-from anchorplan.gui.features.importing.loading import Loaded, load
+from anchorplan.gui.features.importing.loading import Loaded, load_page
 from anchorplan.gui.features.importing.preview import Mode
-from anchorplan.gui.features.importing.result import Result, make_result
-from anchorplan.gui.widgets.fields import TextField, committed
+from anchorplan.gui.features.importing.result import Purpose, Result, make_result
+from anchorplan.gui.widgets.fields import CheckField, TextField, committed
 from anchorplan.gui.widgets.messages import show_error
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
+from anchorplan.plan.lengths import counted
 from anchorplan.plan.values import Point
 
 _TASK = "import dialog"
 
 
 class ImportDialog(ImportForm):
-    def __init__(self, context: Context, path: Path, loaded: Loaded, revises: bool) -> None:
+    def __init__(self, context: Context, path: Path, loaded: Loaded, purpose: Purpose) -> None:
         super().__init__(context.parent, f"Import {path.name}")
         self.plan: Plan | None = None
         self._context, self._path, self._loaded = context, path, loaded
@@ -37,19 +38,43 @@ class ImportDialog(ImportForm):
         # The choices before each click, and at last those that hold now.
         self._clicks = [Choices()]
         self._fitted = False
-        has_contents = bool(context.document.settled.walls or context.document.settled.anchors)
-        self.revises.setVisible(has_contents)
-        self.revises.set_value(revises and has_contents)
+        self._purposes: dict[Purpose, CheckField] = {
+            "building": self.all_floors,
+            "revision": self.revises,
+            "new floor": self.adds_floor,
+        }
+        plan = context.document.settled
+        has_contents = bool(plan.walls or plan.anchors or plan.other_floors)
+        for field in (self.revises, self.adds_floor):
+            field.setVisible(has_contents)
+            field.set_value(has_contents and self._purposes.get(purpose) is field)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._connect()
         self._show_loaded(loaded)
         needs_scale = loaded.sketch.printed and loaded.sketch.picture
         self._set_mode("scale" if needs_scale else "pan")
+        if self.revises.value() and plan.storey.name in set(loaded.sketch.pages) - {
+            self.page.value()
+        }:
+            self.page.set_value(plan.storey.name)
+            self._read_again()
+
+    @property
+    def _purpose(self) -> Purpose:
+        return next((key for key, field in self._purposes.items() if field.value()), "plan")
+
+    @property
+    def _keeps_plan(self) -> bool:
+        return self._purpose in ("revision", "new floor")
+
+    def _choose_purpose(self, chosen: CheckField, is_on: bool) -> None:
+        for field in self._purposes.values():
+            field.set_value(is_on and field is chosen)
+        self._update()
 
     def _connect(self) -> None:
         fields: tuple[Any, ...] = (
             self.layers,
-            self.revises,
             self.backdrop,
             self.centre_lines,
         )
@@ -59,6 +84,8 @@ class ImportDialog(ImportForm):
             field.edited.connect(self._forget_clicks)
         for mode, button in self.modes.items():
             button.clicked.connect(functools.partial(self._set_mode, mode))
+        for field in self._purposes.values():
+            field.edited.connect(functools.partial(self._choose_purpose, field))
         self.presets.changed.connect(self._update)
         self.page.edited.connect(self._read_again)
         self.trace.edited.connect(self._read_again)
@@ -75,13 +102,13 @@ class ImportDialog(ImportForm):
 
     def accept(self) -> None:
         typed = committed(self)
-        revises, document = self.revises.value(), self._context.document
-        if not (
-            typed and (plan := self.plan) and (revises or self._context.files.confirm_discard())
-        ):
+        keeps, document = self._keeps_plan, self._context.document
+        if not (typed and (plan := self.plan) and (keeps or self._context.files.confirm_discard())):
             return
-        if revises:
-            document.apply(plan, "Import revised drawing")
+        if keeps:
+            document.apply(
+                plan, "Import revised drawing" if self.revises.value() else "Import floor"
+            )
         else:
             self.presets.remember()
             document.start_anew(plan, "Import drawing")
@@ -132,17 +159,21 @@ class ImportDialog(ImportForm):
     def _read_again(self) -> None:
         self._reading = True
         page, trace = self.page.value(), self.trace.value()
-        self._run(lambda job: load(self._path, job, page, trace), self._show_loaded)
+        self._run(lambda job: load_page(self._loaded.pages, job, page, trace), self._show_loaded)
 
     def _show_loaded(self, loaded: Loaded) -> None:
+        sketch, before = loaded.sketch, self._loaded.sketch
+        if (sketch.metres_per_unit, sketch.printed) != (before.metres_per_unit, before.printed):
+            self.scale.chosen = None
         self._loaded, self._traced, self._reading = loaded, self.trace.value(), False
-        sketch = loaded.sketch
         self.page.set_choices({page: page for page in sketch.pages})
         self.page.set_value(sketch.page)
         self.page_label.setText(sketch.page_kind.title())
-        for widget in (self.page, self.page_label):
+        for widget in (self.page, self.page_label, self.all_floors):
             widget.setVisible(len(sketch.pages) > 1)
-        self.trace.setVisible(sketch.printed and sketch.picture is not None)
+        self.all_floors.setText(f"All {counted(len(floor_pages(sketch)), 'floor')}")
+        is_traceable = not sketch.layers if sketch.walls_are_final else sketch.printed
+        self.trace.setVisible(self._traced or (is_traceable and sketch.picture is not None))
         self.layers.show_layers(sketch.layers, loaded.suggested)
         self.preview.show_sketch(sketch, loaded.picture, loaded.bounds)
         self._fitted = False
@@ -168,11 +199,11 @@ class ImportDialog(ImportForm):
     def _update(self) -> None:
         if self._reading:
             return
-        revises, sketch = self.revises.value(), self._loaded.sketch
-        start = self._context.document.settled if revises else self.presets.plan()
+        keeps, sketch = self._keeps_plan, self._loaded.sketch
+        start = self._context.document.settled if keeps else self.presets.plan()
         for tab in (0, self.tabs.count() - 1):
-            self.tabs.setTabEnabled(tab, not revises)
-        self.modes["origin"].setEnabled(not revises)
+            self.tabs.setTabEnabled(tab, not keeps)
+        self.modes["origin"].setEnabled(not keeps)
         self.take_back.setEnabled(len(self._clicks) > 1)
         choices = Choices(
             dict(self.layers.materials),
@@ -188,7 +219,7 @@ class ImportDialog(ImportForm):
             picks=self._clicks[-1].picks,
             rooms=self._clicks[-1].rooms,
         )
-        choices = replace(choices, origin=(0, 0), rotation_deg=0) if revises else choices
+        choices = unmoved(choices) if keeps else choices
         moved = any(choices.origin) or choices.rotation_deg
         self.preview.axes = (choices.origin, choices.rotation_deg) if moved else None
         self.uncrop.setEnabled(choices.crop is not None)
@@ -205,10 +236,10 @@ class ImportDialog(ImportForm):
             self.preview.show_result(None)
             self._finish(["Settle the unit or scale first.", *sketch.warnings, *sketch.notes])
         else:
-            revises = self.revises.value()
-            self._run(
-                functools.partial(make_result, sketch, choices, found, start, revises), self._offer
+            work = functools.partial(
+                make_result, self._loaded, choices, found, start, self._purpose
             )
+            self._run(work, self._offer)
 
     def _offer(self, result: Result) -> None:
         self.plan, account = result.plan, result.account

@@ -1,4 +1,4 @@
-"""Anchor lists in and out, tables of walls in, and DXF out."""
+"""Anchor lists in and out, tables of walls in, and DXF, OpenIntent and GeoJSON out."""
 
 import functools
 from collections.abc import Mapping
@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from anchorplan.errors import InputError
-from anchorplan.formats import anchor_lists
+from anchorplan.formats import anchor_lists, earth
 from anchorplan.formats.anchor_export import VENDORS, write_anchor_list
 from anchorplan.formats.drawings import wall_table
+from anchorplan.formats.storeys import same_storey
+from anchorplan.formats.tables.account import corrections_of
 from anchorplan.gui.context import Context
+from anchorplan.gui.features.importing.frame_tools import TieTool
 from anchorplan.gui.widgets.fields import CheckField, ChoiceField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask_save_path
+from anchorplan.gui.widgets.messages import ask, ask_save_path
 from anchorplan.gui.widgets.table_dialog import Reading, confirmed_table
 from anchorplan.jobs import Job
+from anchorplan.plan.building.floors import on_ground_floor
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import METRES_PER_UNIT, Frame
 from anchorplan.plan.edits.reframing import customer_frame
@@ -43,7 +47,7 @@ def _chosen_frame(plan: Plan, fields: dict[str, Any]) -> Any:
 
 def add_anchors(context: Context, path: Path) -> None:
     before = context.document.settled
-    fields = _frame_fields(before)
+    fields = _frame_fields(on_ground_floor(before))
     if before.anchors:
         fields[""] = CheckField("Remove the anchors that are not in the list")
     read = functools.partial(_read_anchors, before)
@@ -55,10 +59,17 @@ def add_anchors(context: Context, path: Path) -> None:
 
 def _read_anchors(plan: Plan, path: Path, chosen: Mapping[str, Any], _: Job) -> Reading:
     anchors = anchor_lists.read_anchor_list(path)
+    floors = anchors.account.floors if anchors.account else ()
+    if (
+        plan.other_floors
+        and same_storey(floors, plan.storey.name)
+        and not corrections_of(path).floor
+    ):
+        anchors = anchor_lists.read_anchor_list(path, plan.storey.name)
     listed, known = set(anchor_lists.known_names(plan, anchors)), {n.name for n in plan.anchors}
     gone = known - listed if chosen.get("") else set()
     plan = replace(plan, anchors=tuple(node for node in plan.anchors if node.name not in gone))
-    frame = chosen.get("Coordinates of", customer_frame(plan))
+    frame = chosen.get("Coordinates of", customer_frame(on_ground_floor(plan)))
     plan, account, warnings = anchor_lists.with_listed_anchors(plan, anchors, frame)
     moved = len(known & listed)
     counts = {"Adds": len(anchors.entries) - moved, "Moves": moved, "Removes": len(gone)}
@@ -78,17 +89,19 @@ def confirmed_wall_table(context: Context, path: Path) -> Path | None:
 
 def export_anchors(context: Context) -> None:
     plan = context.document.settled
-    if not plan.active_anchors:
+    if not any(anchor.enabled for anchor in plan.building_anchors):
         raise InputError("The plan has no anchors that are switched on.")
-    fields = _frame_fields(plan) | {"Unit": filled(ChoiceField(_UNITS), "m")}
+    fields = _frame_fields(on_ground_floor(plan)) | {"Unit": filled(ChoiceField(_UNITS), "m")}
     fields["Unit"].setToolTip("Of a table. A positioning system's format has its own.")
+    whole = filled(CheckField("All floors"), True) if plan.other_floors else None
+    fields |= {"": whole} if whole else {}
     if not FieldsDialog(context.parent, "Export anchors", fields).confirmed():
         return
-    frame, unit = _chosen_frame(plan, fields), fields["Unit"].value()
-    suggested = f"{context.document.title} anchors.csv"
+    frame, unit = _chosen_frame(on_ground_floor(plan), fields), fields["Unit"].value()
+    all_floors, suggested = bool(whole and whole.value()), f"{context.document.title} anchors.csv"
     if path := ask_save_path(context.parent, "Export anchors", suggested, _LIST_FILTERS):
         own_unit = None if path.suffix.lower() in VENDORS else unit
-        context.write(path, lambda *_: write_anchor_list(plan, path, frame, own_unit))
+        context.write(path, lambda *_: write_anchor_list(plan, path, frame, own_unit, all_floors))
 
 
 def export_dxf(context: Context) -> None:
@@ -105,3 +118,35 @@ def export_dxf(context: Context) -> None:
 
     # Not the drawing's own name, which would offer to overwrite the customer's file.
     context.export("Export DXF", f"{context.document.title} anchors.dxf", "DXF (*.dxf)", write)
+
+
+def export_openintent(context: Context) -> None:
+    plan = context.document.settled
+
+    def write(path: Path, job: Job) -> list[str]:
+        from anchorplan.formats.exchange.openintent_export import write_openintent
+
+        return write_openintent(plan, path, job)
+
+    suggested = f"{context.document.title} anchors.openintent.zip"
+    context.export("Export OpenIntent", suggested, "OpenIntent (*.zip)", write)
+
+
+def export_geojson(context: Context) -> None:
+    plan = context.document.settled
+    tie = earth.georeference_of(plan)
+    if tie is None:
+        question = "GeoJSON is in latitude and longitude, and this plan is not tied to them yet."
+        answer = ask(context.parent, question, "Tie two points", other="Write metres")
+        if answer == "Tie two points":
+            context.canvas.set_tool(TieTool(context, lambda: export_geojson(context)))
+        if answer != "Write metres":
+            return
+
+    def write(path: Path, _: Job) -> None:
+        from anchorplan.formats.exchange.geojson_export import write_geojson
+
+        write_geojson(plan, path, tie or Frame())
+
+    suggested = f"{context.document.title} anchors.geojson"
+    context.export("Export GeoJSON", suggested, "GeoJSON (*.geojson)", write)

@@ -87,6 +87,13 @@ class ImportForm(Dialog):
             "Revised drawing: keep anchors, zones and materials",
             "The drawing is lined up with the open plan, and replaces only its walls.",
         )
+        self.all_floors = _check(
+            "All floors", "A plan of the whole building. Clicks hold for the floor on show alone."
+        )
+        self.adds_floor = _check(
+            "Add to the open plan as a new floor",
+            "It is lined up with the nearest floor, and goes on top unless it has an elevation.",
+        )
         self.layers = LayerList(library_materials())
         self.scale = ScaleBox()
         self.presets = PresetsChooser()
@@ -103,11 +110,18 @@ class ImportForm(Dialog):
             self.tabs.addTab(page, title)
         side = QWidget()
         side.setFixedWidth(_SIDE_WIDTH_PX)
-        column, page_row = QVBoxLayout(side), row(self.page_label, self.page)
+        column, page_row = QVBoxLayout(side), row(self.page_label, self.page, self.all_floors)
         column.setContentsMargins(0, 0, 0, 0)
         page_row.setStretch(1, 1)
         column.addLayout(page_row)
-        for widget in (self.revises, self.trace, self.layers, self.scale, self.tabs):
+        for widget in (
+            self.revises,
+            self.adds_floor,
+            self.trace,
+            self.layers,
+            self.scale,
+            self.tabs,
+        ):
             column.addWidget(widget, int(widget is self.layers))
         column.addLayout(row(self.progress, self.buttons))
         return side

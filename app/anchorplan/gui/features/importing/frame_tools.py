@@ -1,16 +1,20 @@
 """Setting the scale, origin and rotation of the open plan. Everything on it moves along."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from anchorplan.errors import InputError
+from anchorplan.formats import earth
 from anchorplan.gui.context import Context
 from anchorplan.gui.state.preferences import length_text
 from anchorplan.gui.tools.chain import ChainTool
-from anchorplan.gui.widgets.fields import LengthField, NumberField
+from anchorplan.gui.widgets.fields import LengthField, NumberField, TextField
 from anchorplan.gui.widgets.fields_dialog import FieldsDialog, filled
-from anchorplan.gui.widgets.messages import ask
+from anchorplan.gui.widgets.messages import ask, show_error
 from anchorplan.plan.edits.reframing import floor_reframed, reframed, scale_between
 from anchorplan.plan.values import MAX_EXTENT_M, Point
 
@@ -73,6 +77,37 @@ class AxisTool(ChainTool):
     def finish(self, points: list[Point]) -> None:
         (x0, y0), (x1, y1) = points
         _reframe(self.context, self.name, rotation_deg=-math.degrees(math.atan2(y1 - y0, x1 - x0)))
+
+
+class TieTool(ChainTool):
+    name = "Tie to latitude and longitude"
+    hint = "Click two points, far apart, whose latitude and longitude you know."
+    max_points = 2
+
+    def __init__(self, context: Context, then: Callable[[], None] = lambda: None) -> None:
+        super().__init__(context)
+        self._then = then
+
+    def finish(self, points: list[Point]) -> None:
+        context, texts = self.context, ["", ""]
+        while texts := self._asked(texts):
+            try:
+                tie, doubts = earth.tied(*zip(points, map(earth.parse_lat_lon, texts), strict=True))
+            except InputError as error:
+                show_error(context.parent, str(error))
+                continue
+            context.canvas.set_tool(None)
+            context.document.apply(replace(context.document.settled, georeference=tie), self.name)
+            context.announce("The plan is tied to latitude and longitude.", doubts)
+            self._then()
+            return
+
+    def _asked(self, texts: list[str]) -> list[str]:
+        labels = ("First point", "Second point")
+        fields = {label: filled(TextField(), x) for label, x in zip(labels, texts, strict=True)}
+        note = "Latitude and longitude as a map gives them, such as 47.058210, 15.460320."
+        confirmed = FieldsDialog(self.context.parent, self.name, fields, note).confirmed()
+        return [field.value() for field in fields.values()] if confirmed else []
 
 
 def turn_plan(context: Context) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -16,8 +17,12 @@ from anchorplan.formats.importing.choices import Choices, Survey
 from anchorplan.formats.importing.picking import Picker
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.revision import Revision, revise, settings_of
+from anchorplan.formats.importing.stacking import Built, added_as_floor, unmoved
+from anchorplan.geometry.floor import zone_shape
+from anchorplan.geometry.shapes import valid_area
 from anchorplan.gui.canvas.painting import draw_label, draw_segments, faded, pen, shape_path
 from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.features.importing.loading import Loaded
 from anchorplan.gui.features.importing.painting import draw_lines
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.jobs import Job
@@ -25,6 +30,8 @@ from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import box_around
 from anchorplan.presentation.plan_colours import ANCHOR_COLOUR, WALL_COLOURS, ZONE_COLOURS
+
+Purpose = Literal["plan", "building", "revision", "new floor"]
 
 _COLOURS = WALL_COLOURS | {
     **{"brick": "#b4533c", "plasterboard": "#8b7fd6", "glass": "#0e7490", "wood": "#a16207"},
@@ -49,6 +56,7 @@ class Result:
     lines: dict[str, np.ndarray] = field(default_factory=dict)
     doubts: dict[int, shapely.Geometry] = field(default_factory=dict)
     anchors: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    access_points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     used_layers: frozenset[str] = frozenset()
 
     def bounds(self) -> Bounds | None:
@@ -72,6 +80,10 @@ class Result:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(ANCHOR_COLOUR))
         for x, y in view.to_pixels(self.anchors).tolist():
+            painter.drawEllipse(QPointF(x, y), 4, 4)
+        painter.setPen(pen(QColor(ANCHOR_COLOUR), 1.5))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for x, y in view.to_pixels(self.access_points).tolist():
             painter.drawEllipse(QPointF(x, y), 4, 4)
         for number, place in self.doubts.items():
             x, y = shapely.get_coordinates(shapely.point_on_surface(place))[0]
@@ -112,21 +124,45 @@ def outline(
 
 
 def make_result(
-    sketch: Sketch, choices: Choices, found: Survey, start: Plan, is_revision: bool, job: Job
+    loaded: Loaded, choices: Choices, found: Survey, start: Plan, purpose: Purpose, job: Job
 ) -> Result:
-    """For a revision, `start` is the plan that is revised."""
-    settings = settings_of(start) if is_revision else start
-    plan, account = build_plan(sketch, choices, settings, job.part(0, 0.9), found)
-    result = Result(plan, account)
-    revision = revise(start, plan, account, job) if is_revision else None
-    result.plan = revision.plan if revision else plan
-    if (building := account.building) is None:
-        return result
-    unit_m = choices.metres_per_unit or found.unit.metres_per_unit or 1.0
+    """For a revision or a new floor, `start` is the open plan."""
+    sketch, unit_m, is_whole = loaded.sketch, found.metres_per_unit(choices), purpose == "building"
+    settings = settings_of(start) if purpose in ("revision", "new floor") else start
+    own = unmoved(choices) if is_whole else choices
+    plan, account = build_plan(sketch, own, settings, job.part(0, 0.2 if is_whole else 0.9), found)
+    result, shown = Result(plan, account), Built(sketch, plan, account)
+    _show_floor(result, sketch, unit_m)
+    if purpose == "revision":
+        revision = revise(start, plan, account, job)
+        result.plan = revision.plan
+        _show_changes(result, revision, unit_m)
+    elif purpose == "new floor":
+        result.plan = added_as_floor(start, shown, account, job)
+    elif is_whole:
+        result.plan, result.account = loaded.others.building(
+            shown, unit_m, choices, start, job.part(0.2, 1)
+        )
+    for number, warning in enumerate(result.account.warnings, 1):
+        place = result.account.places.get(warning)
+        if result.picker and place is not None and not place.is_empty:
+            result.doubts[number] = shapely.transform(place, result.picker.in_drawing)
+    return result
+
+
+def _show_floor(result: Result, sketch: Sketch, unit_m: float) -> None:
+    contents = sketch.contents or Plan()
+    result.anchors = np.reshape([anchor.position for anchor in contents.anchors], (-1, 2))
+    result.access_points = np.reshape(contents.placement.points, (-1, 2))
+    if (building := result.account.building) is None:
+        return
     result.picker = picker = Picker(building, unit_m)
     _ = picker.tree  # built here, so that the first move of the mouse is quick
     result.floor = shapely.transform(building.floor, picker.in_drawing)
-    result.floor_m2 = building.floor.area
+    for zone in (zone for zone in contents.zones if zone.kind in ("floor", "exclude", "void")):
+        change = shapely.union if zone.kind == "floor" else shapely.difference
+        result.floor = valid_area(change(valid_area(result.floor), zone_shape(zone)))
+    result.floor_m2 = result.floor.area * unit_m**2
     labels = defaultdict(list)
     for label, build in enumerate(building.builds):
         is_opening = build.role in (Role.DOOR, Role.WINDOW)
@@ -135,15 +171,9 @@ def make_result(
         result.lines[name] = picker.in_drawing(
             building.lines.ends[np.isin(building.lines.labels, some)]
         )
-    for number, warning in enumerate(account.warnings, 1):
-        if (place := account.places.get(warning)) is not None and not place.is_empty:
-            result.doubts[number] = shapely.transform(place, picker.in_drawing)
     lines = building.linework
     used = np.unique(lines.part[lines.role < Role.UNKNOWN])
     result.used_layers = frozenset(lines.parts[part].layer.name for part in used)
-    if revision:
-        _show_changes(result, revision, unit_m)
-    return result
 
 
 def _show_changes(result: Result, revision: Revision, unit_m: float) -> None:
