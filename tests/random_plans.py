@@ -104,5 +104,7 @@ def any_plan(seed, overlap):
             clock_offsets=pick(True, False),
             through_walls=real and pick(True, False),
             min_mirror_length_m=pick(0, 0.6),
+            wall_sigma_m=pick(0, 0.04),
+            anchor_sigma_m=pick(0, 0.02),
         ),
     )

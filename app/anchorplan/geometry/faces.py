@@ -14,7 +14,9 @@ FACE = np.dtype(
         # The line is normal · point = offset. Collinear faces share it, and so share their images.
         *((name, "f8") for name in ("nx", "ny", "offset")),
         ("height", "f8"),
+        # Collinear faces that touch are one run, which mirrors and shifts as one wall.
         ("run_length", "f8"),
+        ("run", "i4"),
         ("wall", "i4"),
         ("mirrors", "?"),
     ],
@@ -38,7 +40,7 @@ def faces_of(
     walls: tuple[Wall, ...], ends: np.ndarray, heights_m: np.ndarray, min_mirror_m: float
 ) -> np.ndarray:
     """`ends` is (wall, start or end, x or y); `heights_m` is inf for a full wall."""
-    rows = []
+    rows: list[tuple[float, ...]] = []
     points = ends.tolist()
     # Of walls on the same stretch, the taller wins, then a door or window, then the earlier.
     ranks = [(-heights_m[i], wall.kind == "wall", i) for i, wall in enumerate(walls)]
@@ -48,8 +50,9 @@ def faces_of(
         for run in _runs(_without_overlaps(spans, ranks)):  # type: ignore[arg-type]
             length = run[-1][1] - run[0][0]
             mirrors = length >= min_mirror_m - _SAME_PLACE_M
+            line, whole = (-uy, ux, offset), (length, len(rows))
             rows += [
-                (*at[start], *at[end], -uy, ux, offset, heights_m[wall], length, wall, mirrors)
+                (*at[start], *at[end], *line, heights_m[wall], *whole, wall, mirrors)
                 for start, end, wall in run
             ]
     faces = np.array(rows, FACE)

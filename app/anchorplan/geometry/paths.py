@@ -29,12 +29,14 @@ class Contact(NamedTuple):
     """Where a path meets a surface: a face, or the floor or ceiling (`face` is -1).
 
     `share` is how far along the path that is, and `cosine` that of the angle of incidence.
+    `lengthening` is the gradient of the path's length by a shift of the face along its normal.
     """
 
     share: float
     name: str
     face: int
     cosine: float
+    lengthening: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,10 @@ class _Tracer:
                 return None
             if not gate["passes"]:
                 name = self.plan.walls[face["wall"]].name
-                bounces.append(Contact(share, name, int(gate["face"]), float(across / length_m)))
+                cosine = float(across / length_m)
+                behind = -gate["nx"] * face["nx"] - gate["ny"] * face["ny"]
+                lengthening = math.copysign(2 * cosine, behind)
+                bounces.append(Contact(share, name, int(gate["face"]), cosine, lengthening))
                 ray.append(self._point_on(gate, leaving * share))
         bounces.reverse()
         moving = (arriving - self.echo * leaving) / length_m

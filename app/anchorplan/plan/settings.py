@@ -24,6 +24,7 @@ Measurement = Literal["anchors", "monostatic", "cooperative"]
 Clutter = Literal["none", "furnished", "heavy"]
 TimeConstant = Annotated[Number, Field(ge=0.01, le=10_000)]
 Sigma = Annotated[Number, Field(ge=0.001, le=10)]
+Shift = Annotated[Number, Field(ge=0, le=100)]
 
 MODE_LABELS: dict[Mode, str] = {
     "sync": "Two-way ranging (Multipath-Sync)",
@@ -88,6 +89,8 @@ class Diffuse(Value):
 
 @dataclass(frozen=True)
 class Scenario(Value):
+    """The σs say how far a wall, along its normal, and an anchor stand from the drawing."""
+
     mode: Mode = "sync"
     max_order: Annotated[int, Field(ge=0, le=MAX_ORDER)] = 2
     path_overlap: bool = False
@@ -98,6 +101,8 @@ class Scenario(Value):
     clock_offsets: bool = False
     through_walls: bool = False
     min_mirror_length_m: NonNegative = 0.0
+    wall_sigma_m: Shift = 0.0
+    anchor_sigma_m: Shift = 0.0
 
 
 @dataclass(frozen=True)

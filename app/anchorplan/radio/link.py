@@ -1,6 +1,7 @@
 """One link: the strength of each path, and the information that it gives on path lengths."""
 
 import math
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
@@ -71,9 +72,32 @@ class Link:
         ]
         return np.clip(1 - self.overlap.diagonal() / alone, 0, 1)
 
+    @property
+    def shift_gradients(self) -> np.ndarray:
+        """BΣ½, (path, shift) in m: what one σ of each unknown shift adds to each length.
+
+        The first two shifts are the anchor's x and y; then come the walls that a path bounces off.
+        """
+        scenario, runs = self.plan.scenario, scene_of(self.plan).faces["run"]
+        paths = [arrival.path for arrival in self.arrivals]
+        by_wall: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(paths)))
+        for number, path in enumerate(paths):
+            for bounce in path.bounces:
+                if bounce.lengthening:
+                    by_wall[runs[bounce.face]][number] += bounce.lengthening * scenario.wall_sigma_m
+        # An agent's position is estimated, so it needs no shift.
+        estimated = self.is_echo or self.source in self.plan.active_agents
+        by_anchor = np.reshape([path.source_gradient for path in paths], (-1, 2))
+        return np.column_stack(
+            [by_anchor * (0.0 if estimated else scenario.anchor_sigma_m), *by_wall.values()]
+        )
+
     @cached_property
     def information(self) -> np.ndarray:
-        """Λ / c², (path, path) in 1/m²: eq. (13) for separate paths, else the bracket of (28)."""
+        """Λ / c², (path, path) in 1/m²: eq. (13) for separate paths, else the bracket of (28).
+
+        Ranging floors and the shifts of an inexact drawing are taken off.
+        """
         if self.plan.paths_overlap:
             lengths_m = np.array([arrival.path.length_m for arrival in self.arrivals])
             phases = 2 * math.pi * self.plan.radio.carrier_ghz * lengths_m / LIGHT_M_PER_NS
@@ -85,8 +109,10 @@ class Link:
             matrix = np.diag(
                 range_information(self.plan.radio, self.column("sinr"), self.column("inr"))
             )
-        # (Λ⁻¹ + V)⁻¹, in a form that allows a singular Λ.
-        limited = np.linalg.solve(np.eye(len(matrix)) + matrix * self.column("variance_m2"), matrix)
+        shifts = self.shift_gradients
+        covariance_m2 = np.diag(self.column("variance_m2")) + shifts @ shifts.T
+        # (Λ⁻¹ + V + BΣBᵀ)⁻¹, in a form that allows a singular Λ.
+        limited = np.linalg.solve(np.eye(len(matrix)) + matrix @ covariance_m2, matrix)
         return (limited + limited.T) / 2
 
     @property

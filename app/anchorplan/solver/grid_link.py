@@ -25,8 +25,9 @@ from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.rows import Echo, Source, fill_block
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, TILE_ROWS, mark_tiles
 from anchorplan.solver.link_tables import curves_of, losses_of
-from anchorplan.solver.overlap.gram_tables import Gram, Pulses, overlap_tables
+from anchorplan.solver.overlap.gram_tables import Gram, overlap_tables
 from anchorplan.solver.overlap.overlapping_paths import Overlap
+from anchorplan.solver.overlap.pulse_tables import Pulses
 from anchorplan.solver.scheduling.buffers import (
     MAX_OVERLAPPING_PATHS,
     Buffers,
@@ -127,7 +128,9 @@ class GridLink:
         spare = buffers.block(terms.plane_count)
         while True:
             scratch = buffers.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
-            overlap = tables and Overlap(*tables, *buffers.overlap(tables[1].samples.shape[1]))
+            overlap = tables and Overlap(
+                *tables, *buffers.overlap(tables[1].singles.dimensions.max())
+            )
             arguments = (
                 terms,
                 source,
@@ -177,7 +180,7 @@ class GridLink:
         )
         if not plan.paths_overlap or self._unit_weights:
             return terms, source, None
-        return terms, source, overlap_tables(channel, plan.reflection_order == 0, job)
+        return terms, source, overlap_tables(channel, plan.reflection_order == 0, terms, job)
 
 
 def _merged(parts: list[Block]) -> Block:

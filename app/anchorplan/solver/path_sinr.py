@@ -9,6 +9,7 @@ from anchorplan.geometry.images import Bounces, bounces_of
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_exact_drawing
 from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Diffuse
 from anchorplan.radio.antenna import mean_gain
@@ -46,7 +47,7 @@ class _OnePath(GridLink):
             radio=replace(plan.radio, ranging_floor_m=0.0),
             scenario=replace(plan.scenario, mode="nsync", path_overlap=False),
         )
-        super().__init__(plain, source, False, False, job)
+        super().__init__(with_exact_drawing(plain), source, False, False, job)
 
     def _make_setting(self, diffuse: Diffuse, job: Job) -> _Setting:
         terms, source, _ = super()._make_setting(diffuse, job)

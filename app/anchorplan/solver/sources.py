@@ -48,11 +48,15 @@ def terms_of(
     on_site = bool(plan.active_site) and not (
         echo or rests or unit_weights or unknowns.offset_per_link
     )
+    wall_sigma_m = float(scenario.wall_sigma_m if plan.reflection_order else 0)
+    anchor_sigma_m = float(0 if echo or rests else scenario.anchor_sigma_m)
     return Terms(
         snr_at_1m=_snr_at_1m(plan, node),
         threshold=detection_threshold(plan),
         least_snr=least_snr(plan),
         floor_variance=float(plan.radio.ranging_floor_m**2),
+        wall_sigma_m=wall_sigma_m,
+        anchor_sigma_m=anchor_sigma_m,
         turns_per_ns=float(plan.radio.carrier_ghz),
         source_x=x,
         source_y=y,
@@ -75,6 +79,7 @@ def terms_of(
         measured=plan.measured_sinr is not None,
         scaled_diffuse=through_walls or (diffuse.distance_exponent > 0 and not echo),
         averaged_phase=scenario.phase == "averaged",
+        shifted=wall_sigma_m + anchor_sigma_m > 0 and not unit_weights,
         unit_weights=unit_weights,
     )
 

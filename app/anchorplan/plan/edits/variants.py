@@ -23,6 +23,10 @@ def with_overlap(plan: Plan, overlap: bool) -> Plan:
     return replace(plan, scenario=replace(plan.scenario, path_overlap=overlap))
 
 
+def with_exact_drawing(plan: Plan) -> Plan:
+    return replace(plan, scenario=replace(plan.scenario, wall_sigma_m=0.0, anchor_sigma_m=0.0))
+
+
 def with_measurements(plan: Plan, measurements: tuple[Measurement, ...]) -> Plan:
     return replace(plan, scenario=replace(plan.scenario, measurements=measurements))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from anchorplan.compiled import inlined
+from anchorplan.plan.values import MAX_ORDER
 from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, TILE_ROWS
 
@@ -16,6 +17,8 @@ MOST_UNKNOWNS = 6
 BUNDLE = GRADIENT + MOST_UNKNOWNS * WIDTH
 # GIVEN is a measured path's information, or this.
 MODELLED = -1.0
+# An anchor's x and y, and a wall for each bounce.
+MOST_SHIFTS = 2 + MAX_ORDER
 
 # What one row of cells holds before the paths are added.
 STRAIGHT_M, DIFFUSE_SCALE, PASSED, CROSSED, WALL_VARIANCE, WALL_DELAY, WALL_OBSTACLES = (
@@ -42,6 +45,9 @@ VERTICAL_PATH = np.dtype(
     ]
 )
 
+# What a kernel gives when its working memory is too small.
+MORE_BUNDLES, MORE_SLOTS, MORE_BEAMS, MORE_MATRIX = -1, -2, -3, -4
+
 
 class Terms(NamedTuple):
     """The numbers of one link. A gradient's index is 0 where the link has no such unknown.
@@ -53,6 +59,8 @@ class Terms(NamedTuple):
     threshold: float
     least_snr: float
     floor_variance: float
+    wall_sigma_m: float
+    anchor_sigma_m: float
     turns_per_ns: float
     source_x: float
     source_y: float
@@ -75,6 +83,7 @@ class Terms(NamedTuple):
     measured: bool
     scaled_diffuse: bool
     averaged_phase: bool
+    shifted: bool
     unit_weights: bool
 
 
@@ -113,12 +122,23 @@ class Curves(NamedTuple):
 
 
 class Row(NamedTuple):
-    """The row in hand: its bundles, the first column of each, and their (plane, column) sums."""
+    """The row in hand: its bundles, the first column of each, and their (plane, column) sums.
+
+    `heads` and `following` chain the bundles of each group, and `matrix` is a group's to work in.
+    `shifts` is (bundle, entry), and `shift_gradients` has lanes for each; see `shifts`.
+    """
 
     cells: np.ndarray
     bundles: np.ndarray
     columns: np.ndarray
     sums: np.ndarray
+    heads: np.ndarray
+    following: np.ndarray
+    matrix: np.ndarray
+    shifts: np.ndarray
+    shift_counts: np.ndarray
+    shift_gradients: np.ndarray
+    seen: np.ndarray
 
 
 class Block(NamedTuple):
@@ -137,9 +157,9 @@ def triangle(row: int, column: int) -> int:
     return row * (row + 1) // 2 + column
 
 
-def aligned(*shape: int) -> np.ndarray:
-    """An uninitialised array of doubles that starts on a cache line."""
+def aligned(*shape: int, dtype: type = np.float64) -> np.ndarray:
+    """An uninitialised array that starts on a cache line."""
     size = math.prod(shape)
-    spare = np.empty(size + WIDTH)
-    start = -spare.ctypes.data // 8 % WIDTH
+    spare: np.ndarray = np.empty(size + 2 * WIDTH, dtype)
+    start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + size].reshape(shape)

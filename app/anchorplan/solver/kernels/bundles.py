@@ -14,6 +14,7 @@ from anchorplan.solver.kernels.arrays import (
     GIVEN,
     GRADIENT,
     IN_SIGHT,
+    MORE_BUNDLES,
     PASSED,
     PATH_COUNT,
     SNR,
@@ -41,12 +42,12 @@ from anchorplan.solver.kernels.lanes import (
     where,
 )
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, Window
+from anchorplan.solver.kernels.shifts import note_shifts
 
 # One beam on a run of columns. `given` is its measured information, if any.
 SPAN = np.dtype(
     [("given", "f8"), *((name, "i4") for name in ("beam", "first", "last")), ("retraced", "i4")]
 )
-FULL = -1
 # The beams, the faces, the vertical paths, the losses and the curves.
 World = tuple[np.ndarray, np.ndarray, np.ndarray, Losses, Curves]
 
@@ -72,7 +73,7 @@ def add_bundles(
     row: Row,
     count: int,
 ) -> int:
-    """Append the bundles of the spans to the `count` in `row`; gives the new count, or FULL.
+    """Append the spans' bundles to the `count` in `row`; gives the new count, or what ran out.
 
     The row's path counts and strengths are updated too.
     """
@@ -96,7 +97,7 @@ def add_bundles(
             path = _Path(span, vertical_index, not order, gain, varies)
             for column in range(span.first - span.first % WIDTH, span.last, WIDTH):
                 if count == len(row.columns):
-                    return FULL
+                    return MORE_BUNDLES
                 count += _add_bundle(terms, world, path, window, (line, column), row, count)
     return count
 
@@ -140,6 +141,9 @@ def _add_bundle(
     store(row.bundles, at + VARIANCE, variance)
     store(row.bundles, at + GIVEN, known)
     _store_gradient(terms, row.bundles, at + GRADIENT, (dx, dy), leaving, vertical, inverse)
+    if terms.shifted:
+        direction = leaving[0] * inverse, leaving[1] * inverse
+        note_shifts(terms, world[0], world[1], span.beam, direction, row, count)
     add_to(row.sums, column + PATH_COUNT * TILE_COLUMNS, one_where(exists))
     strongest = column + STRONGEST * TILE_COLUMNS
     store(row.sums, strongest, larger(where(exists, snr, 0.0), load(row.sums, strongest)))
@@ -162,6 +166,24 @@ def _snr(
     if terms.directional:
         snr *= _pattern(terms, curves, leaving)
     return snr
+
+
+@step
+def chain_by_group(row: Row, count: int) -> None:
+    """Each group's bundles by their delay at one lane, which nearly sorts the other lanes."""
+    for group in range(len(row.heads)):
+        row.heads[group] = -1
+    delay = EXCESS_NS + WIDTH // 2
+    for bundle in range(count):
+        group, own_ns = row.columns[bundle] // WIDTH, row.bundles[bundle * BUNDLE + delay]
+        before, after = -1, row.heads[group]
+        while after >= 0 and row.bundles[after * BUNDLE + delay] < own_ns:
+            before, after = after, row.following[after]
+        row.following[bundle] = after
+        if before < 0:
+            row.heads[group] = bundle
+        else:
+            row.following[before] = bundle
 
 
 @inlined

@@ -87,9 +87,12 @@ def _binary(result: Any, emit: Callable[..., Any], *operators: Any) -> Any:
 
 
 def _unary(result: Any, emit: Callable[..., Any]) -> Any:
+    """Without a `result`, it is of the argument's kind."""
+
     @intrinsic
     def apply(_: Any, value: Any) -> Any:
-        return _operation(result, (value if isinstance(value, LanesType) else types.float64,), emit)
+        kind = value if isinstance(value, LanesType) else types.float64
+        return _operation(result or (_SINGLES if kind == _SINGLES else _LANES), (kind,), emit)
 
     return apply
 
@@ -101,7 +104,11 @@ def _arithmetic(name: str, *operators: Any) -> None:
 
 
 def _builtin(name: str) -> Any:
-    return _unary(_LANES, lambda b, value: _call(b, f"llvm.{name}.v{WIDTH}f64", _DOUBLES, value))
+    def emit(builder: Any, value: Any) -> Any:
+        shape = f"v{value.type.count}{value.type.element.intrinsic_name}"
+        return _call(builder, f"llvm.{name}.{shape}", value.type, value)
+
+    return _unary(None, emit)
 
 
 _arithmetic("fadd", operator.add, operator.iadd)
@@ -121,6 +128,7 @@ spread = _unary(_LANES, lambda _, value: value)
 counted_from = _unary(
     _LANES, lambda b, first: b.fadd(first, ir.Constant(_DOUBLES, [float(n) for n in range(WIDTH)]))
 )
+sum_of_lanes = _unary(types.float64, lambda b, value: _summed(b, value))
 any_lane = _unary(
     types.boolean,
     lambda b, mask: b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)),
@@ -144,6 +152,19 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _operation(
         kind, (array, types.int64), lambda b, data, at: b.load(_address(b, data, at, kind), align=4)
     )
+
+
+@intrinsic
+def zero_lanes(_: Any, array: Any) -> Any:
+    """Of the kind that the array loads as."""
+    kind = _SINGLES if array.dtype == types.float32 else _LANES
+    return _operation(kind, (array,), lambda *_: ir.Constant(_VECTORS[kind], None))
+
+
+@intrinsic
+def lane_count(_: Any, array: Any) -> Any:
+    count = SINGLE_WIDTH if array.dtype == types.float32 else WIDTH
+    return _operation(types.int64, (array,), lambda *_: ir.IntType(64)(count))
 
 
 @intrinsic
@@ -180,6 +201,15 @@ def gather(_: Any, array: Any, indices: Any, offset: Any) -> Any:
 def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
     chosen = list(places)
     return builder.shuffle_vector(first, second, ir.VectorType(_INT32, len(chosen))(chosen))
+
+
+def _summed(builder: Any, value: Any) -> Any:
+    while value.type.count > 1:
+        half = value.type.count // 2
+        value = builder.fadd(
+            *(_picked(builder, value, value, range(n, n + half)) for n in (0, half))
+        )
+    return builder.fpext(builder.extract_element(value, _INT32(0)), ir.DoubleType())
 
 
 def _runs(builder: Any, data: Any, indices: Any, length: int) -> list[Any]:

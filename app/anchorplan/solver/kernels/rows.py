@@ -10,6 +10,8 @@ from anchorplan.geometry.echoes import find_echoes
 from anchorplan.solver.kernels.arrays import (
     CROSSED,
     DIFFUSE_SCALE,
+    MORE_BEAMS,
+    MORE_BUNDLES,
     PASSED,
     PATH_COUNT,
     ROW_GROUPS,
@@ -24,7 +26,7 @@ from anchorplan.solver.kernels.arrays import (
     Row,
     Terms,
 )
-from anchorplan.solver.kernels.bundles import FULL, add_bundles, add_to
+from anchorplan.solver.kernels.bundles import add_bundles, add_to
 from anchorplan.solver.kernels.curves import by_cosine, on_curve, one_where
 from anchorplan.solver.kernels.lanes import (
     WIDTH,
@@ -40,8 +42,6 @@ from anchorplan.solver.kernels.range_errors import add_range_errors
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, Window, span_of, wedges_in
 from anchorplan.solver.kernels.separate_paths import add_separate
 from anchorplan.solver.overlap.overlapping_paths import Overlap, add_overlapping
-
-MORE_BUNDLES, MORE_SLOTS, MORE_BEAMS = FULL, FULL - 1, FULL - 2
 
 
 class Regions(NamedTuple):
@@ -109,8 +109,8 @@ def fill_block(
             break
         if echo is None:
             spans = _wedge_spans(terms, source, window, line, active, scratch, wedge_count)
-            if spans == FULL:
-                return MORE_BUNDLES
+            if spans < 0:
+                return spans
             if spans == 0:
                 continue
             _start_row(terms, source, window, line, scratch, shadow_count)
@@ -128,9 +128,11 @@ def fill_block(
         if count < 0:
             return count
         if overlap is None:
-            add_separate(terms, source.curves, row, count)
-        elif not add_overlapping(terms, source.curves.inr, overlap, row, count, stop_flag):
-            return MORE_SLOTS
+            shortage = add_separate(terms, source.curves, row, count)
+        else:
+            shortage = add_overlapping(terms, source.curves.inr, overlap, row, count, stop_flag)
+        if shortage:
+            return shortage
         if terms.range_planes:
             add_range_errors(terms, source.curves, source.clutter, window, line, row, count)
         group_count = _keep_groups(row.sums, active, line, block, group_count)
@@ -240,7 +242,7 @@ def _wedge_spans(
             if first >= last:
                 continue
             if count == len(spans):
-                return FULL
+                return MORE_BUNDLES
             # Neighbouring wedges of one beam make one span.
             before = spans[max(count - 1, 0)]
             if (
@@ -300,6 +302,6 @@ def _echo_bundles(
                 int(path.own_reverse),
             )
         count = add_bundles(terms, world, scratch.spans, found, window, line, scratch.row, count)
-        if count == FULL:
+        if count < 0:
             break
     return count
