@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _FIRST_SIZE = (1366, 768)
 _JOIN_S = 2.0
-_START_UP_MS, _COLLECT_MS = 2500, 200
+_COLLECT_MS = 200
 _YOUNG_OBJECTS = 2000
 
 
@@ -49,8 +49,8 @@ def prepare() -> QApplication:
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "anchorplan.svg")))
     application.setStyle("Fusion")
     COMPILER.enabled = True
-    # Workers that run Python must hand the interpreter back to the GUI thread quickly.
-    sys.setswitchinterval(0.001)
+    # The GUI thread waits this long for a worker that runs Python, dozens of times in a frame.
+    sys.setswitchinterval(0.0002)
     return application
 
 
@@ -107,20 +107,29 @@ def _speed_up_imports() -> None:
 
 def _collect_garbage_here(application: QApplication) -> None:
     """Left alone, the collector also runs on workers, where destroying a Qt object crashes."""
+    modules = 0
 
     def collect() -> None:
+        nonlocal modules
         young, middle, old = gc.get_count()
         # A full pass is long enough to be felt in a drag.
         idle = application.mouseButtons() == Qt.MouseButton.NoButton
-        if young > _YOUNG_OBJECTS:
+        if len(sys.modules) != modules:
+            # What an import makes lives for good, and would make each pass over it long.
+            modules = len(sys.modules)
+            gc.freeze()
+        elif young > _YOUNG_OBJECTS:
             gc.collect(2 if old > 20 and idle else 1 if middle > 3 else 0)
 
-    def begin() -> None:
-        # The libraries loaded so far live for good, and would make every full pass long.
-        gc.freeze()
-        timer.start()
+    def collect_frozen(state: Qt.ApplicationState) -> None:
+        """Plans and drawings are frozen along with the imports. They go while nobody looks."""
+        if state == Qt.ApplicationState.ApplicationInactive:
+            gc.unfreeze()
+            gc.collect()
+            gc.freeze()
 
     gc.disable()
     timer = QTimer(application, interval=_COLLECT_MS)
     timer.timeout.connect(collect)
-    QTimer.singleShot(_START_UP_MS, application, begin)
+    timer.start()
+    application.applicationStateChanged.connect(collect_frozen)
