@@ -8,10 +8,13 @@ from pathlib import Path
 
 from unpacking import FIRST_DESCRIPTOR, PACKED
 
-# By the package that loads them. The window itself needs none, so they do not delay it.
+# By the package that loads them.
 _PACKED_LIBRARIES = {
     "llvmlite": "llvmlite/binding/*.so",
-    "scipy": "scipy.libs/*openblas*",
+    "numpy": "numpy.libs/*",
+    "scipy": "scipy.libs/*",
+    **{f"scipy.{part}": f"scipy/{part}/**/*.so" for part in ("io", "optimize", "sparse")},
+    "PIL": "pillow.libs/*",
     "ifcopenshell": "ifcopenshell/*.so*",
     "pyproj": "pyproj.libs/*",
     "pypdfium2_raw": "pypdfium2_raw/*.so",
@@ -33,7 +36,8 @@ def pack(libraries: Path, patterns: dict[str, str]) -> None:
     compressor = zstandard.ZstdCompressor(level=15, write_checksum=True, threads=-1)
     numbers = itertools.count(FIRST_DESCRIPTOR)
     for package, pattern in patterns.items():
-        for file, number in zip(_large(libraries, pattern), numbers, strict=False):
+        for file in _large(libraries, pattern):
+            number = next(numbers)
             packed = libraries / PACKED / package / f"{number}.zst"
             packed.parent.mkdir(parents=True, exist_ok=True)
             packed.write_bytes(compressor.compress(file.read_bytes()))

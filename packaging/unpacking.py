@@ -10,7 +10,7 @@ from pathlib import Path
 
 PACKED = "packed"
 # Above those that a process has in use, and under the usual limit of 1,024.
-FIRST_DESCRIPTOR = 900
+FIRST_DESCRIPTOR = 800
 
 
 class _Unpacker:

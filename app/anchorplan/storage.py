@@ -74,7 +74,7 @@ def atomic_path(path: PathLike, keep_previous: bool = True) -> Iterator[Path]:
 
     What it replaces is kept as `previous_version(path)`.
     """
-    target = _reachable(os.path.realpath(path))
+    target = _resolved(path)
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
         if target.exists() and not os.access(target, os.W_OK):
@@ -108,6 +108,13 @@ def _replace(source: Path, target: Path) -> None:
     source.replace(target)
 
 
+def _resolved(path: PathLike) -> Path:
+    try:
+        return _reachable(os.path.realpath(path))
+    except OSError:  # not every drive of Windows can follow links
+        return _reachable(Path(path).absolute())
+
+
 def _reachable(path: PathLike) -> Path:
     """On Windows, a long path in the form that lifts the limit on its length."""
     if not _ON_WINDOWS or len(whole := ntpath.abspath(path)) < _LONG_PATH or "?" in whole:
@@ -126,7 +133,7 @@ def file_name(text: str) -> str:
 
 
 def previous_version(path: PathLike, ending: str = "bak") -> Path:
-    file = _reachable(os.path.realpath(path))
+    file = _resolved(path)
     name = file.name
     while len(os.fsencode(name)) > 240:
         name = name[1:]

@@ -71,7 +71,8 @@ def assert_imports_as_the_source_does(folder, drawing, *flags):
 
 @pytest.mark.parametrize("suffix", [".pdf", ".svg", ".png", ".jpg", ".tif"])
 def test_pages_and_scans(tmp_path, suffix):
-    assert_imports_as_the_source_does(tmp_path, generated(tmp_path, suffix), "--width-m", "12")
+    flags = ["--scale", "1:100"] if suffix in (".pdf", ".svg") else ["--scale", "0.02", "--trace"]
+    assert_imports_as_the_source_does(tmp_path, generated(tmp_path, suffix), *flags)
 
 
 @pytest.mark.parametrize("suffix", [".geojson", ".xlsx", ".yaml"])
