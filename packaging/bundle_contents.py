@@ -25,6 +25,7 @@ _UNWANTED_FILES = (
     r"plugins/platforms/libq(eglfs|linuxfb|minimalegl|vkkhrdisplay|vnc)\.",
     r"Qt/translations/|PySide6/translations/|opengl32sw|mpl-data/sample_data/",
     r"ifcopenshell/(util/schema/|express/[^/]*\.csv)",  # for writing models, and their manual
+    r"qtawesome/fonts/(?!materialdesignicons6)",
     r"libqgtk3\.",  # a carried GTK would not fit the user's own themes and settings
     r"ifcopenshell/[^/]*(cgal|svgfill)",  # built on CGAL, parts of which are under the GPL
 )

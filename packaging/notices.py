@@ -1,6 +1,7 @@
 """Gathers the licence notices of everything that ends up in the bundle."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -12,7 +13,8 @@ from pathlib import Path
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _CODE = (".py", ".pyc", ".pyi", ".so", ".pyd", ".dll", ".dylib")
-_COMMON_LICENCES = Path("/usr/share/common-licenses")
+# Debian's and Ubuntu's folder of licence texts, or a copy of it.
+_COMMON_LICENCES = Path(os.environ.get("ANCHORPLAN_LICENCES", "/usr/share/common-licenses"))
 _PREFACE = """\
 Third-party software in Anchorplan
 
@@ -41,9 +43,7 @@ Copyright The Qt Company Ltd. and other contributors. Used under the LGPL, versi
 Carries Qt and, on Linux, ICU (https://www.unicode.org/license.txt). The code of others
 inside Qt is listed, with its notices, at https://doc.qt.io/qt-6/licenses-used-in-qt.html.""",
     "qtawesome": """\
-Carries icon fonts: Material Design Icons and Remix Icon (Apache-2.0), Font Awesome and
-Elusive Icons (SIL Open Font License, https://openfontlicense.org), Phosphor (MIT), and
-Microsoft's Codicons (CC BY 4.0, https://creativecommons.org/licenses/by/4.0).""",
+Carries the font Material Design Icons, by the Pictogrammers (Apache-2.0).""",
 }
 
 Notice = tuple[str, str]
@@ -118,6 +118,8 @@ def _shared_texts() -> Iterator[Notice]:
     for name in ("Apache-2.0", "LGPL-2.1", "LGPL-3", "GPL-2", "GPL-3"):
         if (file := _COMMON_LICENCES / name).exists():
             yield f"The text of the licence {name}", _text(file)
+        else:
+            print(f"The notices lack {name}. See ANCHORPLAN_LICENCES in docs/bundle.md.")
 
 
 def _text(file: Path) -> str:

@@ -149,7 +149,7 @@ def test_a_drawing_becomes_a_report(tmp_path):
     assert said.returncode == 0, said.stderr
     said = run(tmp_path, "report", "a.plan.json", "-o", "a.pdf")
     assert said.returncode == 0, said.stderr
-    assert "Shelf 5.00 7.00" in pdf_pages(tmp_path / "a.pdf")[-1]
+    assert "x 5.00, y 7.00 m" in pdf_pages(tmp_path / "a.pdf")[-1]
 
 
 def test_a_dwg_is_converted(tmp_path):
@@ -176,5 +176,6 @@ def test_the_notices_are_there_and_nothing_under_the_gpl_is():
     notices = Path(BUNDLE, "third-party-notices.txt").read_text("utf-8")
     for title in ("Python 3", "PySide6_Essentials ", "numba ", "matplotlib ", "ezdxf "):
         assert f"=\n{title}" in notices
+    assert "The text of the licence LGPL-3" in notices
     names = (file.name for file in Path(BUNDLE).rglob("*"))
     assert not [name for name in names if re.match(r"lib(readline|gdbm)|.*kernel_cgal", name)]

@@ -54,3 +54,22 @@ def test_the_menu_entry_points_at_the_folder_wherever_it_lies(tmp_path):
     entry.read(tmp_path / "applications" / "anchorplan.desktop")
     assert entry["Desktop Entry"]["Exec"] == f'"{tmp_path}/My apps 100%%/anchorplan" %f'
     assert entry["Desktop Entry"]["Icon"] == str(folder / "anchorplan.svg")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are libraries kept compressed")
+def test_a_packed_library_is_at_its_place_once_its_package_is_imported(tmp_path, monkeypatch):
+    pytest.importorskip("zstandard")
+    monkeypatch.syspath_prepend(PACKAGING)
+    library = tmp_path / "large.so"
+    library.write_bytes(b"code" * 100_000)
+    script("shrinking").pack(tmp_path, {"colorsys": "*.so"})
+    assert sum(file.lstat().st_size for file in tmp_path.rglob("*.*")) < 1000
+    program = f"""
+import os, sys, unpacking
+sys._MEIPASS = {str(tmp_path)!r}
+unpacking.unpack_on_import()
+assert not os.path.exists({str(library)!r})
+import colorsys
+assert open({str(library)!r}, "rb").read() == b"code" * 100_000
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=PACKAGING, check=True)
