@@ -1,0 +1,120 @@
+"""A tall building against one of its floors: a drag in the window, and memory.
+
+    python tests/benchmarks/floors.py
+
+Each floor is the example office, shifted by a centimetre so that no two share their geometry.
+A step of the drag is one mouse move, its coarse map and its painting, in CPU time of all threads.
+"""
+
+import math
+import os
+import statistics
+import tempfile
+import time
+import tracemalloc
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent
+from window import load, mouse, run_until
+
+import anchorplan
+from anchorplan import recent
+from anchorplan.gui import application
+from anchorplan.gui.state.live_map import Coarseness
+from anchorplan.plan import edits
+from anchorplan.plan.building.floors import alone, on_floor
+from anchorplan.plan.building.joining import joined
+from anchorplan.plan.building.storey import Storey
+from anchorplan.plan.cells import plan_bounds
+from anchorplan.plan.edits.reframing import reframed
+from anchorplan.planning.building import assess_building
+from anchorplan.radio.other_floors import other_floors_anchors
+from anchorplan.storage import RESOURCES
+
+STEPS, ROUNDS = 40, 7
+
+
+def tower(count, void_m=0.0, slab="concrete", mode="sync"):
+    """Showing its middle floor. A square void runs through every slab."""
+    office = anchorplan.load(RESOURCES / "examples" / "office.plan.json")
+    office = edits.with_path(office, "scenario.mode", mode)
+    left, bottom, right, top = plan_bounds(office)
+    x, y, half = (left + right) / 2, (bottom + top) / 2, void_m / 2
+    corners = (x - half, y - half), (x + half, y - half), (x + half, y + half), (x - half, y + half)
+    if void_m:
+        office = edits.add(office, "zones", [anchorplan.Zone("Void", corners, "void")])
+    floors = [
+        replace(reframed(office, origin=(0.01 * n, 0)), storey=Storey(f"F{n}", 3.3 * n, 0.25, slab))
+        for n in range(count)
+    ]
+    return on_floor(joined(floors), f"F{count // 2}")
+
+
+def step_ms(window, plan):
+    load(window, plan)
+    left, bottom, right, top = plan_bounds(plan)
+    middle = (left + right) / 2, (bottom + top) / 2
+    x, y = min((anchor.position for anchor in plan.anchors), key=lambda at: math.dist(at, middle))
+    mouse(window, QEvent.MouseButtonPress, (x, y))
+    times_s = []
+    for step in range(STEPS):
+        started_s = time.process_time()
+        mouse(window, QEvent.MouseMove, (x + 1 + math.cos(step), y + 0.4 * math.sin(step)))
+        run_until(lambda: window.live.map.plan is window.document.plan)
+        window.canvas.repaint()
+        times_s.append(time.process_time() - started_s)
+    assert window.document.previewing
+    mouse(window, QEvent.MouseButtonRelease, (x, y), held=False)
+    return 1000 * statistics.median(times_s)
+
+
+def measure_drags(window):
+    # The same coarse grid for both, whatever their speed.
+    Coarseness.record = lambda *_: None
+    print("A step of a drag                   one floor  20 floors  ratio  anchors of other floors")
+    for name, plan in {
+        "concrete slabs": tower(20),
+        "with a stairwell of 4 m": tower(20, 4),
+        "with an atrium of 10 m": tower(20, 10),
+        "stairwell, TDoA over the air": tower(20, 4, mode="nsync"),
+        "timber slabs": tower(20, slab="wood"),
+    }.items():
+        pairs = [(step_ms(window, alone(plan)), step_ms(window, plan)) for _ in range(ROUNDS)]
+        one_ms, many_ms = map(statistics.median, zip(*pairs, strict=True))
+        ratio = statistics.median(many / one for one, many in pairs)
+        others = len(other_floors_anchors(plan))
+        print(f"  {name:32} {one_ms:6.1f} ms  {many_ms:6.1f} ms  {ratio:5.2f}  {others:5}")
+
+
+def measure_memory():
+    print("Peak memory, with a stairwell      one map  verdict on all floors")
+    for count in (1, 5, 10, 20):
+        peaks_mb = []
+        for work in (anchorplan.solve, assess_building):
+            recent.forget_all()
+            tracemalloc.start()
+            work(tower(count, 4))
+            peaks_mb.append(tracemalloc.get_traced_memory()[1] / 1e6)
+            tracemalloc.stop()
+        print(f"  {count:2} floors {peaks_mb[0]:27.0f} MB {peaks_mb[1]:9.0f} MB")
+
+
+def main():
+    if not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
+        qt = application.prepare()
+        window = application.open_window(None)
+        window.showNormal()
+        window.resize(1366, 768)
+        measure_drags(window)
+        window.document.load(anchorplan.new_plan())
+        window.close()
+        window.tasks.join()
+        qt.quit()
+    measure_memory()
+
+
+if __name__ == "__main__":
+    main()
