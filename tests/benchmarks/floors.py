@@ -7,18 +7,18 @@ A step of the drag is one mouse move, its coarse map and its painting, in CPU ti
 """
 
 import math
+import multiprocessing
 import os
+import resource
 import statistics
 import tempfile
 import time
-import tracemalloc
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent
 from window import load, mouse, run_until
 
 import anchorplan
-from anchorplan import recent
 from anchorplan.gui import application
 from anchorplan.gui.state.live_map import Coarseness
 from anchorplan.plan import edits
@@ -31,7 +31,7 @@ from anchorplan.planning.building import assess_building
 from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.storage import RESOURCES
 
-STEPS, ROUNDS = 40, 7
+STEPS, ROUNDS = 30, 5
 
 
 def tower(count, void_m=0.0, slab="concrete", mode="sync"):
@@ -86,20 +86,30 @@ def measure_drags(window):
         print(f"  {name:32} {one_ms:6.1f} ms  {many_ms:6.1f} ms  {ratio:5.2f}  {others:5}")
 
 
+def peak_mb(count):
+    """What a fresh process gains over its first map: with the building's map, and its verdict."""
+
+    def used_mb():
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    anchorplan.solve(tower(2, 4), 1.0)
+    before_mb, plan = used_mb(), tower(count, 4)
+    anchorplan.solve(plan)
+    map_mb = used_mb() - before_mb
+    assess_building(plan)
+    return map_mb, used_mb() - before_mb
+
+
 def measure_memory():
     print("Peak memory, with a stairwell      one map  verdict on all floors")
     for count in (1, 5, 10, 20):
-        peaks_mb = []
-        for work in (anchorplan.solve, assess_building):
-            recent.forget_all()
-            tracemalloc.start()
-            work(tower(count, 4))
-            peaks_mb.append(tracemalloc.get_traced_memory()[1] / 1e6)
-            tracemalloc.stop()
-        print(f"  {count:2} floors {peaks_mb[0]:27.0f} MB {peaks_mb[1]:9.0f} MB")
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            map_mb, verdict_mb = pool.apply(peak_mb, [count])
+        print(f"  {count:2} floors {map_mb:27.0f} MB {verdict_mb:9.0f} MB")
 
 
 def main():
+    measure_memory()
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as home:
@@ -113,7 +123,6 @@ def main():
         window.close()
         window.tasks.join()
         qt.quit()
-    measure_memory()
 
 
 if __name__ == "__main__":

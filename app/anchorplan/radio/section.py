@@ -160,6 +160,11 @@ class Section:
             self._levels[number] = _level(*walls, floor.storey, top_m, within)
         return self._levels[number]
 
+    def own_stack(self, one_m: float, other_m: float) -> Stack:
+        """For links between two heights over the floor on show."""
+        elevation_m = self.elevations_m[self.own]
+        return self.stack(elevation_m + one_m, elevation_m + other_m)
+
     def stack(self, one_m: float, other_m: float) -> Stack:
         """For links between two heights."""
         low, high = sorted(map(self.floor_at, (one_m, other_m)))
@@ -185,10 +190,10 @@ def stack_from(plan: Plan, source: Node) -> Stack | None:
         return None
     height_m, elevation_m = plan.height_of(source), plan.storey.elevation_m
     if not isinstance(source, OtherFloorAnchor):
-        above = (other.storey.elevation_m - elevation_m for other in plan.other_floors)
-        if not any(0 < rise_m <= min(height_m, plan.ceiling_m - HALL_M) for rise_m in above):
+        top_m = elevation_m + min(height_m, plan.ceiling_m - HALL_M)
+        if not any(elevation_m < o.storey.elevation_m <= top_m for o in plan.other_floors):
             return None
-    return section_of(plan).stack(elevation_m + height_m, elevation_m + plan.tag_height_m)
+    return section_of(plan).own_stack(height_m, plan.tag_height_m)
 
 
 @by_identity

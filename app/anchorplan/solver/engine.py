@@ -18,7 +18,7 @@ from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import with_path
 from anchorplan.plan.items import Node
 from anchorplan.radio.materials import surfaces_of
-from anchorplan.radio.section import Stack, stack_from
+from anchorplan.radio.section import Stack, section_of, stack_from
 from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.expected.expected_map import PLANES, ExpectedMap
 from anchorplan.solver.floor_link import link_of
@@ -69,8 +69,10 @@ class Solver:
         self._rough_previews, self._lock = rough_previews, threading.Lock()
         self._setting: object = None
         self._links: dict[_LinkKey, GridLink] = {}
+        self._addends: dict[tuple[GridLink, int | None, Unknowns], Addend] = {}
         self._grids: dict[tuple[Tiling, bool], GridMemory] = {}
         self._domain_solvers: list[Solver] = []
+        self._last_domain: tuple[object, ExpectedMap | None] = None, None
 
     def solve(self, plan: Plan, step_m: float | None = None, job: Job | None = None) -> AccuracyMap:
         """Cut the grid into tiles, trace each link, and add up the links on each tile.
@@ -81,7 +83,7 @@ class Solver:
         if len(domains) < 2:
             self._domain_solvers = []
             return self._solve(plan, cells, job)
-        whole = self._solve(plan, cells, job.part(0, 0.5))
+        whole = self._solve(plan, cells, job.part(0, 0.5), bound_only=True)
         return replace(whole, expected=self._best_domain(plan, cells, domains, job.part(0.5, 1)))
 
     def _best_domain(
@@ -97,14 +99,27 @@ class Solver:
         wired, best = with_path(plan, "network.sync.wired", True), None
         for number, (solver, anchors) in enumerate(zip(solvers, domains, strict=True)):
             solver._pool, part = self._pool, job.part(number / count, (number + 1) / count)
-            own = solver._solve(wired, cells, part, anchors).expected
-            assert own is not None
+            own = solver._domain(wired, cells, anchors, part)
             best = best.where_better(own) if best else own
         assert best is not None
         return best
 
+    def _domain(self, plan: Plan, cells: Cells, anchors: tuple[Node, ...], job: Job) -> ExpectedMap:
+        """It stays as it is while the anchors of other domains move."""
+        asked, (known, expected) = (anchors, cells, replace(plan, anchors=())), self._last_domain
+        if expected is None or asked != known:
+            expected = self._solve(plan, cells, job, anchors).expected
+            self._last_domain = asked, expected
+        assert expected is not None
+        return expected
+
     def _solve(
-        self, plan: Plan, cells: Cells, job: Job, only: tuple[Node, ...] | None = None
+        self,
+        plan: Plan,
+        cells: Cells,
+        job: Job,
+        only: tuple[Node, ...] | None = None,
+        bound_only: bool = False,
     ) -> AccuracyMap:
         with self._lock:
             job.report(0, "Solving")
@@ -113,7 +128,9 @@ class Solver:
             # Fresh memory is slow to touch, so a worker does that while links are traced.
             draft = self._pool.submit(_first_draft, memory.maps, plan, cells)
             if tiling.tiles:
-                links = self._trace(plan, only, job.part(0, _TRACING_SHARE))
+                links = self._trace(
+                    plan, _link_keys(plan, only, bound_only), job.part(0, _TRACING_SHARE)
+                )
                 self._sum(plan, memory, links, draft.result(), job.part(_TRACING_SHARE, 1))
             return _as_map(plan, cells, draft.result())
 
@@ -132,14 +149,13 @@ class Solver:
         )
         setting = building, plan.radio, plan.diffuse, plan.scenario, plan.measured_sinr, site
         if setting != self._setting:
-            self._setting, self._links, self._grids = setting, {}, {}
+            self._setting, self._links, self._grids, self._addends = setting, {}, {}, {}
         key = tiling, self._rough_previews and tiling.cells != cells_of(plan)
         memory = self._grids.pop(key, None) or GridMemory(*key)
         self._grids = dict([*self._grids.items(), (key, memory)][-_KEPT_GRIDS:])
         return memory
 
-    def _trace(self, plan: Plan, only: tuple[Node, ...] | None, job: Job) -> list[Addend]:
-        keys = _link_keys(plan, only)
+    def _trace(self, plan: Plan, keys: dict[_LinkKey, int | None], job: Job) -> list[Addend]:
         # One link that has just left stays, so that trying without each anchor in turn is cheap.
         for key in [key for key in self._links if key not in keys][:-1]:
             del self._links[key]
@@ -150,10 +166,12 @@ class Solver:
             lambda key: link_of(plan, key.node, key.rests, self._unit_weights, job), missing, job
         )
         self._links.update(zip(missing, made, strict=True))
-        return [
-            addend_of(plan, self._links[key], key.node, agent, key.uncounted)
-            for key, agent in keys.items()
-        ]
+        known, unknowns, self._addends = self._addends, Unknowns.of(plan), {}
+        for key, agent in keys.items():
+            part = self._links[key], agent, unknowns
+            addend = known.get(part) or addend_of(plan, part[0], key.node, agent, key.uncounted)
+            self._addends[part] = addend
+        return list(self._addends.values())
 
     def _sum(
         self, plan: Plan, memory: GridMemory, addends: list[Addend], maps: Maps, job: Job
@@ -178,15 +196,22 @@ class Solver:
         memory.remember(maps, links, resting)
 
 
-def _link_keys(plan: Plan, only: tuple[Node, ...] | None) -> dict[_LinkKey, int | None]:
+def _link_keys(
+    plan: Plan, only: tuple[Node, ...] | None, bound_only: bool
+) -> dict[_LinkKey, int | None]:
     """The tag's links in order, each with the number of its resting agent."""
     (anchors, echo, agents), uncounted = tag_sources(plan), uncounted_anchors(plan)
     anchors = anchors if only is None else only
+    section = section_of(plan) if plan.other_floors else None
     keys: dict[_LinkKey, int | None] = {}
     for agent, node in [*((None, node) for node in (*anchors, *[None] * echo)), *enumerate(agents)]:
-        left_out = bool(node and node.name in uncounted)
-        stack = stack_from(plan, node) if node else None
-        key = _LinkKey(node and _link_relevant(plan, node), agent is not None, left_out, stack)
+        left_out = bound_only or bool(node and node.name in uncounted)
+        if section and isinstance(node, OtherFloorAnchor):
+            stack: Stack | None = section.own_stack(plan.height_of(node), plan.tag_height_m)
+            key = _LinkKey(node, False, left_out, stack)
+        else:
+            stack = stack_from(plan, node) if node else None
+            key = _LinkKey(node and _link_relevant(plan, node), agent is not None, left_out, stack)
         while key in keys:
             key = key._replace(twins=key.twins + 1)
         keys[key] = agent
@@ -196,8 +221,7 @@ def _link_keys(plan: Plan, only: tuple[Node, ...] | None) -> dict[_LinkKey, int 
 def _link_relevant(plan: Plan, node: Node) -> Node:
     """The node without what its link does not depend on."""
     name = node.name if plan.measured_sinr else ""
-    kind = OtherFloorAnchor if isinstance(node, OtherFloorAnchor) else Node
-    return kind(
+    return Node(
         name, node.position, plan.height_of(node), gain_dbi=node.gain_dbi, antenna=node.antenna
     )
 
