@@ -42,6 +42,23 @@ def moved_point(point, angle_rad, shift):
     return turned.real + shift[0], turned.imag + shift[1]
 
 
+def misbuilt(plan, wall_shifts_m, anchor_shifts_m):
+    """Each wall moved to its left, and each anchor by its x and y."""
+
+    def shifted(wall, shift_m):
+        along = complex(*wall.end) - complex(*wall.start)
+        step = 1j * along / abs(along) * shift_m
+        start, end = (moved_point(at, 0, (step.real, step.imag)) for at in (wall.start, wall.end))
+        return replace(wall, start=start, end=end)
+
+    anchors = zip(plan.anchors, anchor_shifts_m, strict=True)
+    return replace(
+        plan,
+        walls=tuple(map(shifted, plan.walls, wall_shifts_m)),
+        anchors=tuple(replace(a, position=moved_point(a.position, 0, by)) for a, by in anchors),
+    )
+
+
 def any_plan(seed, overlap):
     """Half of the rooms are square to the grid, with nodes on round coordinates or on walls."""
     rng = np.random.default_rng(seed)

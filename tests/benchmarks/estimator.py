@@ -1,15 +1,21 @@
 """The estimator and the tracker against the bound: python tests/benchmarks/estimator.py"""
 
 import argparse
+import itertools
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from anchorplan.bound.point import tag_links
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from anchorplan.bound.point import probe, tag_links
 from anchorplan.measured.simulation.tracking import run_tracker
 from anchorplan.measured.simulation.trials import run_trials
 from anchorplan.plan.file import load
 from anchorplan.storage import RESOURCES
+from misbuilt_rooms import rms_in_misbuilt_rooms
+from samples import RECTANGLE, changed, plan_of, ring
 
 ROOM = load(RESOURCES / "examples" / "paper-room.plan.json")
 APART, OVERLAPPING = (8.0, 2.0), (7.0, 3.7)
@@ -43,6 +49,17 @@ def main(count):
     print(f"\n| weaker by dB | {columns}")
     for weaker_db in (5, 10, 15, 20, 25, 30):
         print(f"| {weaker_db} | {figures(run_trials(room('sync', weaker_db), APART, count))}")
+    print("\n| misbuilt, anchors | overlap | point | exact PEB cm | PEB cm | RMS over PEB |")
+    for anchors in ([(2, 1.5)], [(2, 1.5), (9, 4.6), (3, 5)]):
+        for overlap, at in itertools.product((False, True), ((6.2, 4.4), (7.1, 3.3))):
+            exact = plan_of(ring(RECTANGLE), anchors, path_overlap=overlap)
+            exact = replace(exact, radio=room("sync").radio, diffuse=room("sync").diffuse)
+            plan = changed(exact, scenario={"wall_sigma_m": 0.03, "anchor_sigma_m": 0.01})
+            exact_m, peb_m = probe(exact, at).peb_m, probe(plan, at).peb_m
+            print(
+                f"| {len(anchors)} | {overlap} | {at} | {100 * exact_m:.2f} | {100 * peb_m:.2f} "
+                f"| {rms_in_misbuilt_rooms(plan, at, count // 2) / peb_m:.2f} |"
+            )
     print("\n| tracker, 5 seeds | mode | PEB cm | median RMS cm | worst RMS cm |")
     for mode in ("sync", "nsync"):
         paper = replace(ROOM, scenario=room(mode, order=2).scenario)

@@ -21,11 +21,11 @@ from anchorplan.jobs import Job  # noqa: E402
 from anchorplan.radio.diffuse import Channel  # noqa: E402
 from anchorplan.solver.engine import Solver  # noqa: E402
 from anchorplan.solver.grid_link import GridLink  # noqa: E402
-from anchorplan.solver.kernels import bundles, combine, separate_paths  # noqa: E402
+from anchorplan.solver.kernels import bundles, combine, elimination, separate_paths  # noqa: E402
 from anchorplan.solver.kernels.lanes import WIDTH, gather_four, load, root, spread, store  # noqa: E402
-from anchorplan.solver.overlap import overlapping_paths as overlapping  # noqa: E402
 from anchorplan.solver.overlap.gram_tables import overlap_tables  # noqa: E402
 from anchorplan.solver.scheduling.tile_sum import TileSum  # noqa: E402
+from anchorplan.solver.sources import terms_of  # noqa: E402
 from samples import BENCHMARK, changed  # noqa: E402
 
 ROOM = anchorplan.load(BENCHMARK / "room.plan.json")
@@ -94,7 +94,8 @@ def seconds_in(owner, method, plan):
 
 def overlap_operations(grid):
     """The look-ups of four entries and the multiply-adds that eight cells need, on average."""
-    gram, _ = overlap_tables(Channel(ROOM.radio, ROOM.diffuse), False, Job())
+    terms = terms_of(OVERLAP, ROOM.anchors[0], False, ROOM.diffuse, False)
+    gram, _ = overlap_tables(Channel(ROOM.radio, ROOM.diffuse), False, terms, Job())
     cells = np.random.default_rng(0).permutation(np.argwhere(grid.floor))[:200]
     counts = np.zeros(2)
     for row, column in cells:
@@ -126,7 +127,7 @@ def main():
     steps = (
         bundles.add_bundles,
         separate_paths.add_separate,
-        overlapping._eliminate,
+        elimination.eliminate,
         combine.finish_tile,
     )
     for step in steps:

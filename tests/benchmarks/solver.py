@@ -23,9 +23,11 @@ import anchorplan
 from anchorplan.errors import Cancelled
 from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
+from anchorplan.plan.edits.variants import with_exact_drawing, with_overlap, with_reflections
 from anchorplan.plan.presets import with_environment, with_hardware
 from anchorplan.recent import forget_all
 from anchorplan.solver.engine import Solver
+from anchorplan.storage import RESOURCES
 from plain_overlap import plain_peb
 from samples import BENCHMARK, changed
 
@@ -153,6 +155,30 @@ def with_dw3000(plan):
     return replace(plan, walls=tuple(replace(wall, material="brick") for wall in plan.walls))
 
 
+def realistic_overlap(name):
+    """CPU times of an example with a multipath receiver, and the worst of 100 cells' errors."""
+    plan = with_reflections(anchorplan.load(RESOURCES / "examples" / f"{name}.plan.json"))
+    overlapping, exact = with_overlap(plan, True), with_exact_drawing(plan)
+    ratios = []
+    for separate in (exact, plan):
+        separate_s = statistics.median(cpu_seconds(separate)[0] for _ in range(3))
+        overlap_s, grid = cpu_seconds(with_overlap(separate, True))
+        ratios.append(overlap_s / separate_s)
+    cells = np.random.default_rng(0).permutation(np.argwhere(grid.peb < 1))[:100]
+    bounds_m = [anchorplan.probe(overlapping, (grid.x[c], grid.y[r])).peb_m for r, c in cells]
+    error = abs(grid.peb[*cells.T] / bounds_m - 1).max()
+    remark = f"{ratios[1]:.0f} × separate paths, {ratios[0]:.0f} × if exact; within {error:.2%}"
+    row(f"{name} example, overlap, CPU", overlap_s, remark)
+
+
+def cpu_seconds(plan):
+    anchorplan.solve(plan, step_m=5.0)
+    forget_all()
+    start = time.process_time()
+    grid = anchorplan.solve(plan)
+    return time.process_time() - start, grid
+
+
 def row(work, time_s, remark=""):
     shown = f"{time_s * 1e3:.1f} ms" if time_s < 1 else f"{time_s:,.2f} s"
     print(f"| {work} | {shown} | {remark} |", flush=True)
@@ -197,6 +223,8 @@ def main():
             cold_seconds(plan, 3),
             f"{peak_mb(plan):.0f} MB; {kept_mb:.0f} MB with the window's cache",
         )
+    for name in ("flat", "office", "warehouse"):
+        realistic_overlap(name)
     waits = [
         cancel_seconds(plan, whole)
         for plan, whole in ((OVERLAP, overlap), (OFFICE, office), (cooperating, coop))

@@ -23,6 +23,7 @@ from anchorplan.plan.items import Node, Route
 from anchorplan.plan.settings import Heights, Radio
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
 from anchorplan.radio.link import Link
+from misbuilt_rooms import rms_in_misbuilt_rooms
 from samples import L_SHAPE, RECTANGLE, changed, plan_of, ring
 
 PAPER = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], max_order=1, path_overlap=True)
@@ -60,6 +61,7 @@ def _table_plan():
         changed(STRONG, scenario={"mode": "nsync-async"}),
         changed(STRONG, scenario={"path_overlap": False}, diffuse={"power": 3e-8}),
         changed(STRONG, radio={"ranging_floor_m": 0.01}),
+        changed(STRONG, scenario={"wall_sigma_m": 0.03, "anchor_sigma_m": 0.02}),
         chip_plan(),
         chip_plan("nsync"),
         _table_plan(),
@@ -70,11 +72,22 @@ def _table_plan():
         ),
         replace(STRONG, heights=Heights(floor_material="reference", tag_height_known=False)),
     ],
-    ids=["async", "separate", "floor", "chip", "chip-tdoa", "table", "coop", "height"],
+    ids=["async", "separate", "floor", "inexact", "chip", "chip-tdoa", "table", "coop", "height"],
 )
 def test_it_follows_every_setting_of_the_plan(plan):
     trials = run_trials(plan, APART, 150, search_m=0.5)
     assert trials.ratio == pytest.approx(1, abs=0.15)
+
+
+@pytest.mark.parametrize("overlap", [False, True])
+def test_the_bound_holds_with_walls_and_the_anchor_really_shifted(overlap):
+    """One anchor, since the bound takes the shifts as independent from link to link."""
+    exact = plan_of(ring(RECTANGLE), [(2, 1.5)], max_order=2, path_overlap=overlap)
+    exact = replace(exact, radio=STRONG.radio, diffuse=STRONG.diffuse)
+    plan = changed(exact, scenario={"wall_sigma_m": 0.03, "anchor_sigma_m": 0.01})
+    rms_m = rms_in_misbuilt_rooms(plan, (6.2, 4.4), 150)
+    assert rms_m == pytest.approx(probe(plan, (6.2, 4.4)).peb_m, rel=0.12)
+    assert rms_m > 2 * probe(exact, (6.2, 4.4)).peb_m
 
 
 def test_weak_signals_show_threshold_errors():

@@ -5,10 +5,12 @@ import pytest
 
 from anchorplan.bound.point import probe
 from anchorplan.plan.building.floors import floors_of
+from anchorplan.plan.edits.variants import with_reflections
 from anchorplan.plan.file import load
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
 from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.engine import solve
+from anchorplan.storage import RESOURCES
 from building_samples import any_building, mezzanine
 from random_plans import any_plan
 from samples import L_SHAPE, RECTANGLE, REFERENCE, changed, plan_of, ring
@@ -74,6 +76,14 @@ def test_measured_sinr(model_for_unlisted):
     plan = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], path_overlap=True)
     table = SinrTable(rows, model_for_unlisted=model_for_unlisted)
     assert_agrees(replace(plan, sinr_table=table), 0.25, 40)
+
+
+@pytest.mark.parametrize(("name", "step_m"), [("flat", 0.5), ("office", 1.5)])
+@pytest.mark.parametrize("phase", ["averaged", "carrier"])
+def test_overlap_in_realistic_buildings(name, step_m, phase):
+    """Each cell has a diffuse power of its own, and in small rooms over 20 paths crowd."""
+    plan = with_reflections(load(RESOURCES / "examples" / f"{name}.plan.json"))
+    assert_agrees(changed(plan, scenario={"path_overlap": True, "phase": phase}), step_m, 8)
 
 
 def test_diffuse_multipath_that_outlasts_the_tables():

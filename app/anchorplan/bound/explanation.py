@@ -14,6 +14,7 @@ from anchorplan.bound.point import (
     ReceivedPath,
     TagLinks,
     bound_from,
+    peb_if_exact,
     probe,
     tag_links,
 )
@@ -54,7 +55,12 @@ class Explanation:
 
     @cached_property
     def limit(self) -> Limit:
-        return limit_of(self.plan, self.bound, self.links)
+        return limit_of(self.plan, self.bound, self.links, self.exact_peb_m)
+
+    @cached_property
+    def exact_peb_m(self) -> float:
+        """The PEB if every wall and anchor stood where it is drawn."""
+        return peb_if_exact(self.plan, self.bound, self.links)
 
     @cached_property
     def unused(self) -> dict[str, Reason]:

@@ -22,6 +22,7 @@ Cause = Literal[
     "anchor-cap",
     "one-direction",
     "overlap",
+    "inexact-drawing",
     "unknowns",
     "steep-paths",
     "walls",
@@ -39,12 +40,12 @@ class Limit(NamedTuple):
     sentence: str
 
 
-def limit_of(plan: Plan, bound: PointBound, links: TagLinks) -> Limit:
+def limit_of(plan: Plan, bound: PointBound, links: TagLinks, exact_peb_m: float) -> Limit:
     if not bound.on_floor:
         return Limit("off-floor", "This spot is not on the floor, so the map leaves it out.")
     if not bound.paths:
         return Limit("too-few-paths", "No fix: no usable path reaches this spot.")
-    spot = _Spot(plan, bound, links)
+    spot = _Spot(plan, bound, links, exact_peb_m)
     if math.isinf(bound.peb_m):
         return spot.capped() or spot.no_fix()
     return spot.capped() or spot.worst_factor() or spot.too_few() or spot.range_error()
@@ -55,6 +56,7 @@ class _Spot:
     plan: Plan
     bound: PointBound
     links: TagLinks
+    exact_peb_m: float
 
     def capped(self) -> Limit | None:
         """It goes first, being the one trouble that needs no change to the layout."""
@@ -93,6 +95,7 @@ class _Spot:
         direction, steep = self._direction_factor(), self._steepness_factor()
         factor, limit = max(
             (overlap, self._overlap(overlap)),
+            (self.bound.peb_m / self.exact_peb_m, self._inexact_drawing()),
             (unknowns, self._unknowns_cost(unknowns)),
             (direction, self._one_direction()),
             (steep, self._steep()),
@@ -112,9 +115,13 @@ class _Spot:
         by_walls = parts * [arrival.variance_m2 - floor_m2 for arrival in arrivals]
         by_floor = parts.sum() * floor_m2
         by_signal = weights - by_walls - parts * floor_m2
-        if by_walls.sum() > max(by_floor, by_signal.sum()):
+        by_shifts = weights.sum() * (1 - (self.exact_peb_m / self.bound.peb_m) ** 2)
+        by_noise = by_signal.sum() - by_shifts
+        if by_shifts > max(by_walls.sum(), by_floor, by_noise):
+            return self._inexact_drawing()
+        if by_walls.sum() > max(by_floor, by_noise):
             return self._walls(int(by_walls.argmax()))
-        if by_floor > by_signal.sum():
+        if by_floor > by_noise:
             return Limit(
                 "ranging-floor",
                 f"The radio's ranging floor of {_cm(math.sqrt(floor_m2))} limits this spot: the "
@@ -157,6 +164,17 @@ class _Spot:
             "overlap",
             f"Path overlap limits this spot: paths arrive within a pulse of each other, which "
             f"makes the bound {_times(factor)} as large.",
+        )
+
+    def _inexact_drawing(self) -> Limit:
+        scenario = self.plan.scenario
+        sigmas = {"walls": scenario.wall_sigma_m * bool(self.plan.reflection_order)}
+        sigmas["anchors"] = scenario.anchor_sigma_m
+        known = " and ".join(f"{name} to {_cm(sigma)}" for name, sigma in sigmas.items() if sigma)
+        return Limit(
+            "inexact-drawing",
+            f"The inexact drawing limits this spot: it gives {known}. Surveying them could bring "
+            f"the bound down to {_cm(self.exact_peb_m)}.",
         )
 
     def _unknowns_cost(self, factor: float) -> Limit:
@@ -206,10 +224,8 @@ class _Spot:
     def _separate_peb_m(self) -> float:
         if not self.plan.paths_overlap:
             return self.bound.peb_m
-        plan, links = with_overlap(self.plan, False), self.links
-        groups = (links.heard, links.anchors, links.echo, links.agents)
-        separate = TagLinks(*([replace(link, plan=plan) for link in group] for group in groups))
-        return bound_from(plan, self.bound.at, separate).peb_m
+        plan = with_overlap(self.plan, False)
+        return bound_from(plan, self.bound.at, self.links.under(plan)).peb_m
 
     def _own_information(self) -> np.ndarray:
         """On x and y, if nothing else were unknown."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from anchorplan.bound.unknowns import Unknowns, X, Y, Z, tag_sources
 from anchorplan.errors import InputError
 from anchorplan.geometry.scene import scene_of
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_exact_drawing
 from anchorplan.plan.items import Node
 from anchorplan.plan.values import Point
 from anchorplan.radio.link import Link, link_between
@@ -109,6 +110,11 @@ class TagLinks:
         """Their arrivals are in the order of `PointBound.paths`."""
         return self.anchors + self.echo + self.agents
 
+    def under(self, plan: Plan) -> "TagLinks":
+        """The same paths, for a plan that draws other information from them."""
+        groups = (self.heard, self.anchors, self.echo, self.agents)
+        return TagLinks(*([replace(link, plan=plan) for link in group] for group in groups))
+
 
 def probe(plan: Plan, at: Point, *, without: Collection[PathKey] = ()) -> PointBound:
     """The bound at a point, as if the paths with the keys `without` were not there."""
@@ -159,6 +165,14 @@ def bound_from(plan: Plan, at: Point, links: TagLinks) -> PointBound:
         anchors_in_sight=sum(not path.crossings for path in direct),
         agent_peb_m=_agent_bounds(plan, information),
     )
+
+
+def peb_if_exact(plan: Plan, bound: PointBound, links: TagLinks) -> float:
+    """The PEB if every wall and anchor stood where it is drawn."""
+    if plan.drawing_is_exact:
+        return bound.peb_m
+    exact = with_exact_drawing(plan)
+    return bound_from(exact, bound.at, links.under(exact)).peb_m
 
 
 def resting_agent_bounds(plan: Plan) -> dict[str, float]:

@@ -55,7 +55,9 @@ def _paths(plan: Plan) -> list[str]:
         parts = ["first path only"]
     else:
         overlap = "with path overlap" if plan.paths_overlap else "paths taken as separate"
-        parts = [f"reflections to order {scenario.max_order}, {overlap}"]
+        off = scenario.wall_sigma_m
+        walls = f"walls known to {off * 100:.3g} cm" if off else "walls exactly as drawn"
+        parts = [f"reflections to order {scenario.max_order}, {overlap}", walls]
     if not scenario.line_of_sight:
         parts.append("no line of sight")
     elif scenario.through_walls:

@@ -101,6 +101,12 @@ class Plan(Value):
         return self.scenario.path_overlap and self.measured_sinr is None
 
     @property
+    def drawing_is_exact(self) -> bool:
+        """Whether nothing that the receiver relies on may stand off its drawn place."""
+        walls_m = self.scenario.wall_sigma_m if self.reflection_order else 0.0
+        return not (walls_m or self.scenario.anchor_sigma_m)
+
+    @property
     def reflection_order(self) -> int:
         """The highest order that the receiver uses."""
         return 0 if self.radio.receiver == "first-path" else self.scenario.max_order

@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.document import Plan
+from anchorplan.plan.edits.variants import with_exact_drawing
 from anchorplan.plan.network import Battery, Network, Sync, Tags
 from anchorplan.plan.settings import Diffuse, Heights, Material, Mode, Radio, Requirement, Site
 from anchorplan.recent import by_value
@@ -81,6 +82,7 @@ def with_environment(plan: Plan, key: str) -> Plan:
         materials=library_materials() | dict(plan.materials),
         diffuse=Diffuse(preset=key, **preset.section("diffuse")),
         heights=heights,
+        scenario=replace(with_exact_drawing(plan).scenario, **preset.section("scenario")),
     )
 
 

@@ -230,6 +230,11 @@ _KINDS = (
         "reflections and modelled SINRs",
         lambda plan: plan.reflection_order and not plan.measured_sinr,
     ),
+    _needing(
+        _kind("drawing-loss", "Loss through an inexact drawing", derived_maps.drawing_loss, "×"),
+        "walls or anchors that are not exactly as drawn",
+        lambda plan: not plan.drawing_is_exact,
+    ),
     _kind(
         "reflection-gain",
         "Gain from reflections",

@@ -7,7 +7,12 @@ import numpy as np
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Cells
 from anchorplan.plan.document import Plan
-from anchorplan.plan.edits.variants import with_direct_paths_only, with_overlap, with_reflections
+from anchorplan.plan.edits.variants import (
+    with_direct_paths_only,
+    with_exact_drawing,
+    with_overlap,
+    with_reflections,
+)
 from anchorplan.plan.items import Node
 from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -75,10 +80,17 @@ def overlap_loss(accuracy: AccuracyMap, job: Job) -> np.ndarray:
     return np.where(np.isinf(overlapping), np.inf, _ratio(overlapping, separate))
 
 
+def drawing_loss(accuracy: AccuracyMap, job: Job) -> np.ndarray:
+    """The PEB, over that with every wall and anchor exactly where it is drawn."""
+    exact = peb_of(with_exact_drawing(accuracy.plan), accuracy, job)
+    return np.where(np.isinf(accuracy.peb), np.inf, _ratio(accuracy.peb, exact))
+
+
 def reflection_gain(accuracy: AccuracyMap, job: Job) -> np.ndarray:
     """The PEB of direct paths alone, over that with reflections.
 
-    It is inf where only reflections give a fix, and 1 where neither does.
+    It is inf where only reflections give a fix, and 1 where neither does. Both sides take the
+    drawing as inexact as the plan does, so this is where reflections still pay.
     """
     plan = accuracy.plan
     if plan.reflection_order:

@@ -100,7 +100,9 @@ class FloorLink(GridLink):
         scales *= np.maximum(lengths_m, 1) ** -channel.diffuse.distance_exponent
         table = _weights(channel, self._plan.paths_overlap, self._plan.reflection_order == 0)
         signal = snr * np.exp(np.interp(np.log(scales), _LOG_SCALES, table))
-        weights = signal / (1 + signal * (terms.floor_variance + sums[crossings.VARIANCE]))
+        by_shift = (terms.anchor_sigma_m * np.hypot(*steps[:2]) / lengths_m) ** 2
+        variance_m2 = terms.floor_variance + sums[crossings.VARIANCE] + by_shift
+        weights = signal / (1 + signal * variance_m2)
         gradients = np.ones((terms.unknown_count, len(snr)))
         gradients[: 2 + bool(terms.height_index)] = (
             steps[: 2 + bool(terms.height_index)] / lengths_m

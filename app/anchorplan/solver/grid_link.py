@@ -26,7 +26,6 @@ from anchorplan.solver.kernels.rows import Echo, Source, fill_block
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS, TILE_ROWS, mark_tiles
 from anchorplan.solver.link_tables import curves_of, losses_of
 from anchorplan.solver.overlap.gram_tables import Gram, overlap_tables
-from anchorplan.solver.overlap.overlapping_paths import Overlap
 from anchorplan.solver.overlap.pulse_tables import Pulses
 from anchorplan.solver.scheduling.buffers import (
     MAX_OVERLAPPING_PATHS,
@@ -37,7 +36,7 @@ from anchorplan.solver.scheduling.buffers import (
 from anchorplan.solver.scheduling.tiling import Tile, Tiling, tiling_of
 
 _LARGEST_STEP_M = 1000.0
-_COUNTED_CELLS = 600
+_COUNTED_CELLS = 10_000
 _ENTRY_POINTS: dict[tuple[bool, bool], Callable[..., int]] = {}
 # Two threads must not both spend the time to make the same table.
 _TABLES = threading.Lock()
@@ -128,9 +127,7 @@ class GridLink:
         spare = buffers.block(terms.plane_count)
         while True:
             scratch = buffers.scratch(max(len(self._wedges.boxes), len(self._shadows.boxes)))
-            overlap = tables and Overlap(
-                *tables, *buffers.overlap(tables[1].singles.dimensions.max())
-            )
+            overlap = tables and buffers.overlap(*tables)
             arguments = (
                 terms,
                 source,

@@ -217,6 +217,19 @@ def test_a_first_path_plan_is_shown_what_reflections_would_gain(window, user, in
     ]
 
 
+def test_an_inexact_drawing_shows_its_cost_at_a_spot_and_as_a_layer(
+    window, user, inspector, chooser
+):
+    exact = window.live.final_map
+    expected = error_text(probe(window.document.plan, SPOT).peb_m)
+    assert "drawing" not in inspector.details.text()
+    edit(window, scenario={"wall_sigma_m": 0.2, "anchor_sigma_m": 0.1})
+    assert f"{expected} if the drawing were exact" in inspector.details.text()
+    assert inspector.sentence.text().startswith("The inexact drawing limits this spot")
+    user.choose(chooser, "Loss through an inexact drawing")
+    np.testing.assert_allclose(window.shown.layer.values, window.live.final_map.peb / exact.peb)
+
+
 def test_a_threaded_inspector_ends_on_the_last_point(threaded_window, user_of, qtbot):
     user, inspection = user_of(threaded_window), threaded_window.findChild(Inspection)
     user.menu("Analyse/Inspector")

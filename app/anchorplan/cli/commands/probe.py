@@ -68,6 +68,7 @@ def _as_json(
         "limit": explanation.limit._asdict(),
         "unused_anchors": explanation.unused,
         "peb_with_reflections_m": reflections_m,
+        "peb_if_exact_m": explanation.exact_peb_m,
         "paths": [
             {**asdict(entry.path), "overlap_loss": entry.overlap_loss, "loss_db": entry.loss_db}
             for entry in explanation.paths
@@ -112,6 +113,8 @@ def _as_text(
     lines.append(f"  {'The bound: ' * bool(expected)}{explanation.limit.sentence}")
     if explanation.unused:
         lines.append(f"  {unused_text(explanation.plan, explanation.unused)}")
+    if explanation.exact_peb_m < bound.peb_m:
+        lines.append(f"  If the drawing were exact: {_centimetres(explanation.exact_peb_m)}")
     if reflections_m is not None:
         lines.append(f"  If reflections were used: {_centimetres(reflections_m)}")
     if ellipse := bound.ellipse:

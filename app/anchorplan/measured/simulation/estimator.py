@@ -17,8 +17,8 @@ _DAMPING = 1e-3
 class Estimator:
     """Searches every unknown within `reach_m`, and a height between floor and ceiling.
 
-    A guess is a row: the unknowns, then each path's own range error. Those errors are estimated
-    too, under the ranging floor as their prior; without a floor they stay 0.
+    A guess is a row: the unknowns, the misplacements of walls and anchors in σ, then each path's
+    own range error. Those errors have the ranging floor as their prior; without one they stay 0.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Estimator:
         whitened = [receiver.whiten(samples) for receiver, samples in pairs]
         scans = [each.scan(signal) for each, signal in zip(self._receivers, whitened, strict=True)]
         starts = self._search.starts(scans, _ROUNDS[0][0])
-        guesses = np.pad(starts, ((0, 0), (0, 0), (0, len(self._experiment.legs))))
+        guesses = np.pad(starts, ((0, 0), (0, 0), (0, sum(self._experiment.survey_m.shape))))
         for kept, steps in _ROUNDS:
             trials = np.repeat(np.arange(len(starts)), kept)
             rows = guesses[:, :kept].reshape(len(trials), -1)
@@ -74,10 +74,13 @@ class Estimator:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each guess's misfit, and the move that should lower it most."""
         experiment, count = self._experiment, self._experiment.unknown_count
-        errors_m, variance_m2 = guesses[:, count:], experiment.variance_m2
-        lengths_m, slopes = experiment.lengths_m(guesses[:, :count])
-        lengths_m += errors_m
+        survey_m, variance_m2 = experiment.survey_m, experiment.variance_m2
+        unknowns, misplaced, errors_m = np.hsplit(guesses, [count, count + survey_m.shape[1]])
+        lengths_m, slopes = experiment.lengths_m(unknowns)
+        lengths_m += errors_m + misplaced @ survey_m.T
+        slopes = np.dstack([slopes, np.broadcast_to(survey_m, (len(guesses), *survey_m.shape))])
         misfits = (errors_m**2 / np.maximum(2 * variance_m2, 1e-30)).sum(axis=1)
+        misfits += (misplaced**2).sum(axis=1) / 2
         pulls, responses = np.empty_like(lengths_m), np.empty_like(slopes)
         for signal, receiver, own in zip(
             experiment.signals, self._receivers, whitened, strict=True
@@ -91,7 +94,9 @@ class Estimator:
             left = np.linalg.solve(give, np.dstack([pull, fit.stiffness @ slopes[:, paths]]))
             pulls[:, paths], responses[:, paths] = left[..., 0], left[..., 1:]
         curvature = slopes.mT @ responses
-        curvature += np.eye(count) * (_DAMPING + 1e-12 * abs(curvature))
-        move = np.linalg.solve(curvature, slopes.mT @ pulls[..., None])
+        priors = np.r_[np.full(count, _DAMPING), np.ones(survey_m.shape[1])]
+        curvature += np.eye(len(priors)) * (priors + 1e-12 * abs(curvature))
+        restoring = np.pad(misplaced, ((0, 0), (count, 0)))[..., None]
+        move = np.linalg.solve(curvature, slopes.mT @ pulls[..., None] - restoring)
         new_errors_m = variance_m2 * (pulls - (responses @ move)[..., 0])
         return misfits, np.hstack([move[..., 0], new_errors_m - errors_m])

@@ -30,6 +30,7 @@ class Experiment:
     The first are the tag's x, y and, if `height_range_m` is set, z. `legs` (path, 3) are the
     unfolded paths; `motion` (path, 3, unknown) moves them; `clocks` (path, unknown) adds the clock
     offsets, of which `tag_clocks` are the tag's. `links` tells which link each path belongs to.
+    `survey_m` (path, error) is what one σ of each misplaced wall or anchor adds to each length.
     """
 
     radio: Radio
@@ -43,6 +44,7 @@ class Experiment:
     snr: np.ndarray
     inr: np.ndarray
     variance_m2: np.ndarray
+    survey_m: np.ndarray
     random_phases: bool
 
     @property
@@ -61,10 +63,14 @@ class Experiment:
         return lengths_m + shifts @ self.clocks.T, slopes + self.clocks
 
     def receive(self, count: int, random: np.random.Generator) -> list[np.ndarray]:
-        """For each signal, (trial, sample). The ranging floor shifts each path at random."""
-        exact_m = np.linalg.norm(self.legs, axis=-1)
-        shape = count, len(exact_m)
-        lengths_m = exact_m + np.sqrt(self.variance_m2) * random.standard_normal(shape)
+        """For each signal, (trial, sample). Each trial draws its walls and anchors anew."""
+        misplaced_m = random.standard_normal((count, self.survey_m.shape[1])) @ self.survey_m.T
+        return self.signals_of(np.linalg.norm(self.legs, axis=-1) + misplaced_m, random)
+
+    def signals_of(self, true_m: np.ndarray, random: np.random.Generator) -> list[np.ndarray]:
+        """From lengths (trial, path). The ranging floor shifts each path at random."""
+        exact_m, shape = np.linalg.norm(self.legs, axis=-1), true_m.shape
+        lengths_m = true_m + np.sqrt(self.variance_m2) * random.standard_normal(shape)
         phases = np.broadcast_to(carrier_phases(self.radio, exact_m), shape)
         if self.random_phases:
             phases = np.exp(2j * np.pi * random.random(shape))

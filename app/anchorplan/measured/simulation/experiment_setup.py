@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from anchorplan.bound.fisher import strongest
 from anchorplan.bound.point import TagLinks
@@ -53,6 +54,11 @@ def experiment_at(plan: Plan, links: TagLinks, reach_m: float) -> Experiment:
         clocks[row, list(each.clocks)] = list(each.clocks.values())
     swing = math.sqrt(3) * (2 if plan.scenario.mode == "coop" else 1) + clocks.any()
     heights_m = -plan.tag_height_m, plan.ceiling_m - plan.tag_height_m
+    # Misplacements are independent from link to link, so a lone path's are just more variance.
+    shifts = [each.link.shift_gradients for each in measurements]
+    lone_m2 = [(len(each) == 1) * (row @ row) for each in shifts for row in each]
+    shared = (each[:, each.any(axis=0) & (len(each) > 1)] for each in shifts)
+    survey_m = block_diag(np.zeros((0, 0)), *shared)
     return Experiment(
         radio=plan.radio,
         signals=tuple(_signals(plan, measurements, swing * reach_m / LIGHT_M_PER_NS)),
@@ -64,7 +70,8 @@ def experiment_at(plan: Plan, links: TagLinks, reach_m: float) -> Experiment:
         height_range_m=heights_m if unknowns.height else None,
         snr=np.array([arrival.sinr * (1 + arrival.inr) for _, arrival in entries]),
         inr=np.array([arrival.inr for _, arrival in entries]),
-        variance_m2=np.array([arrival.variance_m2 for _, arrival in entries]),
+        variance_m2=np.array([arrival.variance_m2 for _, arrival in entries]) + lone_m2,
+        survey_m=survey_m,
         random_phases=plan.scenario.phase == "averaged",
     )
 

@@ -92,6 +92,7 @@ def _range_variances(expected: Experiment) -> np.ndarray:
     """By SINR and ranging floor, and by how far a neighbour in the same signal drags the peak."""
     radio = expected.radio
     variances_m2 = expected.variance_m2 + 1 / range_information(radio, expected.sinr, expected.inr)
+    variances_m2 += (expected.survey_m**2).sum(axis=1)
     lengths_m = np.linalg.norm(expected.legs, axis=1)
     for signal in expected.signals:
         apart_m = lengths_m[signal.paths, None] - lengths_m[signal.paths]

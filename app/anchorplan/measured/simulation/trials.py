@@ -111,7 +111,9 @@ def run_trials(
 
 def _batch_size(experiment: Experiment) -> int:
     longest = max(signal.window.size for signal in experiment.signals)
-    values = len(experiment.legs) * max(longest, experiment.unknown_count)
+    values = len(experiment.legs) * max(
+        longest, experiment.unknown_count + experiment.survey_m.shape[1]
+    )
     return min(max(_VALUES_AT_ONCE // values, 1), _TRIALS_AT_ONCE)
 
 

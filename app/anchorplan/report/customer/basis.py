@@ -29,6 +29,8 @@ _FIGURES = (
     ("radio", "snr_at_1m_db", "Signal-to-noise ratio at 1 m", "dB"),
     ("radio", "detection_threshold_db", "Detection threshold", "dB"),
     ("radio", "ranging_floor_m", "Ranging floor", "error"),
+    ("scenario", "anchor_sigma_m", "Anchors known to", "error"),
+    ("scenario", "wall_sigma_m", "Walls known to", "error"),
     ("diffuse", "power", "Scatter: power", ""),
     ("diffuse", "decay_ns", "Scatter: decay", "ns"),
     ("diffuse", "distance_exponent", "Scatter: distance exponent", ""),
@@ -106,7 +108,7 @@ def limits_of_model(plan: Plan) -> list[str]:
         "The building is as drawn. Furniture, goods and people count only as scatter (diffuse "
         "multipath), and never block a signal.",
         "Anchors are where the mounting sheet says. Errors of survey, clock and antenna delay "
-        "count only through the ranging floor.",
+        "count only through the ranging floor and the figure that anchors are known to.",
         "The accuracy leaves out interference, lost packets and a receiver that locks onto the "
         "wrong path, and also the gain from tracking a tag over time.",
     ]

@@ -28,7 +28,10 @@ from anchorplan.solver.kernels.bundles import SPAN
 from anchorplan.solver.kernels.lanes import WIDTH
 from anchorplan.solver.kernels.rows import Scratch
 from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS
+from anchorplan.solver.overlap.gram_tables import Gram
 from anchorplan.solver.overlap.orthogonalisation import Vectors, empty_vectors
+from anchorplan.solver.overlap.overlapping_paths import Overlap
+from anchorplan.solver.overlap.pulse_tables import Pulses
 from anchorplan.solver.overlap.slots import Slots, empty_slots
 
 MAX_OVERLAPPING_PATHS = 512
@@ -65,8 +68,9 @@ class Buffers:
     def block(self, plane_count: int) -> Block:
         return self._kept(_block, plane_count)
 
-    def overlap(self, dimensions: int) -> tuple[Slots, Vectors, Vectors]:
-        return self._kept(_overlap, self._slots, dimensions)
+    def overlap(self, gram: Gram, pulses: Pulses) -> Overlap:
+        dimensions = int(pulses.singles.dimensions.max())
+        return Overlap(gram, pulses, *self._kept(_overlap, self._slots, dimensions))
 
     def echo(self, face_count: int) -> tuple[Workspace, np.ndarray]:
         return self._kept(workspace, face_count, self._beams), self._kept(_echoes, self._beams)

@@ -177,6 +177,8 @@ def _bound_parts(explanation: Explanation, reflections_m: float | None) -> list[
         paths = counted(unticked, "path")
         verdict += f" with {paths} left out, {_value(explanation.whole.bound.peb_m)} with all"
     parts = [verdict]
+    if (exact := _value(explanation.exact_peb_m)) != _value(bound.peb_m):
+        parts.append(f"{exact} if the drawing were exact")
     if reflections_m is not None:
         parts.append(f"{_value(reflections_m)} if reflections were used")
     if bound.vertical_m is not None:

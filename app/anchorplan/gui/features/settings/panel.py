@@ -169,6 +169,13 @@ class SettingsPanel(PlanForm):
             "survey.",
         )
         row(
+            "scenario.anchor_sigma_m",
+            "Anchors known to",
+            LengthField(0, 100),
+            "How far (one σ, in x and in y) an anchor hangs from its place on the plan. It enters "
+            "the bound; the error to expect has the installation's own figures.",
+        )
+        row(
             "radio.max_anchors",
             "Anchors used",
             NumberField(minimum=1, empty="all", whole=True),
@@ -209,6 +216,13 @@ class SettingsPanel(PlanForm):
             ChoiceField({"carrier": "Of the carrier", "averaged": "Averaged"}),
             "With overlap, the carrier's phase gives a ripple of a few centimetres that nobody "
             "can aim for. Averaging removes it.",
+        )
+        row(
+            "scenario.wall_sigma_m",
+            "Walls known to",
+            LengthField(0, 100),
+            "How far (one σ) a wall stands from where it is drawn. Every path that bounces off it "
+            "is up to twice as far out.",
         )
         row(
             "scenario.min_mirror_length_m",
