@@ -1,24 +1,15 @@
 """Shows the manual's pages, offline."""
 
+import itertools
 import re
 
 from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
-    QColor,
     QDesktopServices,
-    QFont,
-    QFontDatabase,
     QImage,
     QKeySequence,
-    QResizeEvent,
-    QTextBlock,
-    QTextBlockFormat,
-    QTextCharFormat,
     QTextCursor,
     QTextDocument,
-    QTextFormat,
-    QTextFrameFormat,
-    QTextTable,
 )
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QTextBrowser, QWidget
 
@@ -28,8 +19,14 @@ from anchorplan.storage import MANUAL
 START_PAGE = "index.md"
 
 _MARGIN_PX = 22
-# Translucent, so that they suit the light and the dark theme alike.
-_SHADE, _RULE = QColor(128, 136, 150, 36), QColor(128, 136, 150, 110)
+# The colours are translucent, so that they suit the light and the dark theme alike.
+_STYLE = """
+h2, h3 { margin-top: 20px; margin-bottom: 8px }
+pre, th { background-color: rgba(128, 136, 150, 36) }
+pre { white-space: pre-wrap }
+table { border-collapse: collapse; margin: 8px 4px 12px 0 }
+td, th { border: 1px solid rgba(128, 136, 150, 110); padding: 5px; text-align: left }
+"""
 
 
 class ManualWindow(QMainWindow):
@@ -72,7 +69,7 @@ class ManualWindow(QMainWindow):
 
 
 class _Browser(QTextBrowser):
-    """Qt reads Markdown, but leaves headings without anchors, tables bare and pictures too wide."""
+    """Pages go in as HTML, since Qt's own Markdown takes no style and gives headings no anchors."""
 
     def __init__(self) -> None:
         super().__init__(openLinks=False)
@@ -80,20 +77,27 @@ class _Browser(QTextBrowser):
         font = self.font()
         font.setPointSizeF(font.pointSizeF() + 1)
         self.setFont(font)
+        self.document().setDocumentMargin(_MARGIN_PX)
+        self.document().setDefaultStyleSheet(_STYLE)
         self.anchorClicked.connect(self._follow)
-        self.sourceChanged.connect(self._dress)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fit_pictures()
+    def doSetSource(self, url: QUrl, *_: object) -> None:  # type: ignore[override]
+        super().doSetSource(url, QTextDocument.ResourceType.HtmlResource)
 
-    def changeEvent(self, event: QEvent) -> None:
-        super().changeEvent(event)
-        # Links take their colour when the page is read.
-        if event.type() == QEvent.Type.PaletteChange and self.source().isValid():
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
+        content = super().loadResource(kind, name)
+        if content and kind == QTextDocument.ResourceType.ImageResource:
+            return self._fitted(QImage.fromData(content))
+        return content and _html(content.data().decode())
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        # Pictures take their width, and links their colour, when the page is read.
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.PaletteChange):
             place = self.verticalScrollBar().value()
             self.reload()
             self.verticalScrollBar().setValue(place)
+        return handled
 
     def _follow(self, link: QUrl) -> None:
         target = self.source().resolved(link)
@@ -102,102 +106,22 @@ class _Browser(QTextBrowser):
         else:
             QDesktopServices.openUrl(target)
 
-    def _dress(self, source: QUrl) -> None:
-        document = self.document()
-        document.setDocumentMargin(_MARGIN_PX)
-        edit = QTextCursor(document)
-        edit.beginEditBlock()
-        for block in _blocks(document):
-            _dress_block(block)
-        for frame in document.rootFrame().childFrames():
-            if isinstance(frame, QTextTable):
-                _dress_table(frame)
-        edit.endEditBlock()
-        self._fit_pictures()
-        if source.hasFragment():
-            self.scrollToAnchor(source.fragment())
-
-    def _fit_pictures(self) -> None:
-        document, room_px = self.document(), self.viewport().width() - 2 * _MARGIN_PX - 20
-        spots = [
-            b.position() + p.start
-            for b in _blocks(document)
-            for p in b.textFormats()
-            if p.format.isImageFormat()
-        ]
-        for position in spots:
-            cursor = QTextCursor(document)
-            cursor.setPosition(position)
-            cursor.setPosition(position + 1, QTextCursor.MoveMode.KeepAnchor)
-            picture = cursor.charFormat().toImageFormat()
-            name = self.source().resolved(QUrl(picture.name()))
-            image = QImage(name.toLocalFile()) if name.isLocalFile() else QImage()
-            if image.isNull():
-                continue
-            picture.setName(name.toString())
-            picture.setWidth(width_px := min(image.width(), room_px))
-            # The document itself would shrink it by dropping pixels, which garbles its text.
-            fitted = image.scaledToWidth(
-                round(width_px * self.devicePixelRatio()),
-                Qt.TransformationMode.SmoothTransformation,
-            )
-            document.addResource(QTextDocument.ResourceType.ImageResource, name, fitted)
-            cursor.setCharFormat(picture)
+    def _fitted(self, image: QImage) -> QImage:
+        """The document itself would shrink it by dropping pixels, which garbles its text."""
+        width_px = min(image.width(), self.viewport().width() - 2 * _MARGIN_PX - 20)
+        ratio, smooth = self.devicePixelRatio(), Qt.TransformationMode.SmoothTransformation
+        image = image.scaledToWidth(round(width_px * ratio), smooth)
+        image.setDevicePixelRatio(ratio)
+        return image
 
 
-def heading_anchor(heading: str) -> str:
-    """The name by which Markdown links point at a heading."""
-    return re.sub(r"[^\w\- ]", "", heading.strip().lower()).replace(" ", "-")
+def _html(markdown: str) -> str:
+    from markdown_it import MarkdownIt
 
-
-def _blocks(document: QTextDocument) -> list[QTextBlock]:
-    return [document.findBlockByNumber(number) for number in range(document.blockCount())]
-
-
-def _dress_block(block: QTextBlock) -> None:
-    cursor, look, letters = QTextCursor(block), block.blockFormat(), QTextCharFormat()
-    cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
-    if look.headingLevel():
-        look.setTopMargin(20 if block.position() else 0)
-        look.setBottomMargin(8)
-        letters.setAnchor(True)
-        letters.setAnchorNames([heading_anchor(block.text())])
-    elif look.hasProperty(QTextFormat.Property.BlockCodeFence):
-        look.setBackground(_SHADE)
-        look.setNonBreakableLines(False)
-        letters.setFontFamilies(
-            QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).families()
-        )
-    cursor.setBlockFormat(look)
-    cursor.mergeCharFormat(letters)
-
-
-def _dress_table(table: QTextTable) -> None:
-    look = table.format()
-    look.setBorderCollapse(True)
-    look.setBorder(1)
-    look.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
-    look.setBorderBrush(_RULE)
-    look.setCellPadding(5)
-    look.setCellSpacing(0)
-    look.setTopMargin(8)
-    look.setBottomMargin(12)
-    look.setRightMargin(4)
-    table.setFormat(look)
-    for cell in (table.cellAt(0, column) for column in range(table.columns())):
-        shaded = cell.format()
-        shaded.setBackground(_SHADE)
-        cell.setFormat(shaded)
-    _mend_first_cell(table)
-
-
-def _mend_first_cell(table: QTextTable) -> None:
-    """After a block of code, Qt starts a table with an empty line and forgets the bold."""
-    cell = table.cellAt(0, 0)
-    cursor, bold = cell.firstCursorPosition(), QTextCharFormat()
-    if not cursor.block().text() and cell.lastPosition() > cell.firstPosition():
-        cursor.deleteChar()
-        cursor.setBlockFormat(QTextBlockFormat())
-        cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
-        bold.setFontWeight(QFont.Weight.Bold)
-        cursor.mergeCharFormat(bold)
+    reader = MarkdownIt("js-default")
+    tokens = reader.parse(markdown)
+    for token, title in itertools.pairwise(tokens):
+        if token.type == "heading_open":
+            # The name by which Markdown links point at it.
+            token.attrSet("id", re.sub(r"[^\w\- ]", "", title.content.lower()).replace(" ", "-"))
+    return reader.renderer.render(tokens, reader.options, {})
