@@ -4,14 +4,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabWidget
 
-from anchorplan.gui.canvas.canvas import Canvas
 from anchorplan.gui.context import Context
-from anchorplan.gui.context.docks import Docks
-from anchorplan.gui.context.files import Files
-from anchorplan.gui.context.menus import Menus
-from anchorplan.gui.context.tool_box import ToolBox
 from anchorplan.gui.features import (
     acceptance,
     anchor_table,
@@ -36,13 +31,7 @@ from anchorplan.gui.features import (
     status,
     view,
 )
-from anchorplan.gui.state.document import Document
-from anchorplan.gui.state.inspected import Inspected
-from anchorplan.gui.state.live_map import LiveMap
 from anchorplan.gui.state.preferences import preferences
-from anchorplan.gui.state.shown_layer import ShownLayer
-from anchorplan.gui.state.side_by_side import SideBySide
-from anchorplan.gui.state.tasks import Tasks
 
 # In the order of their entries in the menus, the toolbar and the docks.
 FEATURES = (
@@ -70,8 +59,6 @@ FEATURES = (
     help,
 )
 
-_NOTE_MS = 6000
-
 
 class MainWindow(QMainWindow):
     started = Signal()
@@ -79,36 +66,12 @@ class MainWindow(QMainWindow):
 
     def __init__(self, synchronous: bool = False) -> None:
         super().__init__()
-        self.document = Document(self)
-        self.tasks = Tasks(self, synchronous)
-        self.live = LiveMap(self.document, self.tasks)
-        self.shown = ShownLayer(self.live, self.tasks)
-        self.beside = SideBySide(self.shown, self.tasks)
-        self.inspected = Inspected(self.document)
-        self.files = Files(self, self.document, self.tasks)
-        self.canvas = Canvas(self.shown, self.beside)
-        self.menus = Menus(self)
-        self.tool_box = ToolBox(self.canvas, self.menus)
-        self.docks = Docks(self, self.menus)
-        self.context = Context(
-            self.document,
-            self.tasks,
-            self.live,
-            self.shown,
-            self.beside,
-            self.inspected,
-            self.files,
-            self.canvas,
-            self.menus,
-            self.tool_box,
-            self.docks,
-            self.statusBar(),
-            self._lay_out(),
-            self,
-            self.say,
-            self.started,
-            self.closing,
-        )
+        self.context = context = Context(self, self.started, self.closing, synchronous)
+        self.document, self.tasks, self.files = context.document, context.tasks, context.files
+        self.live, self.shown, self.beside = context.live, context.shown, context.beside
+        self.canvas, self.tool_box, self.menus = context.canvas, context.tool_box, context.menus
+        self.docks, self.inspected, self.say = context.docks, context.inspected, context.say
+        self._lay_out()
         for feature in FEATURES:
             feature.install(self.context)
         self._end_menus()
@@ -117,9 +80,6 @@ class MainWindow(QMainWindow):
         self.document.state_changed.connect(self._show_title)
         self._show_title()
         self.canvas.set_tool(None)
-
-    def say(self, text: str) -> None:
-        self.statusBar().showMessage(text, _NOTE_MS)
 
     def restore_layout(self) -> bool:
         """Take the size and docks of the last run; False on a first start."""
@@ -150,18 +110,11 @@ class MainWindow(QMainWindow):
         # Later, so that a dialog does not hold up the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open(path))
 
-    def _lay_out(self) -> QVBoxLayout:
+    def _lay_out(self) -> None:
         self.setAcceptDrops(True)
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.tool_box)
         self.setTabPosition(Qt.DockWidgetArea.RightDockWidgetArea, QTabWidget.TabPosition.East)
         self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.setCentralWidget(centre := QWidget())
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.tool_box.options_bar)
-        column.addWidget(self.canvas, 1)
-        return column
 
     def _end_menus(self) -> None:
         self.menus.at("File").addSeparator()

@@ -4,9 +4,10 @@ import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import SignalInstance
-from PySide6.QtWidgets import QStatusBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QStatusBar, QVBoxLayout, QWidget
 
 from anchorplan.gui.canvas.canvas import Canvas
 from anchorplan.gui.context.docks import Docks
@@ -20,6 +21,7 @@ from anchorplan.gui.state.shown_layer import ShownLayer
 from anchorplan.gui.state.side_by_side import SideBySide
 from anchorplan.gui.state.tasks import Tasks
 from anchorplan.gui.widgets.messages import ask_save_path, show_error
+from anchorplan.gui.widgets.parts import stack
 from anchorplan.jobs import Job
 
 # Starts the key of every task that writes a file.
@@ -28,27 +30,46 @@ EXPORT_KEY = "export"
 Writer = Callable[[Path, Job], Sequence[str] | None]
 
 
-@dataclass(frozen=True)
+_NOTE_MS = 6000
+
+
 class Context:
     """`parent` owns dialogs and QObjects. `column` holds the canvas and the strips around it."""
 
-    document: Document
-    tasks: Tasks
-    live: LiveMap
-    shown: ShownLayer
-    beside: SideBySide
-    inspected: Inspected
-    files: Files
-    canvas: Canvas
-    menus: Menus
-    tool_box: ToolBox
-    docks: Docks
-    status_bar: QStatusBar
-    column: QVBoxLayout
-    parent: QWidget
-    say: Callable[[str], None]
-    started: SignalInstance
-    closing: SignalInstance
+    def __init__(
+        self,
+        window: QMainWindow,
+        started: SignalInstance,
+        closing: SignalInstance,
+        synchronous: bool,
+    ) -> None:
+        self.parent: QWidget = window
+        self.started, self.closing, self.status_bar = started, closing, window.statusBar()
+        self.document = Document(window)
+        self.tasks = Tasks(window, synchronous)
+        self.live = LiveMap(self.document, self.tasks)
+        self.shown = ShownLayer(self.live, self.tasks)
+        self.beside = SideBySide(self.shown, self.tasks)
+        self.inspected = Inspected(self.document)
+        self.files = Files(window, self.document, self.tasks)
+        self.canvas = Canvas(self.shown, self.beside)
+        self.menus = Menus(window)
+        self.tool_box = ToolBox(self.canvas, self.menus)
+        self.docks = Docks(window, self.menus)
+        window.setCentralWidget(
+            stack(
+                QWidget(),
+                self.tool_box.options_bar,
+                self.canvas,
+                stretched=self.canvas,
+                margin_px=0,
+            )
+        )
+        self.column = cast(QVBoxLayout, window.centralWidget().layout())
+        self.column.setSpacing(0)
+
+    def say(self, text: str) -> None:
+        self.status_bar.showMessage(text, _NOTE_MS)
 
     def write(self, path: Path, work: Writer) -> None:
         """Write a file in the background. Of two exports to one place, the later wins."""
