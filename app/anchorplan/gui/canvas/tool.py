@@ -1,5 +1,6 @@
 """The protocol that a tool follows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, Qt
@@ -27,10 +28,8 @@ class Tool:
     shortcut = ""
     hint = ""
     cursor = Qt.CursorShape.CrossCursor
-
-    def options(self) -> QWidget | None:
-        """Controls for the bar above the plan; asked for once."""
-        return None
+    # Controls for the bar above the plan, each after its label.
+    options: Sequence[QWidget | str] = ()
 
     def press(self, pointer: Pointer) -> None:
         pass

@@ -10,6 +10,7 @@ from anchorplan.gui.canvas.canvas import Canvas
 from anchorplan.gui.canvas.tool import Tool
 from anchorplan.gui.context.menus import Menus
 from anchorplan.gui.widgets.labels import bold, plain_label
+from anchorplan.gui.widgets.parts import options_row
 
 
 class ToolBox(QToolBar):
@@ -22,7 +23,7 @@ class ToolBox(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._canvas, self._menus = canvas, menus
         self._actions: dict[Tool, QAction] = {}
-        self._options: dict[Tool, QWidget | None] = {}
+        self._options: dict[Tool, QWidget] = {}
         self._title = bold(plain_label())
         self.options_bar = QWidget()
         # A fixed height keeps the plan still when the tool changes.
@@ -49,11 +50,9 @@ class ToolBox(QToolBar):
         current = self._canvas.tool
         for tool, action in self._actions.items():
             action.setChecked(tool is current)
-        if current not in self._options:
-            options = self._options[current] = current.options()
-            if options:
-                self.options_layout.insertWidget(2, options)
+        if current.options and current not in self._options:
+            self._options[current] = options_row(*current.options)
+            self.options_layout.insertWidget(2, self._options[current])
         for tool, options in self._options.items():
-            if options:
-                options.setVisible(tool is current)
+            options.setVisible(tool is current)
         self._title.setText(current.name)

@@ -5,7 +5,6 @@ from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.painting import draw_dimension, pen
 from anchorplan.gui.canvas.tool import Pointer
@@ -15,7 +14,6 @@ from anchorplan.gui.tools.aiming import snapper, wall_near
 from anchorplan.gui.tools.base import PlanTool
 from anchorplan.gui.widgets.fields import LengthField
 from anchorplan.gui.widgets.fields_dialog import filled
-from anchorplan.gui.widgets.parts import options_row
 from anchorplan.gui.widgets.plan_fields import MaterialField
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan.cells import wall_ends
@@ -43,9 +41,7 @@ class DoorTool(PlanTool):
         self._host: Wall | None = None
         self._stretch: Segment | None = None
         self._pressed: Pointer | None = None
-
-    def options(self) -> QWidget:
-        return options_row("Width", self.width, "Material", self.material)
+        self.options = ["Width", self.width, "Material", self.material]
 
     def press(self, pointer: Pointer) -> None:
         self.move(pointer)

@@ -3,7 +3,6 @@
 import itertools
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
@@ -15,7 +14,7 @@ from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.tools.typed_entry import TypedEntry
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField
 from anchorplan.gui.widgets.labels import plain_tip
-from anchorplan.gui.widgets.parts import button, options_row
+from anchorplan.gui.widgets.parts import button
 from anchorplan.plan import edits, presets
 from anchorplan.plan.edits.material_edits import with_material
 from anchorplan.plan.items import Wall
@@ -41,9 +40,7 @@ class RackTool(RectangleTool):
         self.rows = button("Rows…", "mdi6.view-sequential", tip, lambda: ask_rows(context))
         self._ceiling_m: float | None = None
         self.document.settled_changed.connect(self._follow_ceiling)
-
-    def options(self) -> QWidget:
-        return options_row("Shape", self.shape, "Height", self.height, self.rows)
+        self.options = ["Shape", self.shape, "Height", self.height, self.rows]
 
     def aim(self, pointer: Pointer) -> Snap:
         return self._manner().aim(self, pointer)

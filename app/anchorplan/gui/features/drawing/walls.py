@@ -4,7 +4,6 @@ import itertools
 import math
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.painting import draw_dimension, faded
 from anchorplan.gui.canvas.tool import Pointer
@@ -15,7 +14,6 @@ from anchorplan.gui.tools.chain import ChainTool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.widgets.fields import ChoiceField, LengthField
 from anchorplan.gui.widgets.labels import plain_tip
-from anchorplan.gui.widgets.parts import options_row
 from anchorplan.gui.widgets.plan_fields import MaterialField
 from anchorplan.gui.widgets.theme import colours
 from anchorplan.plan import presets
@@ -37,12 +35,10 @@ class _BuildingTool(ChainTool):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.material = MaterialField(self.document, self.usual_material)
+        self.options = ["Material", self.material]
 
     def usual_material(self, plan: Plan) -> str:
         return presets.default_wall_material(plan)
-
-    def options(self) -> QWidget:
-        return options_row("Material", self.material)
 
     def build(self, corners: list[Point], height_m: float | None = None) -> None:
         like = Wall("", corners[0], corners[0], self.material.value(), height_m=height_m)
@@ -170,12 +166,10 @@ class PillarTool(RoomTool):
         self.shape.setMinimumContentsLength(10)
         self.height = LengthField(0, 1000, empty="to ceiling")
         self.height.setToolTip(plain_tip("Signals pass over an obstacle that has a height."))
+        self.options = ["Shape", self.shape, "Material", self.material, "Height", self.height]
 
     def usual_material(self, plan: Plan) -> str:
         return "concrete" if "concrete" in plan.materials else super().usual_material(plan)
-
-    def options(self) -> QWidget:
-        return options_row("Shape", self.shape, "Material", self.material, "Height", self.height)
 
     def outline(self, first: Point, opposite: Point) -> list[Point]:
         if self.shape.value() != "round":

@@ -4,7 +4,6 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
@@ -13,7 +12,6 @@ from anchorplan.gui.features.drawing.walls import rectangle
 from anchorplan.gui.tools.base import PlanTool
 from anchorplan.gui.tools.chain import ChainTool
 from anchorplan.gui.widgets.fields import ChoiceField
-from anchorplan.gui.widgets.parts import options_row
 from anchorplan.gui.widgets.plan_fields import ZONE_KINDS
 from anchorplan.plan import edits
 from anchorplan.plan.document import Plan
@@ -34,9 +32,7 @@ class ZoneTool(ChainTool):
         super().__init__(context)
         self.kind = ChoiceField(ZONE_KINDS)
         self.kind.setMinimumContentsLength(16)
-
-    def options(self) -> QWidget:
-        return options_row("Kind", self.kind)
+        self.options = ["Kind", self.kind]
 
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)

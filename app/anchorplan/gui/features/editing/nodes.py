@@ -2,17 +2,16 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.plan_painter import draw_node
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
+from anchorplan.gui.context.__init__ import Context
 from anchorplan.gui.features.editing.select import SelectTool
 from anchorplan.gui.tools.aiming import draw_snap, mounting_snap
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.widgets.fields import LengthField
 from anchorplan.gui.widgets.labels import plain_tip
-from anchorplan.gui.widgets.parts import options_row
 from anchorplan.plan import edits
 from anchorplan.plan.edits import Kind
 from anchorplan.plan.items import Node
@@ -31,7 +30,8 @@ class AnchorTool(SelectTool):
     _spot: Snap | None = None
     _placing = False
 
-    def options(self) -> QWidget:
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         document, stand_off = self.document, LengthField(0, 100)
         stand_off.setToolTip(plain_tip("How far from a wall an anchor sits when it snaps to it."))
 
@@ -45,7 +45,7 @@ class AnchorTool(SelectTool):
         stand_off.edited.connect(write)
         document.settled_changed.connect(refresh)
         refresh()
-        return options_row("Stand-off from walls", stand_off)
+        self.options = ["Stand-off from walls", stand_off]
 
     def kinds(self) -> set[Kind]:
         return super().kinds() & {"anchors", "agents"}

@@ -1,7 +1,6 @@
 """Moving a floor onto the one that is shown faintly under it."""
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
 
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
@@ -10,7 +9,6 @@ from anchorplan.gui.tools.aiming import snapper
 from anchorplan.gui.tools.chain import ChainTool
 from anchorplan.gui.tools.snapping import Snap
 from anchorplan.gui.widgets.fields import CheckField
-from anchorplan.gui.widgets.parts import options_row
 from anchorplan.plan.building.editing import align_floor, neighbour_of
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.values import Point
@@ -25,9 +23,7 @@ class AlignTool(ChainTool):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.scale = CheckField("Two pairs also set the scale")
-
-    def options(self) -> QWidget:
-        return options_row(self.scale)
+        self.options = [self.scale]
 
     def aim(self, pointer: Pointer) -> Snap:
         plan = self.document.settled
