@@ -1,7 +1,9 @@
 """The tabs for what goes into a test: its points and its logs."""
 
+from collections.abc import Callable
 from functools import partial
 
+from anchorplan.gui.context.__init__ import Context
 from anchorplan.gui.features.acceptance import actions
 from anchorplan.gui.features.acceptance.marks import TestPointTool
 from anchorplan.gui.features.acceptance.page import Page
@@ -18,42 +20,17 @@ class PointsPage(Page):
     title = "Points"
 
     def build(self) -> None:
-        context, tool = self.context, TestPointTool(self.context)
-        for text, icon, tip, slot in (
-            (
-                "Propose…",
-                "auto-fix",
-                "Cover each zone and its worst spots.",
-                partial(actions.propose_points, context),
-            ),
-            (
-                "Add",
-                "plus",
-                "Add or move points on the plan.",
-                partial(context.canvas.set_tool, tool),
-            ),
-            ("Edit…", "pencil", "Change the selected point.", self._edit),
-            ("Remove", "close", "Remove the selected point.", self._remove),
-            (
-                "Import…",
-                "import",
-                "Read a table of spot, x, y and z.",
-                partial(actions.import_points, context),
-            ),
-            (
-                "Export…",
-                "export",
-                "Save the points as a table.",
-                partial(actions.export_points, context),
-            ),
-            (
-                "Print…",
-                "printer",
-                "Write a PDF with tape measurements.",
-                partial(actions.write_sheet, context),
-            ),
-        ):
-            self.add(text, icon, tip, slot)
+        def act(text: str, icon: str, tip: str, action: Callable[[Context], None]) -> None:
+            self.add(text, icon, tip, partial(action, self.context))
+
+        take_tool = partial(self.context.canvas.set_tool, TestPointTool(self.context))
+        act("Propose…", "auto-fix", "Cover each zone and its worst spots.", actions.propose_points)
+        self.add("Add", "plus", "Add or move points on the plan.", take_tool)
+        self.add("Edit…", "pencil", "Change the selected point.", self._edit)
+        self.add("Remove", "close", "Remove the selected point.", self._remove)
+        act("Import…", "import", "Read a table of spot, x, y and z.", actions.import_points)
+        act("Export…", "export", "Save the points as a table.", actions.export_points)
+        act("Print…", "printer", "Write a PDF with tape measurements.", actions.write_sheet)
         self.table.picked.connect(self._follow_pick)
         self.table.doubleClicked.connect(self._edit)
         self.lay_out((self.table, 100))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.export import delivery
-from anchorplan.gui.features.export.finished_map import FinishedMap
+from anchorplan.gui.features.export.finished_map import FinishedMap, Use
 from anchorplan.gui.features.export.paper_study import export_study
 from anchorplan.gui.features.export.picture_dialog import PictureDialog
 from anchorplan.gui.features.export.report_dialog import ask_and_write_report
@@ -63,11 +63,6 @@ def _copy_map(context: Context, shown_map: Callable[[], "ShownMap"]) -> None:
     delivery.copy_picture(context, picture, delivery.remembered_size())
 
 
-def _when_finished(context: Context, use: Callable[[Callable[[], "ShownMap"]], None]) -> None:
-    finished_map = FinishedMap(context, context.parent)
-    finished_map.ready.connect(use)
-    finished_map.failed.connect(lambda text: show_error(context.parent, text))
-    for ended in (finished_map.ready, finished_map.failed, context.document.loaded):
-        ended.connect(finished_map.deleteLater)
+def _when_finished(context: Context, use: Use) -> None:
     context.say("Finishing the map…")
-    finished_map.request()
+    FinishedMap(context, context.parent, use, functools.partial(show_error, context.parent))

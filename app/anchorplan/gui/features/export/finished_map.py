@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer
 
 from anchorplan.gui.context import EXPORT_KEY, Context
 from anchorplan.gui.state.preferences import length_unit
@@ -14,42 +14,43 @@ if TYPE_CHECKING:
 
 
 _LOOK_MS = 50
+Use = Callable[[Callable[[], "ShownMap"]], None]
 
 
-class FinishedMap(QObject):
-    """`ready` carries a function that gives the `ShownMap`; call it on a worker, as it imports.
+class FinishedMap(QTimer):
+    """`use` gets a function that gives the `ShownMap`; call it on a worker, as it imports.
 
-    It fires once no task is left that could still replace the layer on show.
+    That happens once no task is left that could still replace the layer on show.
     """
 
-    ready = Signal(object)
-    failed = Signal(str)
-
-    def __init__(self, context: Context, parent: QObject) -> None:
-        super().__init__(parent)
-        self._context = context
-        self._timer = QTimer(self, interval=_LOOK_MS)
-        self._timer.timeout.connect(self._look)
-        context.live.failed.connect(self._fail)
-        context.document.loaded.connect(self._timer.stop)
-
-    def request(self) -> None:
-        self._timer.start()
-        self._context.live.when_final(lambda _: None)
+    def __init__(
+        self, context: Context, parent: QObject, use: Use, fail: Callable[[str], object]
+    ) -> None:
+        super().__init__(parent, interval=_LOOK_MS)
+        self._context, self._use, self._fail = context, use, fail
+        self.timeout.connect(self._look)
+        context.live.failed.connect(self._give_up)
+        context.document.loaded.connect(self._end)
+        self.start()
+        context.live.when_final(lambda _: None)
         self._look()
 
     def _look(self) -> None:
         context = self._context
         # Exports do not wait for each other.
         busy = any(not (task.key or "").startswith(EXPORT_KEY) for task in context.tasks.running)
-        if self._timer.isActive() and context.live.final_map and not busy:
-            self._timer.stop()
-            self.ready.emit(_snapshot(context))
+        if self.isActive() and context.live.final_map and not busy:
+            self._end()
+            self._use(_snapshot(context))
 
-    def _fail(self, text: str) -> None:
-        if self._timer.isActive():
-            self._timer.stop()
-            self.failed.emit(text)
+    def _give_up(self, text: str) -> None:
+        if self.isActive():
+            self._end()
+            self._fail(text)
+
+    def _end(self) -> None:
+        self.stop()
+        self.deleteLater()
 
 
 def _snapshot(context: Context) -> Callable[[], "ShownMap"]:

@@ -57,10 +57,7 @@ class PictureDialog(Dialog):
             field.edited.connect(self._redraw)
         self._set_ready(False)
         self.finished.connect(lambda: context.tasks.cancel(_PREVIEW_KEY))
-        finished_map = FinishedMap(context, self)
-        finished_map.ready.connect(self._list_pictures)
-        finished_map.failed.connect(self.preview.setText)
-        finished_map.request()
+        FinishedMap(context, self, self._list_pictures, self.preview.setText)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

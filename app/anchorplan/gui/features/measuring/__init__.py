@@ -1,5 +1,6 @@
 """Surveys, the simulated receiver, the route tool and the tracker. Each loads when first used."""
 
+import functools
 from types import ModuleType
 
 from PySide6.QtWidgets import QWidget
@@ -33,28 +34,15 @@ def install(context: Context) -> None:
             route_action.trigger()
 
     context.menus.at("Analyse").addSeparator()
-    for text, slot, icon, tip in (
-        (
-            "Open a survey…",
-            lambda: _surveys().choose_survey(context),
-            "mdi6.waveform",
-            "Estimate SINRs and the diffuse profile from recorded impulse responses.",
-        ),
-        (
-            "Try a synthetic survey…",
-            lambda: _surveys().make_survey(context),
-            "mdi6.flask-outline",
-            "The same, on recordings made up from this plan.",
-        ),
-        (
-            "Simulate a receiver",
-            simulate,
-            "mdi6.scatter-plot-outline",
-            "Run a position estimator at the pinned point, and set it beside the bound.",
-        ),
-        ("Track along a route", track, "mdi6.walk", "Follow a walking tag with a Kalman filter."),
-    ):
-        context.menus.add("Analyse", text, slot, icon=icon, tip=tip)
+    add = functools.partial(context.menus.add, "Analyse")
+    tip = "Estimate SINRs and the diffuse profile from recorded impulse responses."
+    add("Open a survey…", lambda: _surveys().choose_survey(context), icon="mdi6.waveform", tip=tip)
+    tip, icon = "The same, on recordings made up from this plan.", "mdi6.flask-outline"
+    add("Try a synthetic survey…", lambda: _surveys().make_survey(context), icon=icon, tip=tip)
+    tip = "Run a position estimator at the pinned point, and set it beside the bound."
+    add("Simulate a receiver", simulate, icon="mdi6.scatter-plot-outline", tip=tip)
+    tip = "Follow a walking tag with a Kalman filter."
+    add("Track along a route", track, icon="mdi6.walk", tip=tip)
 
 
 def _surveys() -> ModuleType:

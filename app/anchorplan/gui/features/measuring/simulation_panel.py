@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
-from anchorplan.errors import InputError
 from anchorplan.gui.canvas.overlay import Z_TOP
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.context import Context
@@ -22,7 +21,7 @@ from anchorplan.presentation.plots import Plot
 _FIELD_CHARACTERS = 7
 
 
-class SimulationPanel(QWidget):
+class SimulationPanel(QSplitter):
     """A result is dropped, and a run stopped, as soon as the plan changes."""
 
     title = ""
@@ -74,7 +73,7 @@ class SimulationPanel(QWidget):
                 self._show_result,
                 key=self.title,
                 on_progress=lambda _, stage: self.summary.setText(f"{stage}…"),
-                on_error=self._show_error,
+                on_error=lambda error: self.summary.setText(str(error)),
                 on_end=self._ended,
             )
 
@@ -108,9 +107,6 @@ class SimulationPanel(QWidget):
         self.save_button.setEnabled(True)
         self._overlay.refresh()
 
-    def _show_error(self, error: InputError) -> None:
-        self.summary.setText(str(error))
-
     def _save(self) -> None:
         line, plots = self.describe(self.result)
         lines = [line, self.notes.toPlainText()]
@@ -131,7 +127,4 @@ class SimulationPanel(QWidget):
         left = stack(
             QWidget(), row(*controls, None), buttons, self.summary, self.notes, stretched=self.notes
         )
-        share_width(splitter := QSplitter(), (left, 45), (self.plot, 55))
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter)
+        share_width(self, (left, 45), (self.plot, 55))

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtGui import QAction
 
+from anchorplan.expected.counted_anchors import syncs_over_the_air
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.network.marks import NetworkMarks
 from anchorplan.gui.widgets.fields import (
@@ -53,10 +54,6 @@ def _size(unit: str, empty: str | None = None) -> NumberField:
 
 def _percent(least: float = 0, most: float = 1) -> NumberField:
     return NumberField("%", least, most, factor=100)
-
-
-def _over_the_air(plan: Plan) -> bool:
-    return plan.scenario.mode == "nsync" and not plan.network.sync.wired
 
 
 def _blinks(plan: Plan) -> bool:
@@ -128,7 +125,7 @@ class NetworkPanel(PlanForm):
         self.add_widget(switch, "", tip, when)
 
     def _add_synchronisation(self) -> None:
-        row = functools.partial(self._row, when=_over_the_air)
+        row = functools.partial(self._row, when=syncs_over_the_air)
         self.section("Synchronisation")
         self.add_widget(self.notes["Synchronisation"])
         clock = ChoiceField({False: "Over the air", True: "By wire"})
@@ -141,7 +138,7 @@ class NetworkPanel(PlanForm):
             "More get a warning.",
         )
         row("sync.needs_sight", "", CheckField("A link needs line of sight"))
-        self._add_switch_for("time", "Draw the links", _over_the_air, _KEY)
+        self._add_switch_for("time", "Draw the links", syncs_over_the_air, _KEY)
 
     def _add_tags(self) -> None:
         row = self._row

@@ -30,6 +30,7 @@ from anchorplan.plan.edits import Kind, Ref, renaming, segments, wall_edits
 from anchorplan.plan.edits.material_edits import with_material
 from anchorplan.plan.items import Antenna, Wall
 from anchorplan.plan.lengths import counted
+from anchorplan.plan.values import Point
 
 _NODES: tuple[Kind, ...] = ("anchors", "agents")
 _FOLLOW_DRAG_MS = 120
@@ -198,7 +199,7 @@ class PropertiesPanel(PlanForm):
             "Length",
             LengthField(0.001),
             self._reader(walls, _length_m),
-            self._with_lengths,
+            self._moving("end", lambda wall, m: segments.point_along((wall.start, wall.end), m)),
             "The start stays, and the walls joined at the end follow.",
             lambda _: len(self._selected(walls)) <= _MAX_RESIZED_WALLS,
         )
@@ -206,13 +207,15 @@ class PropertiesPanel(PlanForm):
             "Angle",
             NumberField("°"),
             self._reader(walls, _angle_deg),
-            self._with_angle,
+            self._moving(
+                "end", lambda w, deg: segments.polar(w.start, math.dist(w.start, w.end), deg)
+            ),
             when=self._single,
         )
         for which in ("start", "end"):
             for axis, letter in enumerate("xy"):
                 read = self._reader(walls, functools.partial(_coordinate, which, axis))
-                write = functools.partial(self._with_wall_coordinate, which, axis)
+                write = self._moving(which, functools.partial(_with_axis, which, axis))
                 self.add(
                     f"{which.capitalize()} {letter}", LengthField(), read, write, when=self._single
                 )
@@ -316,40 +319,29 @@ class PropertiesPanel(PlanForm):
 
     def _with_node_coordinate(self, axis: int, plan: Plan, value_m: float) -> Plan:
         def edit(node: Any) -> Any:
-            return replace(node, position=_with_axis(node.position, axis, value_m))
+            return replace(node, position=_with_axis("position", axis, node, value_m))
 
         return edits.change(plan, self._refs(_NODES), edit)
 
-    def _with_wall_coordinate(self, which: str, axis: int, plan: Plan, value_m: float) -> Plan:
-        (wall,) = edits.items_of(plan, [self._only()])
-        return wall_edits.move_end(
-            plan, wall, which, _with_axis(getattr(wall, which), axis, value_m)
-        )
+    def _moving(self, which: str, to: Callable[[Wall, float], Point]) -> Write:
+        """Moves the "start" or "end" of each selected wall, and the walls joined there."""
 
-    def _with_lengths(self, plan: Plan, length_m: float) -> Plan:
-        for ref in sorted(self._refs(("walls",))):
-            (wall,) = edits.items_of(plan, [ref])
-            plan = wall_edits.move_end(
-                plan, wall, "end", segments.point_along((wall.start, wall.end), length_m)
-            )
-        return plan
+        def write(plan: Plan, value: float) -> Plan:
+            for ref in sorted(self._refs(("walls",))):
+                (wall,) = edits.items_of(plan, [ref])
+                plan = wall_edits.move_end(plan, wall, which, to(wall, value))
+            return plan
 
-    def _with_angle(self, plan: Plan, angle_deg: float) -> Plan:
-        (wall,) = edits.items_of(plan, [self._only()])
-        return wall_edits.move_end(
-            plan,
-            wall,
-            "end",
-            segments.polar(wall.start, math.dist(wall.start, wall.end), angle_deg),
-        )
+        return write
 
 
 def _coordinate(key: str, axis: int, item: Any) -> float:
     return getattr(item, key)[axis]
 
 
-def _with_axis(point: tuple[float, float], axis: int, value_m: float) -> tuple[float, float]:
-    return (point[0], value_m) if axis else (value_m, point[1])
+def _with_axis(key: str, axis: int, item: Any, value_m: float) -> Point:
+    x, y = getattr(item, key)
+    return (x, value_m) if axis else (value_m, y)
 
 
 def _length_m(wall: Wall) -> float:

@@ -101,6 +101,7 @@ class RequirementsPanel(PlanForm):
         self.areas.mark(zone.name if zone else "")
 
     def _add_verdict(self) -> None:
+        docks = self._context.docks
         self.verdict, self.areas = Note(), FittedRows("Results by area", 0)
         self.receiver, self.worst, self.dependence = Note(), Note(), Note()
         self.cautions, self.gap = Note(), Note()
@@ -113,7 +114,7 @@ class RequirementsPanel(PlanForm):
         self.add_widget(self.areas, when=self._has_floor)
         self.add_widget(layer, tip=tip, when=has_requirements)
         tip = "Open the Placement panel, which finds a layout."
-        place = button("Place anchors…", "mdi6.auto-fix", tip, self._show_placement)
+        place = button("Place anchors…", "mdi6.auto-fix", tip, lambda: docks.show("Placement"))
         self.add_widget(place, tip=tip, when=self._misses)
 
     def _add_note(self, note: Note, tip: str = "") -> None:
@@ -124,9 +125,6 @@ class RequirementsPanel(PlanForm):
 
     def _misses(self, plan: Plan) -> bool:
         return self._has_floor(plan) and bool(self.assessment and self.assessment.missed)
-
-    def _show_placement(self) -> None:
-        self._context.docks.show("Placement")
 
     def _add_fields(self) -> None:
         self.section("Requirement")
@@ -142,21 +140,12 @@ class RequirementsPanel(PlanForm):
         self._add_condition("Within", "peb_m", LengthField(0.0001, 1000), tip, True)
         self._add_condition("PEB under", "peb_m", LengthField(0.0001, 1000), "", False)
         self._add_condition("On a share of", "coverage", share(), "Of the area.", False)
-        for label, key, field, tip in (
-            (
-                "Anchors in sight",
-                "min_anchors_in_sight",
-                NumberField("", 0, MAX_ANCHORS, whole=True),
-                "A spot also needs so many anchors in direct sight.",
-            ),
-            (
-                "",
-                "survive_anchor_loss",
-                CheckField("Still met with any one anchor lost"),
-                "The share must hold whichever single anchor fails.",
-            ),
-        ):
-            self._add_condition(label, key, field, tip)
+        tip = "A spot also needs so many anchors in direct sight."
+        count = NumberField("", 0, MAX_ANCHORS, whole=True)
+        self._add_condition("Anchors in sight", "min_anchors_in_sight", count, tip)
+        tip = "The share must hold whichever single anchor fails."
+        survives = CheckField("Still met with any one anchor lost")
+        self._add_condition("", "survive_anchor_loss", survives, tip)
         self.add(
             "Weight",
             NumberField("", 0, 1000),
@@ -291,9 +280,12 @@ class RequirementsPanel(PlanForm):
 
     def _show(self, assessment: Assessment) -> None:
         self.assessment, worst, needed = assessment, assessment.floor.worst, assessment.most_needed
+        plan = assessment.accuracy.plan
         if not worst:
             self._show_verdict("There is no floor to check yet: draw walls around one.", None)
-        elif assessment.floor.median_m == math.inf and not _has_sources(assessment.accuracy.plan):
+        elif assessment.floor.median_m == math.inf and not (
+            plan.active_anchors or plan.active_agents
+        ):
             self._show_verdict("There are no anchors yet.", None)
             worst = None
         else:
@@ -328,10 +320,6 @@ class RequirementsPanel(PlanForm):
                 painter.setPen(pen(colour, width))
                 painter.drawEllipse(at, _RING_PX, _RING_PX)
             draw_label(painter, at + QPointF(0, 2.2 * _RING_PX), self.marked[1])
-
-
-def _has_sources(plan: Plan) -> bool:
-    return bool(plan.active_anchors or plan.active_agents)
 
 
 def _weak_line(weak: WeakSpot) -> Line:

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QToolButton
+from PySide6.QtWidgets import QProgressBar
 
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.status.plan_warnings import Warnings, warn_of_bound_alone
@@ -12,8 +12,7 @@ from anchorplan.gui.state.preferences import length_text
 from anchorplan.gui.state.tasks import Task
 from anchorplan.gui.widgets.labels import ElidedLabel, plain_label
 from anchorplan.gui.widgets.messages import show_error
-from anchorplan.gui.widgets.parts import options_row
-from anchorplan.gui.widgets.theme import icon
+from anchorplan.gui.widgets.parts import button, options_row
 from anchorplan.plan.assumptions import assumptions_line
 from anchorplan.presentation.cdf import no_fix_text
 from anchorplan.presentation.layer_image import error_text, value_text
@@ -129,12 +128,9 @@ class Progress(QObject):
         self.label = plain_label()
         self.bar = QProgressBar(maximum=100, textVisible=False)
         self.bar.setFixedSize(110, 12)
-        self.stop = QToolButton(autoRaise=True)
-        self.stop.setIcon(icon("mdi6.stop-circle-outline"))
-        self.stop.setToolTip("Stop")
-        self.stop.setText("Stop")
+        self.stop = button("Stop", "mdi6.stop-circle-outline", "Stop", self._stop)
+        self.stop.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         self.stop.setFixedSize(18, 18)
-        self.stop.clicked.connect(self._stop)
         self.row = options_row(self.label, self.bar, self.stop)
         context.status_bar.addPermanentWidget(self.row)
         self.row.hide()
