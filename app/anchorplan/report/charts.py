@@ -1,6 +1,5 @@
 """The distribution of the error as a chart, and the frame that all charts share."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from anchorplan.plan.settings import Requirement
 from anchorplan.presentation.cdf import Curve
-from anchorplan.presentation.layer_image import error_text, round_up
+from anchorplan.presentation.layer_image import error_text, round_up, round_values
 from anchorplan.presentation.verdict_text import requirement_text
 from anchorplan.report.grids import figures_text
 from anchorplan.report.page import legends
@@ -164,10 +163,8 @@ class CdfPanel:
             ends += [self.requirement.peb_m * 0.9, self.requirement.peb_m * 1.1]
         low = 1 / round_up(1 / min(ends))
         high = round_up(max(*ends, low * 4))
-        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         digits = (1, 2, 5) if high / low <= 2000 else (1,)
-        values = (digit * 10.0**decade for decade, digit in itertools.product(decades, digits))
-        ticks = [(math.log10(v), error_text(v)) for v in values if low * 0.99 < v < high * 1.01]
+        ticks = [(math.log10(v), error_text(v)) for v in round_values(low, high, digits)]
         title = "Expected error, or bound" if self._on_site else "Position error bound"
         return Axis(title, math.log10(low), math.log10(high), ticks)
 

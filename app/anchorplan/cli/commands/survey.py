@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from anchorplan.cli.floor_option import add_floor_option, load_floor
-from anchorplan.cli.terminal import Commands, print_json, terminal_job
+from anchorplan.cli.terminal import Commands, aligned, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, write_plot
 from anchorplan.errors import InputError
 
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> None:
     else:
         header = [title for title, _, _ in survey_plots.COLUMNS]
         rows = [header, *(list(map(_text, survey_plots.path_row(path))) for path in analysis.paths)]
-        print(*_aligned(rows), "", *lines, sep="\n")
+        print(*aligned(rows), "", *lines, sep="\n")
 
 
 def _write_plan(analysis: "Analysis", take: str, path: str) -> None:
@@ -90,8 +90,3 @@ def _as_json(analysis: "Analysis") -> dict[str, Any]:
 
 def _text(cell: str | float | None) -> str:
     return f"{cell:z5.1f}" if isinstance(cell, float) else "" if cell is None else str(cell)
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

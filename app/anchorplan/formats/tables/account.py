@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from anchorplan.errors import InputError
+from anchorplan.plan.lengths import listed
 from anchorplan.storage import PathLike
 
 
@@ -133,6 +134,5 @@ def mendable(account: TableAccount | None) -> Iterator[None]:
         raise TableError(str(error), account) if account else error from None
 
 
-def quoted(texts: Sequence[str], most: int = 6) -> str:
-    shown = ", ".join(f'"{" ".join(text[:40].split())}"' for text in texts[:most])
-    return shown + (f" and {len(texts) - most:,} more" if texts[most:] else "")
+def quoted(texts: Sequence[str]) -> str:
+    return listed([f'"{" ".join(text[:40].split())}"' for text in texts])

@@ -2,12 +2,11 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
 from PySide6.QtCore import SignalInstance
-from PySide6.QtWidgets import QMainWindow, QStatusBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from anchorplan.gui.canvas.canvas import Canvas
 from anchorplan.gui.context.docks import Docks

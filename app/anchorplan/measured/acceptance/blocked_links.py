@@ -7,9 +7,10 @@ does not explain it: by its size, or by how many others read long.
 import numpy as np
 from scipy.special import ndtri, pdtr, pdtrc
 
-from anchorplan.measured.acceptance.findings import Finding, listed
+from anchorplan.measured.acceptance.findings import Finding
 from anchorplan.measured.acceptance.links import Links
 from anchorplan.measured.acceptance.observations import Observations, spread
+from anchorplan.plan.lengths import listed
 
 # The chance that each test below fires on a clean site.
 _ALARM = 0.002

@@ -12,12 +12,13 @@ from anchorplan.expected.ambiguity import least_links
 from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
 from anchorplan.measured.acceptance.diagnosis import diagnose
-from anchorplan.measured.acceptance.findings import Finding, listed
+from anchorplan.measured.acceptance.findings import Finding
 from anchorplan.measured.acceptance.fixes import errors_of, fixes_of
 from anchorplan.measured.acceptance.links import Links, links_of
 from anchorplan.measured.acceptance.observations import Observations, observations_of
 from anchorplan.measured.acceptance.verdicts import AreaVerdict, Sample, verdicts_of
 from anchorplan.plan.document import Plan
+from anchorplan.plan.lengths import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,13 +16,14 @@ from scipy.special import ndtri, stdtrit
 from anchorplan.bound.unknowns import Unknowns
 from anchorplan.expected.range_errors import Sigmas, sigmas_of
 from anchorplan.measured.acceptance import blocked_links, frame_faults
-from anchorplan.measured.acceptance.findings import Cause, Finding, listed
+from anchorplan.measured.acceptance.findings import Cause, Finding
 from anchorplan.measured.acceptance.fixes import Epochs
 from anchorplan.measured.acceptance.links import Links
 from anchorplan.measured.acceptance.observations import Observations, medians, quantiles, spread
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Axes
 from anchorplan.plan.edits.reframing import system_axes
+from anchorplan.plan.lengths import listed
 from anchorplan.plan.settings import Site
 
 # Misfits and prices are negative logarithms of likelihood.

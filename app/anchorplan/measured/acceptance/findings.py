@@ -62,7 +62,3 @@ class Finding(NamedTuple):
         return CAUSES[self.cause][1] + (
             f" For the other cause: {CAUSES[self.rival][1]}" if self.rival else ""
         )
-
-
-def listed(names: tuple[str, ...], most: int = 6) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

@@ -15,12 +15,12 @@ from anchorplan.errors import InputError
 from anchorplan.expected.ambiguity import TELLING_CHI_SQUARE, mirror_image
 from anchorplan.expected.range_errors import sigmas_of
 from anchorplan.jobs import Job
-from anchorplan.measured.acceptance.findings import listed
 from anchorplan.measured.acceptance.observations import medians
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import turned
 from anchorplan.plan.edits.acceptance_edits import anchors_of_devices
 from anchorplan.plan.items import Node
+from anchorplan.plan.lengths import listed
 from anchorplan.plan.settings import Site
 from anchorplan.plan.values import Point
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from anchorplan.errors import InputError
 from anchorplan.formats.tables import TableAccount
+from anchorplan.plan.lengths import listed
 from anchorplan.plan.values import Point
 
 MAX_FILE_MB = 200
@@ -86,8 +87,7 @@ def check_records(name: str, records: Sequence[Record]) -> None:
     faults = [(record.number, fault) for record in records if (fault := _fault(record, usual))]
     if faults:
         others = [str(number) for number, _ in faults[1:]]
-        listed = ", ".join(others[:8]) + (f" and {len(others) - 8} more" if others[8:] else "")
-        also = f" Also faulty: record {listed}." if others else ""
+        also = f" Also faulty: record {listed(others, 8)}." if others else ""
         raise record_error(name, faults[0][0], faults[0][1] + also)
 
 

@@ -13,6 +13,8 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 from matplotlib.textpath import TextToPath
 
+from anchorplan.plan.lengths import listed
+
 # Matplotlib ships this one, so pages break alike on every machine.
 BASE_FONT = "DejaVu Sans"
 
@@ -106,13 +108,10 @@ def missing_font_notes(texts: Iterable[str]) -> list[str]:
     missing = [letter for letter in _visible("".join(texts)) if _family_with(letter) is None]
     if not missing:
         return []
-    named = ", ".join(
-        f"U+{ord(letter):04X} {unicodedata.name(letter, '').lower()}".strip()
-        for letter in missing[:_NAMED_MISSING]
-    )
-    more = f" and {len(missing) - _NAMED_MISSING} more" if missing[_NAMED_MISSING:] else ""
+    names = [f"U+{ord(each):04X} {unicodedata.name(each, '').lower()}".strip() for each in missing]
+    named = listed(names, _NAMED_MISSING)
     return [
-        f"No font on this computer has {named}{more}, so a box stands in their place. "
+        f"No font on this computer has {named}, so a box stands in their place. "
         "Install a font for that script, such as one of the Noto family."
     ]
 

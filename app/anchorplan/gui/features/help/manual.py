@@ -22,7 +22,7 @@ _MARGIN_PX = 22
 # The colours are translucent, so that they suit the light and the dark theme alike.
 _STYLE = """
 h2, h3 { margin-top: 20px; margin-bottom: 8px }
-pre, th { background-color: rgba(128, 136, 150, 36) }
+pre { background-color: rgba(128, 136, 150, 36) }
 pre { white-space: pre-wrap }
 table { border-collapse: collapse; margin: 8px 4px 12px 0 }
 td, th { border: 1px solid rgba(128, 136, 150, 110); padding: 5px; text-align: left }
