@@ -151,11 +151,14 @@ class LengthField(NumberField):
 class ChoiceField(QComboBox):
     edited = Signal(object)
 
-    def __init__(self, choices: Mapping[Any, str] | None = None) -> None:
-        super().__init__()
+    def __init__(
+        self, choices: Mapping[Any, str] | None = None, characters: int = 8, name: str = ""
+    ) -> None:
+        """It is at least so many `characters` wide. One without a label needs a `name`."""
+        super().__init__(accessibleName=name)
         self._choices: dict[Any, str] = {}
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(8)
+        self.setMinimumContentsLength(characters)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(20)
         self.set_choices(choices or {})

@@ -45,10 +45,9 @@ class MaterialField(ChoiceField):
     def __init__(
         self, document: Document, usual: Callable[[Plan], str] | None = None, none: str = ""
     ) -> None:
-        super().__init__()
+        super().__init__(characters=10)
         self._document, self._usual, self._none = document, usual, none
         self._last_usual = ""
-        self.setMinimumContentsLength(10)
         self._follow_plan()
         document.plan_changed.connect(self._follow_plan)
 

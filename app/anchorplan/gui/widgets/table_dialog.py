@@ -74,8 +74,8 @@ class TableDialog(Dialog):
         self.fault: InputError | None = None
         self.columns: dict[str, ChoiceField] = {}
         self.units: dict[str, ChoiceField] = {}
-        self.sheet, self.floor = ChoiceField(), ChoiceField()
-        self.header_row, self.decimal_mark = ChoiceField(_HEADER_ROWS), ChoiceField(_MARKS)
+        self.sheet, self.floor = ChoiceField(characters=15), ChoiceField()
+        self.header_row, self.decimal_mark = ChoiceField(_HEADER_ROWS, 4), ChoiceField(_MARKS, 15)
         self.sample, self.outcome = RowsView("The table's first rows"), bold(Note())
         self.warnings = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.warnings.setAccessibleName("What was left out or guessed")
@@ -92,9 +92,6 @@ class TableDialog(Dialog):
             "Decimal mark": self.decimal_mark,
         }
         self._rows = {field: options_row(label, field) for label, field in choices.items()}
-        self.header_row.setMinimumContentsLength(4)
-        for field in (self.sheet, self.decimal_mark):
-            field.setMinimumContentsLength(15)
         self._uses, self._table = QGridLayout(), QWidget()
         body = QGridLayout(self._table)
         body.setContentsMargins(0, 0, 0, 0)
@@ -194,11 +191,8 @@ class TableDialog(Dialog):
 
     def _add_use(self, key: str) -> None:
         line, name = len(self.columns), _spoken(key)
-        column, unit = self.columns[key], self.units[key] = ChoiceField(), ChoiceField()
-        column.setMinimumContentsLength(13)
-        unit.setMinimumContentsLength(11)
-        column.setAccessibleName(f"Column for {name}")
-        unit.setAccessibleName(f"Unit of {name}")
+        column = self.columns[key] = ChoiceField(characters=13, name=f"Column for {name}")
+        unit = self.units[key] = ChoiceField(characters=11, name=f"Unit of {name}")
         column.edited.connect(functools.partial(self._choose_column, key))
         unit.edited.connect(functools.partial(self._choose_unit, key))
         for place, part in enumerate((plain_label(name), column, unit)):

@@ -34,12 +34,13 @@ class AcceptancePanel(QWidget):
         self.comparison: Comparison | None = None
         self.marks, self.tabs, self.headline = Marks(context), QTabWidget(), bold(ElidedLabel())
         self.pages = {kind.title: kind(context, self.marks) for kind in _PAGES}
-        self.magnification, self.key = ChoiceField(_MAGNIFICATIONS), QLabel(_MAP_KEY)
+        self.magnification = ChoiceField(
+            _MAGNIFICATIONS, 9, "How large errors are drawn on the plan"
+        )
+        self.key = QLabel(_MAP_KEY)
         self.key.setToolTip(
             "Dots are measured fixes. An ellipse is predicted to hold 95 % of them."
         )
-        self.magnification.setAccessibleName("How large errors are drawn on the plan")
-        self.magnification.setMinimumContentsLength(9)
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
         self.tabs.setDocumentMode(True)

@@ -162,8 +162,7 @@ class PillarTool(RoomTool):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.shape = ChoiceField({"square": "Rectangular", "round": "Round"})
-        self.shape.setMinimumContentsLength(10)
+        self.shape = ChoiceField({"square": "Rectangular", "round": "Round"}, 10)
         self.height = LengthField(0, 1000, empty="to ceiling")
         self.height.setToolTip(plain_tip("Signals pass over an obstacle that has a height."))
         self.options = ["Shape", self.shape, "Material", self.material, "Height", self.height]

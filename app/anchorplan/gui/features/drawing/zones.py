@@ -30,8 +30,7 @@ class ZoneTool(ChainTool):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.kind = ChoiceField(ZONE_KINDS)
-        self.kind.setMinimumContentsLength(16)
+        self.kind = ChoiceField(ZONE_KINDS, 16)
         self.options = ["Kind", self.kind]
 
     def release(self, pointer: Pointer) -> None:

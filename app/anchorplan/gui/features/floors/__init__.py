@@ -50,10 +50,8 @@ def install(context: Context) -> None:
         context.menus.add("View", text, functools.partial(_step, context, step), shortcut=key)
         for text, key, step in (("Floor above", "PgUp", 1), ("Floor below", "PgDown", -1))
     )
-    chooser = ChoiceField()
-    chooser.setAccessibleName("Floor on show")
+    chooser = ChoiceField(characters=14, name="Floor on show")
     chooser.setToolTip("The floor on show (Page Up, Page Down)")
-    chooser.setMinimumContentsLength(14)
     on_toolbar = context.menus.toolbar.addWidget(chooser)
 
     def choose(name: str) -> None:

@@ -27,11 +27,10 @@ class SideBySideBar(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._beside = context, context.beside
-        self.layer, self.subject = LayerChooser(context, context.beside.shown), ChoiceField()
+        self.layer = LayerChooser(context, context.beside.shown)
+        self.subject = ChoiceField(characters=18, name="Plan or layout")
         self.same_scale = CheckField("Same scale")
         self.same_scale.setToolTip("For layers of one unit.")
-        self.subject.setAccessibleName("Plan or layout")
-        self.subject.setMinimumContentsLength(18)
         close = button("Close", "mdi6.close", "Back to one view.", self._beside.close)
         controls = row(None, "Right view", self.layer, self.subject, self.same_scale, close)
         stack(self, controls, stretched=self)

@@ -37,10 +37,10 @@ class SinrPanel(QWidget):
         self._context, self._state = context, context.inspected
         self._comparisons: list[Comparison] = []
         self.note, self.footnote = plain_label(wrap=True), plain_label(wrap=True)
-        self.source = ChoiceField({True: "Measured SINRs", False: "Modelled SINRs"})
+        self.source = ChoiceField({True: "Measured SINRs", False: "Modelled SINRs"}, 13)
         self.unlisted = CheckField("Use the model for unlisted paths")
-        self.pulse, self.table = ChoiceField(), RowsView("Measured and modelled SINRs", elastic=[0])
-        self.pulse.setAccessibleName("Pulse duration of the rows")
+        self.pulse = ChoiceField(characters=13, name="Pulse duration of the rows")
+        self.table = RowsView("Measured and modelled SINRs", elastic=[0])
 
         def acting(text: str, icon: str, tip: str, action: Callable[..., None]) -> QWidget:
             return button(text, f"mdi6.{icon}", tip, functools.partial(action, context))
@@ -66,8 +66,6 @@ class SinrPanel(QWidget):
             self.footnote,
             stretched=self.table,
         )
-        self.source.setMinimumContentsLength(13)
-        self.pulse.setMinimumContentsLength(13)
         self.source.edited.connect(self._use)
         self.unlisted.edited.connect(self._model_unlisted)
         self.pulse.edited.connect(self._show_rows)
