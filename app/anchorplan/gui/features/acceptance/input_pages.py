@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from anchorplan.gui.context.__init__ import Context
+from anchorplan.gui.context import Context
 from anchorplan.gui.features.acceptance import actions
 from anchorplan.gui.features.acceptance.marks import TestPointTool
 from anchorplan.gui.features.acceptance.page import Page

@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter
 from anchorplan.gui.canvas.plan_painter import draw_node
 from anchorplan.gui.canvas.tool import Pointer
 from anchorplan.gui.canvas.viewport import Viewport
-from anchorplan.gui.context.__init__ import Context
+from anchorplan.gui.context import Context
 from anchorplan.gui.features.editing.select import SelectTool
 from anchorplan.gui.tools.aiming import draw_snap, mounting_snap
 from anchorplan.gui.tools.snapping import Snap
