@@ -27,8 +27,6 @@ from anchorplan.jobs import Job
 EXPORT_KEY = "export"
 # Runs on a worker, and may give notes for the user.
 Writer = Callable[[Path, Job], Sequence[str] | None]
-
-
 _NOTE_MS = 6000
 
 
@@ -55,16 +53,10 @@ class Context:
         self.menus = Menus(window)
         self.tool_box = ToolBox(self.canvas, self.menus)
         self.docks = Docks(window, self.menus)
-        window.setCentralWidget(
-            stack(
-                QWidget(),
-                self.tool_box.options_bar,
-                self.canvas,
-                stretched=self.canvas,
-                margin_px=0,
-            )
-        )
-        self.column = cast(QVBoxLayout, window.centralWidget().layout())
+        centre = QWidget()
+        stack(centre, self.tool_box.options_bar, self.canvas, stretched=self.canvas, margin_px=0)
+        window.setCentralWidget(centre)
+        self.column = cast(QVBoxLayout, centre.layout())
         self.column.setSpacing(0)
 
     def say(self, text: str) -> None:

@@ -155,7 +155,8 @@ class ChoiceField(QComboBox):
         self, choices: Mapping[Any, str] | None = None, characters: int = 8, name: str = ""
     ) -> None:
         """It is at least so many `characters` wide. One without a label needs a `name`."""
-        super().__init__(accessibleName=name)
+        super().__init__()
+        self.setAccessibleName(name)
         self._choices: dict[Any, str] = {}
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(characters)
