@@ -98,7 +98,7 @@ def add_bundles(
             for column in range(span.first - span.first % WIDTH, span.last, WIDTH):
                 if count == len(row.columns):
                     return MORE_BUNDLES
-                count += _add_bundle(terms, world, path, window, (line, column), row, count)
+                count = _add_bundle(terms, world, path, window, (line, column), row, count)
     return count
 
 
@@ -111,16 +111,18 @@ def _add_bundle(
     cell: tuple[int, int],
     row: Row,
     count: int,
-) -> bool:
-    """The path at eight cells from `cell` on. False if it reaches none of them."""
+) -> int:
+    """The path at eight cells from `cell` on, if it reaches any. Gives the new count."""
     (line, column), span = cell, path.span
     beam, vertical, place = world[0][span.beam], world[2][path.vertical], counted_from(column)
     dx = place * window.step_m + (window.x - beam.image_x)
     dy = window.y + line * window.step_m - beam.image_y
-    length = root(dx * dx + (dy * dy + vertical.rise_m * vertical.rise_m))
-    inverse = 1.0 / larger(length, SHORTEST_PATH_M)
+    square = dx * dx + (dy * dy + vertical.rise_m * vertical.rise_m)
+    # Dividing by the square need not wait for the root.
+    length, spreading = root(square), 1.0 / larger(square, SHORTEST_PATH_M**2)
+    inverse = length * spreading
     leaving = beam.rxx * dx + beam.ryx * dy, beam.rxy * dx + beam.ryy * dy
-    snr = _snr(terms, world, path, leaving, inverse)
+    snr = _gain(terms, world, path, leaving, inverse) * spreading
     variance, clear = spread(terms.floor_variance), spread(1.0)
     known = spread(terms.unlisted if path.vertical else span.given)
     if span.retraced < 0:
@@ -133,7 +135,7 @@ def _add_bundle(
         heard = where(known < 0, heard, where(snr > terms.least_snr, known, 0.0))
     exists = (place >= span.first) & (place < span.last) & (length >= SHORTEST_PATH_M) & (heard > 0)
     if not any_lane(exists):
-        return False
+        return count
     at, row.columns[count] = count * BUNDLE, column
     excess_m = larger(length - load(row.cells, STRAIGHT_M + column), 0.0)
     store(row.bundles, at + EXCESS_NS, excess_m * (0.0 if path.direct else 1 / LIGHT_M_PER_NS))
@@ -149,23 +151,23 @@ def _add_bundle(
     store(row.sums, strongest, larger(where(exists, snr, 0.0), load(row.sums, strongest)))
     if path.direct:
         add_to(row.sums, column + IN_SIGHT * TILE_COLUMNS, where(exists, clear, 0.0))
-    return True
+    return count + 1
 
 
 @inlined
-def _snr(
+def _gain(
     terms: Terms, world: World, path: _Path, leaving: tuple[Lanes, Lanes], inverse: Lanes
 ) -> Lanes:
-    """Before the walls that it passes through."""
+    """The SNR at 1 m, before the walls that it passes through."""
     _, _, vertical_paths, losses, curves = world
-    snr, vertical = path.gain * inverse * inverse, vertical_paths[path.vertical]
+    gain, vertical = spread(path.gain), vertical_paths[path.vertical]
     if path.varies:
-        snr *= _varying_gain(terms, world, path.span.beam, vertical.rise_m, leaving, inverse)
+        gain *= _varying_gain(terms, world, path.span.beam, vertical.rise_m, leaving, inverse)
     if path.vertical:
-        snr *= _level_gain(losses, vertical, inverse * abs(vertical.rise_m))
+        gain *= _level_gain(losses, vertical, inverse * abs(vertical.rise_m))
     if terms.directional:
-        snr *= _pattern(terms, curves, leaving)
-    return snr
+        gain *= _pattern(terms, curves, leaving)
+    return gain
 
 
 @step

@@ -71,7 +71,11 @@ def add_separate(terms: Terms, curves: Curves, row: Row, count: int) -> int:
 @inlined
 def _add_path(terms: Terms, row: Row, bundle: int, weight: Lanes) -> None:
     at, entry = bundle * BUNDLE + GRADIENT, INFORMATION * TILE_COLUMNS + row.columns[bundle]
-    for one in range(terms.unknown_count):
+    x, y = load(row.bundles, at), load(row.bundles, at + WIDTH)
+    for product in (x * x, x * y, y * y):
+        add_to(row.sums, entry, weight * product)
+        entry += TILE_COLUMNS
+    for one in range(2, terms.unknown_count):
         weighted = weight * load(row.bundles, at + one * WIDTH)
         for other in range(one + 1):
             add_to(row.sums, entry, weighted * load(row.bundles, at + other * WIDTH))
