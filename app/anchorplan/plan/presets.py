@@ -121,9 +121,14 @@ def usual_requirement(plan: Plan) -> Requirement:
 
 def sensitivities_dbm(plan: Plan) -> dict[int, float]:
     """By data rate in kb/s. A radio that is no known chip gets the default chip's."""
+    return _sensitivities_dbm(plan.radio.preset)
+
+
+@by_value(16)
+def _sensitivities_dbm(key: str) -> dict[int, float]:
     presets = hardware_presets()
     usual = presets[DEFAULT_HARDWARE]
-    own = presets.get(plan.radio.preset, usual).section("sensitivity_dbm")
+    own = presets.get(key, usual).section("sensitivity_dbm")
     figures = own or usual.section("sensitivity_dbm")
     return {int(rate): dbm for rate, dbm in figures.items()}
 
