@@ -12,16 +12,9 @@ from anchorplan.jobs import Job
 from anchorplan.measured.sinr_names import Names, walls_in
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits.variants import with_measured_sinr, with_measurements, with_reflections
-from anchorplan.plan.items import Node
 from anchorplan.plan.settings import Measurement, Scenario
 from anchorplan.plan.sinr_table import path_name
-from anchorplan.presentation.layer_image import (
-    Category,
-    Layer,
-    expected_layer,
-    limits_of,
-    peb_layer,
-)
+from anchorplan.presentation.layer_image import Layer, expected_layer, limits_of, peb_layer
 from anchorplan.solver import derived_maps
 from anchorplan.solver.accuracy_map import AccuracyMap
 
@@ -30,11 +23,6 @@ DIFFERENCE = "difference"
 
 # Grey would read as no fix.
 _GAINED_FIX_COLOUR = "#ffb66b"
-_REACHES = (
-    Category("Out of reach", "#e4e4e4"),
-    Category("Out of sight", "#f0a04b"),
-    Category("In direct sight", "#74b9dd"),
-)
 
 Values = Callable[[AccuracyMap, Job], np.ndarray]
 
@@ -86,12 +74,6 @@ def path_kind(source: str, path: tuple[str, ...]) -> LayerKind:
         key, title, values, "dB", scale="linear", higher_is_better=True, inf_label="No path"
     )
     return replace(kind, obstacle=functools.partial(_lacks_path, source, path))
-
-
-def reach_layer(accuracy: AccuracyMap, anchor: Node, job: Job) -> Layer:
-    """Where one anchor's link works."""
-    values = derived_maps.reach(accuracy.plan, anchor, accuracy.cells, job)
-    return Layer(accuracy.cells, values, f"Reach of {anchor.name}", "", "categories", _REACHES)
 
 
 def difference_layer(accuracy: AccuracyMap, earlier: AccuracyMap, label: str) -> Layer:
