@@ -5,7 +5,7 @@ import pypdf
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QLabel
 
 import acceptance_samples as samples
 from anchorplan.gui.widgets.fields import ChoiceField
@@ -111,6 +111,9 @@ def test_logs_are_read_matched_judged_and_learnt_from(site, random, tmp_path, mo
     page = turn_to("Verdict")
     QTest.qWait(20)
     assert page.table.horizontalScrollBar().maximum() == 0
+    key = page.plot.findChild(QLabel)
+    assert key.y() > page.plot.canvas.geometry().bottom()
+    assert key.height() >= key.heightForWidth(key.width())
     assert [each.label for each in page.plot.canvas.shown.series] == [
         "Required",
         "Measured",

@@ -4,7 +4,7 @@ import html
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFontMetrics, QMouseEvent
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from anchorplan.gui.widgets.plots import ThemedPlot
@@ -100,6 +100,15 @@ class PlotView(QWidget):
                 self.canvas.show_plot(plot)
         named = [series for series in plot.series if series.label] if plot else []
         self._key.setText(" &nbsp; ".join(map(_key_entry, named)))
+        self._make_room_for_key()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._make_room_for_key()
+
+    def _make_room_for_key(self) -> None:
+        """Splitters and docks overlook that a label has wrapped."""
+        self._key.setMinimumHeight(0)
+        self._key.setMinimumHeight(max(self._key.heightForWidth(self.width()), 0))
 
 
 def _key_entry(series: Series) -> str:
