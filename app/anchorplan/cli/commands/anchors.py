@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from anchorplan.cli.axes_options import add_axes_options, chosen_frame
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands
 
 
@@ -16,8 +16,7 @@ def add_parser(commands: Commands) -> None:
         description="Read a table or a positioning system's own list into a plan. An anchor with "
         "the same name or device ID is moved, and the others are added.",
     )
-    parser.add_argument("plan", type=Path, metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument("list", type=Path, metavar="LIST")
     parser.add_argument("-o", "--output", type=Path, metavar="PLAN", required=True)
     add_axes_options(parser)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
 
 
@@ -12,8 +12,7 @@ def add_parser(commands: Commands) -> None:
         help="judge a plan by its requirements; exit 1 on a miss",
         description="Judge a plan by its requirements. Exits 1 if one is missed.",
     )
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser, "all")
+    add_plan_arguments(parser, "all")
     parser.add_argument("--json", action="store_true", help="print JSON alone")
     parser.set_defaults(run=run)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from anchorplan.cli.axes_options import add_axes_options, chosen_frame
 from anchorplan.cli.commands.import_drawing import UNITS
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, terminal_job
 from anchorplan.cli.tie_option import add_tie_option, with_tie
 from anchorplan.errors import InputError
@@ -40,7 +40,6 @@ def add_parser(commands: Commands) -> None:
         "PANS shell (.txt), PANS MQTT (.json) or Pozyx (.py), or the plan as DXF layers, "
         "OpenIntent (.zip, .openintent.json) or GeoJSON. The extension of OUT chooses.",
     )
-    parser.add_argument("plan", type=Path, metavar="PLAN")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
     parser.add_argument(
         "--units",
@@ -49,7 +48,7 @@ def add_parser(commands: Commands) -> None:
         help="default: m for a table, a system's own unit, the imported drawing's for DXF",
     )
     usual = "all for OpenIntent and GeoJSON, else the ground floor"
-    add_floor_option(parser, usual, "list the anchors of the whole building")
+    add_plan_arguments(parser, usual, "list the anchors of the whole building")
     add_axes_options(parser)
     add_tie_option(parser)
     parser.set_defaults(run=_run)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_seed_option
 from anchorplan.measured.survey.synthetic_defaults import SPOTS
@@ -10,8 +10,7 @@ from anchorplan.measured.survey.synthetic_defaults import SPOTS
 
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("make-survey", help="write a synthetic survey of a plan")
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument(
         "--at", metavar="X,Y", type=parse_point, required=True, help="the centre of the spots"
     )

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from anchorplan.cli.floor_option import add_floor_option
+from anchorplan.cli.floor_option import add_plan_arguments
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
 from anchorplan.errors import InputError
@@ -27,8 +27,7 @@ def add_parser(commands: Commands) -> None:
         description="Solve the plan on its grid. The extension of OUT chooses a picture (.png, "
         ".svg, .pdf) or a grid of numbers (.csv, .npz).",
     )
-    parser.add_argument("plan", type=Path, metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="OUT", help="leave out for statistics alone"
     )

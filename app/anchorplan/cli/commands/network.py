@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, print_json
 
 
@@ -14,8 +14,7 @@ def add_parser(commands: Commands) -> None:
         description="Judge synchronisation, air time and cables. Exits 1 if one of them fails. "
         "What the plan does not hold (tags, switches) is not judged.",
     )
-    parser.add_argument("plan", type=Path, metavar="PLAN")
-    add_floor_option(parser, "all")
+    add_plan_arguments(parser, "all")
     parser.add_argument(
         "--bill",
         dest="output",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, print_json, terminal_job
 from anchorplan.errors import InputError
 
@@ -23,8 +23,7 @@ def add_parser(commands: Commands) -> None:
         "If the fewest are sought and the target cannot be met, the best layout is still "
         "written, and the exit code is 1.",
     )
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser, all_floors="every floor that is judged; N is then for each")
+    add_plan_arguments(parser, all_floors="every floor that is judged; N is then for each")
     parser.add_argument("-o", "--output", metavar="PLAN", required=True, help="the plan to write")
     action = parser.add_mutually_exclusive_group(required=True)
     action.add_argument("--count", metavar="N", type=int, help="the best layout for N anchors")

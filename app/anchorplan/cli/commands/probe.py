@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from anchorplan.cli.floor_option import add_floor_option
+from anchorplan.cli.floor_option import add_plan_arguments
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json
 
@@ -18,8 +18,7 @@ def add_parser(commands: Commands) -> None:
     parser = commands.add_parser(
         "probe", help="the bound, the error to expect and the paths at chosen points"
     )
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument(
         "--at",
         metavar="X,Y",

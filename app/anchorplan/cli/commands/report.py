@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, terminal_job
 
 
@@ -15,8 +15,7 @@ def add_parser(commands: Commands) -> None:
         description="Write the report. The extension of OUT chooses: .pdf, .png or .svg (one "
         "image a page: OUT-1.png and so on), or .xlsx or .csv (the mounting sheet alone).",
     )
-    parser.add_argument("plan", type=Path, metavar="PLAN")
-    add_floor_option(parser, "all")
+    add_plan_arguments(parser, "all")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
     parser.add_argument(
         "--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="default: a4"

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from anchorplan.cli.floor_option import add_floor_option
+from anchorplan.cli.floor_option import add_plan_arguments
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, add_seed_option, write_plot
@@ -16,8 +16,7 @@ if TYPE_CHECKING:
 
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("simulate", help="run a position estimator against the bound")
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument(
         "--at", metavar="X,Y", type=parse_point, required=True, help="the tag's true position"
     )

@@ -2,7 +2,7 @@
 
 import argparse
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, terminal_job
 
 
@@ -10,8 +10,7 @@ def add_parser(commands: Commands) -> None:
     parser = commands.add_parser(
         "sinr-template", help="list a plan's paths in a table, for measured SINRs"
     )
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument(
         "-o", "--output", metavar="TABLE", required=True, help="a .csv, .tsv or .xlsx file"
     )

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, aligned, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, write_plot
 from anchorplan.errors import InputError
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
 
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("survey", help="estimate SINRs from recorded impulse responses")
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     parser.add_argument("survey", metavar="SURVEY", help="an NPZ, MAT or CSV file")
     parser.add_argument(
         "--sample-rate-mhz", type=float, metavar="MHZ", help="instead of the file's own"

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from anchorplan.cli.floor_option import add_floor_option
+from anchorplan.cli.floor_option import add_plan_arguments
 from anchorplan.cli.sinr_option import add_sinr_option, load_plan
 from anchorplan.cli.terminal import Commands, parse_point, print_json, terminal_job
 from anchorplan.cli.trial_options import add_result_options, add_seed_option, write_plot
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
 
 def add_parser(commands: Commands) -> None:
     parser = commands.add_parser("track", help="run a tracker along a route against the bound")
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(parser)
+    add_plan_arguments(parser)
     way = parser.add_mutually_exclusive_group()
     way.add_argument("--route", metavar="NAME", help="a route of the plan, if it has several")
     way.add_argument(

@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from anchorplan.cli.floor_option import add_floor_option, load_floor
+from anchorplan.cli.floor_option import add_plan_arguments, load_floor
 from anchorplan.cli.terminal import Commands, aligned, print_json, terminal_job
 from anchorplan.errors import InputError, did_you_mean
 from anchorplan.jobs import Job
@@ -25,8 +25,7 @@ def add_parser(commands: Commands) -> None:
         description="Compare logs of ranges or positions with the plan, and name the causes of "
         "errors. Exits 1 if the measured fixes miss a requirement.",
     )
-    parser.add_argument("plan", metavar="PLAN")
-    add_floor_option(
+    add_plan_arguments(
         parser, all_floors="every floor that has test points; --points needs a floor column"
     )
     parser.add_argument("logs", metavar="LOG", nargs="*", help="default: those stored in the plan")
@@ -71,7 +70,7 @@ def _run(options: argparse.Namespace) -> int:
             from anchorplan.report.acceptance.document import write_acceptance_report
             from anchorplan.report.customer.options import ReportOptions
 
-            chosen = ReportOptions(untitled=Path(options.plan).stem.removesuffix(".plan"))
+            chosen = ReportOptions(untitled=options.plan.stem.removesuffix(".plan"))
             notes += write_acceptance_report(comparison, options.output, chosen, job.part(0.9, 1))
     notes += comparison.notes
     if options.json:
@@ -99,7 +98,7 @@ def _verify_building(options: argparse.Namespace) -> int:
             from anchorplan.report.acceptance.document import write_building_acceptance
             from anchorplan.report.customer.options import ReportOptions
 
-            chosen = ReportOptions(untitled=Path(options.plan).stem.removesuffix(".plan"))
+            chosen = ReportOptions(untitled=options.plan.stem.removesuffix(".plan"))
             for note in write_building_acceptance(
                 building, options.output, chosen, job.part(0.9, 1)
             ):
