@@ -62,8 +62,12 @@ def test_the_manual_lists_every_claim_and_case_with_todays_medians(maps):
         return {row[0]: row[1:] for row in cells}
 
     page, found = rows((MANUAL / "paper-study.md").read_text("utf-8")), rows(results_text(maps))
-    assert set(found) <= set(page)
+    assert set(found) - {case.name for case in maps} <= set(page)
     for case in maps:
-        assert float(page[case.name][0]) == pytest.approx(float(found[case.name][0]), rel=0.03)
+        # The page has a column for each pulse duration.
+        pulse = re.search(r", ([\d.]+) ns", case.name)
+        cells = page[case.name.replace(pulse[0], "")]
+        cell = cells[("0.5", "1", "2").index(pulse[1])] if len(cells) > 1 else cells[0]
+        assert float(cell.split(",")[0]) == pytest.approx(float(found[case.name][0]), rel=0.03)
     assert found["Fixed anchors beat resting agents in their place"][1] == "does not hold"
     assert found["The same, with each link counted once"][1] == "holds"
