@@ -30,6 +30,7 @@ __all__ = [  # noqa: F405
     "Zone",
     "expected_error",
     "explain",
+    "floors",
     "layer",
     "load",
     "new_plan",

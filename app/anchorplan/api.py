@@ -12,6 +12,7 @@ from anchorplan.errors import InputError
 from anchorplan.expected import point as expected
 from anchorplan.expected.point import ExpectedError
 from anchorplan.plan import file
+from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.document import Plan
 from anchorplan.plan.file import load
 from anchorplan.plan.items import Antenna, Node, Wall, Zone
@@ -31,6 +32,11 @@ from anchorplan.plan.values import Point
 from anchorplan.solver import engine
 from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.storage import PathLike
+
+
+def floors(plan: Plan) -> dict[str, Plan]:
+    """By name and from the lowest up: the same building, showing each of its floors."""
+    return {floor.storey.name: floor for floor in floors_of(plan)}
 
 
 def solve(plan: Plan, step_m: float | None = None) -> AccuracyMap:

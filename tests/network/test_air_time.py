@@ -3,9 +3,12 @@ from dataclasses import replace
 import pytest
 
 from anchorplan.network.air_time import air_time_of, frame_us, traffic_of
+from anchorplan.plan.building.joining import joined
+from anchorplan.plan.edits import with_path
 from anchorplan.plan.network import Network
 from anchorplan.plan.presets import system_presets, with_system
 from anchorplan.plan.validation import validate
+from building_samples import storey
 from network_samples import hall, with_network
 
 
@@ -58,3 +61,11 @@ def test_the_generic_system_gives_the_sources_of_the_defaults():
     assert with_system(hall(), "generic").network == replace(Network(), preset="generic")
     for key in system_presets():
         assert validate(with_system(hall(), key)).network.preset == key
+
+
+def test_tags_spread_over_the_floors_that_concrete_parts():
+    def heard(slab):
+        plan = joined([storey(f"Level {n}", 3.3 * n, slab=slab) for n in range(2)])
+        return traffic_of(with_path(plan, "network.tags.count", 100)).tags_heard
+
+    assert (heard("concrete"), heard("ceiling board")) == (50, 100)

@@ -1,12 +1,19 @@
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+import anchorplan
 from anchorplan.errors import InputError
 from anchorplan.geometry.floor import floor_of
 from anchorplan.plan import edits
+from anchorplan.plan.building import editing
 from anchorplan.plan.building.floors import alone, floors_of, on_floor, storeys_of
 from anchorplan.plan.building.joining import in_frame_of, joined, with_floors
+from anchorplan.plan.building.storey import Storey
 from anchorplan.plan.drawing import Drawing, Frame
 from anchorplan.plan.edits import Ref, renaming
 from anchorplan.plan.edits.material_edits import without_material
@@ -84,3 +91,45 @@ def test_floors_of_one_drawing_meet_again():
     assert upper.walls[1].end == pytest.approx(lower.walls[1].end, abs=1e-5)
     assert customer_frame(upper).origin == pytest.approx((3.0, 4.0), abs=1e-5)
     assert alone(joined([lower, upper])).walls == lower.walls
+
+
+_EDITS = {
+    "add": editing.add_floor,
+    "copy": editing.copy_floor,
+    "delete": lambda plan: editing.delete_floor(plan) if plan.other_floors else plan,
+    "up": lambda plan: editing.move_floor(plan, 1),
+    "down": lambda plan: editing.move_floor(plan, -1),
+    "lowest": lambda plan: floors_of(plan)[0],
+    "anchor": lambda plan: edits.add(plan, "anchors", [Node("A1", (2.0, 2.0), switch="SW1")]),
+}
+
+
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from(list(_EDITS)), max_size=6))
+def test_any_edits_leave_a_building_that_saves_whole(steps):
+    plan = three_floors()
+    for step in steps:
+        plan = _EDITS[step](plan)
+    assert on_floor(from_text(to_text(validate(plan))), plan.storey.name) == plan
+
+
+def test_floors_keep_their_heights_when_they_change_places():
+    plan = joined([storey(name, at_m) for name, at_m in (("A", 0.0), ("B", 5.0), ("C", 8.0))])
+    moved = [(each.name, each.elevation_m) for each in storeys_of(editing.move_floor(plan, 1))]
+    assert moved == [("B", 0), ("A", 3), ("C", 8)]
+
+
+def test_a_name_on_two_floors_is_refused_and_a_missing_one_is_made():
+    text = to_text(three_floors())
+    with pytest.raises(InputError, match='Two anchors of the building are named "A5"'):
+        from_text(text.replace('"name": "A9"', '"name": "A5"'))
+    assert from_text(text.replace('"name": "A9", ', "")) == three_floors()
+
+
+def test_a_saved_building_opens_whole_in_every_release():
+    path = Path(__file__).parents[1] / "data" / "version-1-building.plan.json"
+    plan = anchorplan.load(path)
+    assert json.loads(to_text(plan)) == json.loads(path.read_text("utf-8"))
+    assert [*anchorplan.floors(plan)] == ["Cellar", "Ground", "First"]
+    assert plan.other_floors[1].storey == Storey("First", 3.3, 0.25, "concrete", True)
+    assert anchorplan.probe(anchorplan.floors(plan)["First"], (12.0, 8.0)).path_count > 4

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from anchorplan import Material, Node, Wall, expected_error, probe, solve
 from anchorplan.expected.counted_anchors import building_domains, time_domains
 from anchorplan.plan.building.floors import alone, floors_of, on_floor
 from anchorplan.plan.building.joining import joined
+from anchorplan.planning.wrong_floor import wrong_floor
 from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.engine import Solver
 from building_samples import box, mezzanine, storey, three_floors
@@ -98,3 +100,12 @@ def test_time_passes_between_floors_through_a_void_alone():
     for floor in floors_of(plan):
         assert [len(members) for members in building_domains(floor).members] == [10, 5]
         assert len(time_domains(floor).members) == 1
+
+
+def test_the_wrong_floor_is_flagged_where_its_anchor_is_about_the_strongest():
+    plan = changed(two_floors(), storey={"slab_material": "light"})
+    found = wrong_floor(replace(plan, anchors=(Node("Own", (15.0, 5.0), 2.0),)))
+    assert found.floors == ("Ground",)
+    # 7 dB less the margin of 3 is a distance 1.58 times as long: the border is at x = 7.9.
+    assert shapely.contains_xy(found.area, [7.4, 8.6], 5.1).tolist() == [True, False]
+    assert not wrong_floor(two_floors()).floors

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from anchorplan.bound.point import TagLinks
+from anchorplan.plan.building.storey import OtherFloorAnchor
 from anchorplan.plan.document import Plan
 from anchorplan.radio.link import Link, link_between
 from anchorplan.radio.link_budget import least_snr, range_m
@@ -20,7 +21,7 @@ def unused_anchors(plan: Plan, links: TagLinks, unticked: Collection[str]) -> di
     ideal = _hearing_all(plan)
     return {
         link.source.name: "cap" if link.arrivals else _why_unheard(link, ideal)
-        for link in sorted(links.heard, key=_distance_m)
+        for link in sorted(links.heard, key=_remoteness)
         if (link not in links.anchors if link.arrivals else link.source.name not in unticked)
     }
 
@@ -31,7 +32,7 @@ def unused_text(plan: Plan, unused: Mapping[str, Reason]) -> str:
     wordings: dict[Reason, str] = {
         "cap": f"past the cap of {plan.radio.max_anchors}",
         "range": "out of range",
-        "walls": "too weak through walls",
+        "walls": "too weak through walls" + " or slabs" * bool(plan.other_floors),
         "threshold": f"under the {threshold_db:g} dB detection threshold".replace("-", "−"),
         "unlisted": "no measured path reaches here",
         "blocked": "blocked" if plan.scenario.line_of_sight else "no usable reflection",
@@ -44,8 +45,9 @@ def unused_text(plan: Plan, unused: Mapping[str, Reason]) -> str:
     return f"Not used: {'; '.join(parts)}." if parts else ""
 
 
-def _distance_m(link: Link) -> float:
-    return math.dist(link.source.position, link.receiver.position)
+def _remoteness(link: Link) -> tuple[bool, float]:
+    distance_m = math.dist(link.source.position, link.receiver.position)
+    return isinstance(link.source, OtherFloorAnchor), distance_m
 
 
 def _hearing_all(plan: Plan) -> Plan:

@@ -83,9 +83,7 @@ def print_building(
     lines += [f"  {name}: {reason}" for name, own in reasons.items() for reason in own]
     table = [building_text.floor_columns(verdict.plan), *building_text.floor_rows(verdict)]
     lines += ["", *aligned(table), ""]
-    lines += [
-        f"{name}: {line}" for name, each in floors.items() for line in words.caution_lines(each)
-    ]
+    lines += building_text.caution_lines(verdict)
     lines += filter(None, [words.basis_line(verdict.plan), "--floor NAME gives one floor in full."])
     print("\n".join([*lines, "", assumptions_line(verdict.plan)]))
 

@@ -59,9 +59,10 @@ def from_text(text: str) -> Plan:
     floors = [content, *_objects_in(content, "other_floors")]
     for key, prefix in PREFIXES.items():
         lists = [_objects_in(floor, key) for floor in floors]
-        in_building = key in ("anchors", "agents", "switches")
-        for items in [[item for part in lists for item in part]] if in_building else lists:
-            _name_uniquely(items, prefix)
+        rivals = lists if key in ("anchors", "agents", "switches") else []
+        in_building = {str(item.get("name")) for items in rivals for item in items}
+        for items in lists:
+            _name_uniquely(items, prefix, in_building if rivals else set())
     plan = validate(content)
     return on_ground_floor(with_other_floors(plan, plan.other_floors))
 
@@ -107,9 +108,9 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
-def _name_uniquely(items: list[dict[str, Any]], prefix: str) -> None:
+def _name_uniquely(items: list[dict[str, Any]], prefix: str, taken: set[str]) -> None:
     """Name the items that have no name, and number those that repeat one."""
-    taken = {str(item.get("name")) for item in items}
+    taken |= {str(item.get("name")) for item in items}
     fresh = fresh_names(prefix, taken)
     seen: set[str] = set()
     for item in items:

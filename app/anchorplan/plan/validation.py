@@ -14,7 +14,12 @@ from anchorplan.errors import InputError, did_you_mean
 from anchorplan.plan.building.floors import floors_of, storeys_of
 from anchorplan.plan.cells import cells_of, plan_bounds
 from anchorplan.plan.document import Plan
-from anchorplan.plan.values import LEAST_STOREY_M, MAX_EXTENT_M
+from anchorplan.plan.values import (
+    LEAST_STOREY_M,
+    MAX_BUILDING_ANCHORS,
+    MAX_BUILDING_SWITCHES,
+    MAX_EXTENT_M,
+)
 
 _PROBLEMS = {
     "greater_than": "must be greater than {gt:g}",
@@ -100,6 +105,12 @@ def _known_keys() -> set[str]:
 def _check_building(plan: Plan) -> None:
     if plan.heights is None:
         raise InputError("A plan of several floors needs heights.")
+    for what, items, most in (
+        ("anchors", plan.building_anchors, MAX_BUILDING_ANCHORS),
+        ("switches", plan.building_switches, MAX_BUILDING_SWITCHES),
+    ):
+        if len(items) > most:
+            raise InputError(f"The building has more than the limit of {most:,} {what}.")
     storeys = storeys_of(plan)
     for what, names in (
         ("floors", Counter(storey.name.strip().casefold() for storey in storeys)),

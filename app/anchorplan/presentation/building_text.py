@@ -28,6 +28,11 @@ def miss_lines(verdict: BuildingVerdict) -> list[str]:
     ]
 
 
+def caution_lines(verdict: BuildingVerdict) -> list[str]:
+    floors = verdict.floors.items()
+    return [f"{name}: {line}" for name, each in floors for line in words.caution_lines(each)]
+
+
 def floor_columns(plan: Plan) -> tuple[str, ...]:
     figures = (
         ("Met by", "CE50", "CE95") if plan.active_site else ("Met on", "Median PEB", "90 % PEB")

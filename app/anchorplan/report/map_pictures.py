@@ -85,5 +85,6 @@ def _picture(
     shown_map: ShownMap, title: str, panel: Panel, solved_for: Plan | None = None
 ) -> Picture:
     plan = solved_for or shown_map.accuracy.plan
-    subtitle = "  ·  ".join(filter(None, (plan.name.strip(), plan.customer.strip())))
+    floor = plan.storey.name * bool(plan.other_floors)
+    subtitle = "  ·  ".join(filter(None, (plan.name.strip(), floor, plan.customer.strip())))
     return Picture(title, subtitle, assumptions_line(plan), [panel])

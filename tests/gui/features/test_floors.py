@@ -2,8 +2,10 @@
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox
 
+from anchorplan.gui.widgets.rows_view import RowsView
 from anchorplan.plan.building.floors import floors_of, on_floor, storeys_of
 from anchorplan.plan.edits.reframing import floor_reframed
 from anchorplan.plan.file import load
@@ -79,7 +81,24 @@ def test_the_building_is_checked_until_the_next_edit(make_window, user_of):
     user.press(panel.fields["Check all floors"])
     user.key(Qt.Key_PageDown)
     assert panel.verdict.isVisible()
-    assert all(line.cells[3][:4] in ("Pass", "Fail") for line in panel.floors.lines)
+    assert all(line.cells[3] in ("Pass", "Fail") for line in panel.floors.lines)
     user.press(panel.fields["Tags are located here"])
     assert not panel.verdict.isVisible()
     assert [floor.storey.judged for floor in floors_of(window.document.plan)] == [1, 0, 1]
+
+
+def test_the_inspector_lists_a_path_from_another_floor(make_window, user_of):
+    user = user_of(window := make_window(on_floor(three_floors(), "First")))
+    user.menu("Analyse/Inspector")
+    user.click((12.0, 8.0))
+    below = {anchor.name for anchor in on_floor(three_floors(), "Ground").anchors}
+    (table,) = (
+        t for t in window.docks.panel("Inspector").findChildren(RowsView) if len(t.lines) > 4
+    )
+    row = next(n for n, line in enumerate(table.lines) if line.cells[0] in below)
+    QTest.mouseClick(
+        table.viewport(), Qt.LeftButton, pos=table.visualRect(table.model().index(row, 1)).center()
+    )
+    window.canvas.repaint()
+    assert table.selected_rows() == [row]
+    assert not user.messages()

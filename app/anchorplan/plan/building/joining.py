@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from anchorplan.plan import edits, presets
+from anchorplan.plan import edits
 from anchorplan.plan.building.floors import (
     floors_of,
     on_ground_floor,
@@ -12,10 +12,11 @@ from anchorplan.plan.building.floors import (
     storeys_of,
     with_other_floors,
 )
+from anchorplan.plan.building.storey import Storey
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import as_point
 from anchorplan.plan.edits import renaming
-from anchorplan.plan.edits.material_edits import with_material
+from anchorplan.plan.edits.material_edits import material_names, with_material
 from anchorplan.plan.edits.reframing import customer_frame, floor_reframed
 from anchorplan.plan.names import fresh_names, unique_name
 from anchorplan.plan.settings import Heights
@@ -66,8 +67,10 @@ def with_heights(plan: Plan) -> Plan:
 
 
 def _with_slab_material(plan: Plan) -> Plan:
-    name = plan.storey.slab_material
-    return with_material(plan, name) if name in presets.library_materials() else plan
+    """A lone floor may have lost its slab's material, which it does not use."""
+    known = plan.storey.slab_material in material_names(plan)
+    name = plan.storey.slab_material if known else Storey.slab_material
+    return edits.with_path(with_material(plan, name), "storey.slab_material", name)
 
 
 def _with_free_storey(floor: Plan, building: Plan) -> Plan:

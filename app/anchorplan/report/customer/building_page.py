@@ -1,6 +1,7 @@
 """The first page of a building's report: its verdict, and each floor in one row."""
 
 from anchorplan.network.verdict import NetworkVerdict
+from anchorplan.plan.building.floors import storeys_of
 from anchorplan.plan.lengths import LengthUnit, counted
 from anchorplan.planning.building import BuildingVerdict
 from anchorplan.presentation import building_text
@@ -19,9 +20,10 @@ def building_page(
         details[_LISTED:] = [f"And {len(details) - _LISTED} more: see each floor."]
     anchors = counted(sum(anchor.enabled for anchor in plan.building_anchors), "anchor")
     details.append(
-        f"The plan has {anchors} on {len(plan.other_floors) + 1} floors. "
-        "Its figures are a prediction, to be confirmed on site."
+        f"The plan has {anchors}. Its figures are a prediction, to be confirmed on site."
     )
+    if left_out := [each.name for each in storeys_of(plan) if not each.judged]:
+        details.append(f"Nothing is promised for {', '.join(left_out)}.")
     details += first_page.conditions(plan, verdict.passed, "each floor")
     if doubtful := [name for name, each in verdict.floors.items() if each.wrong_floor.floors]:
         details.append(f"A tag could be put on the wrong floor in parts of {', '.join(doubtful)}.")

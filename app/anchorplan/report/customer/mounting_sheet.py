@@ -101,8 +101,9 @@ class _Cards:
         overall = " and ".join(f"{length(t.length_m)} from the {t.target}" for t in fitting.overall)
         x, y = chapters.coordinates(fitting.position)
         more = "; ".join(filter(None, [anchor.notes, *map(": ".join, anchor.extra)]))
+        floor = chapters.plan.storey.name * bool(chapters.plan.other_floors)
         paragraphs = [
-            ("  ·  ".join(filter(None, (anchor.name, fitting.room))), 11.0, INK, True),
+            ("  ·  ".join(filter(None, (anchor.name, floor, fitting.room))), 11.0, INK, True),
             (fitting.fault and f"Check first: it is {fitting.fault}.", _TEXT, FAIL_COLOUR, True),
             (f"{fitting.mount.capitalize()} mount{height}{facing}", _TEXT, INK, True),
             *(

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from anchorplan.gui.canvas.overlay import Z_NODES, Z_ON_MAP, Z_WALLS
@@ -11,6 +11,7 @@ from anchorplan.gui.canvas.painting import (
     draw_label,
     draw_segments,
     hairline,
+    label_box,
     pen,
     shape_path,
 )
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from anchorplan.planning.wrong_floor import WrongFloor
 
 _MOST_WIDE_WALLS = 600
+_ANCHOR_ROOM = QRectF(-30, -28, 60, 42)
 
 
 class OtherFloorMarks(QObject):
@@ -110,10 +112,15 @@ class OtherFloorMarks(QObject):
         draw_label(painter, QPointF(largest.x, largest.y), "Wrong floor?", colour)
 
     def _paint_anchors(self, painter: QPainter, view: Viewport) -> None:
+        """A name is left out where it would meet this floor's anchors or their names."""
+        taken = [_ANCHOR_ROOM.translated(view.to_screen(a.position)) for a in view.plan.anchors]
         for anchor in self.found.heard if self.found else ():
             at = view.to_screen(anchor.position)
             for stroke in (pen(LIGHT, 3.5), pen(ANCHOR_COLOUR, 1.5, Qt.PenStyle.DotLine)):
                 painter.setPen(stroke)
                 painter.drawEllipse(at, NODE_RADIUS_PX, NODE_RADIUS_PX)
             arrow = "↑" if (anchor.height_m or 0) > view.plan.tag_height_m else "↓"
-            draw_label(painter, at + QPointF(0, 19), f"{anchor.name} {arrow}", colours().faint)
+            box = label_box(painter, at + QPointF(0, 19), name := f"{anchor.name} {arrow}")
+            if not any(map(box.intersects, taken)):
+                taken.append(box)
+                draw_label(painter, box.center(), name, colours().faint)

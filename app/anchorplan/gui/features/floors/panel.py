@@ -1,6 +1,7 @@
 """The list of floors with their verdicts, and the settings of the one on show."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QAction
@@ -71,7 +72,7 @@ class FloorsPanel(PlanForm):
                 floor.storey.name,
                 length_text(floor.storey.elevation_m),
                 str(len(floor.active_anchors)),
-                results.get(floor.storey.name, "–"),
+                results.get(floor.storey.name, "–" if floor.storey.judged else "Left out"),
             )
             for floor in reversed(floors_of(plan))
         ]
@@ -110,49 +111,44 @@ class FloorsPanel(PlanForm):
             self.document.show_floor(name)
             self.refresh()
 
-    def _run(self, label: str, work: Callable[[Plan, Job], Any], take: Callable[..., None]) -> None:
-        if self.document.may_become(None):
-            plan, edition = self.document.settled, self.document.edition
-            self._context.tasks.run(
-                label,
-                lambda job: work(plan, job),
-                lambda found: take(edition, found),
-                key=_TASK_KEY,
-            )
-
     def _check(self) -> None:
-        self._run("Checking all floors", assess_building, self._show_verdict)
+        def work(plan: Plan, job: Job) -> tuple[BuildingVerdict, list[str]]:
+            verdict = assess_building(plan, job)
+            return verdict, building_text.caution_lines(verdict)
+
+        self._run("Checking all floors", work, self._show_verdict)
 
     def _place(self) -> None:
-        def work(plan: Plan, job: Job) -> Any:
-            return place_building(plan, fewest_anchors, job)
+        def work(plan: Plan, job: Job) -> tuple[BuildingVerdict, list[str]]:
+            verdict, reasons = place_building(plan, fewest_anchors, job)
+            notes = [f"{name}: {reason}" for name, own in reasons.items() for reason in own]
+            if (most := verdict.plan.radio.max_anchors) != plan.radio.max_anchors:
+                notes.append(f"This needs a system that uses only the {most} strongest anchors.")
+            return verdict, notes + building_text.caution_lines(verdict)
 
         self._run("Placing anchors on all floors", work, self._take_layout)
 
-    def _take_layout(
-        self, edition: Plan, found: tuple[BuildingVerdict, dict[str, tuple[str, ...]]]
-    ) -> None:
-        (verdict, reasons), document = found, self.document
+    def _run(self, label: str, work: Callable[[Plan, Job], Any], take: Callable[..., None]) -> None:
+        if self.document.may_become(None):
+            plan, edition, tasks = self.document.settled, self.document.edition, self._context.tasks
+            tasks.run(
+                label, partial(work, plan), lambda found: take(edition, *found), key=_TASK_KEY
+            )
+
+    def _take_layout(self, edition: Plan, verdict: BuildingVerdict, notes: list[str]) -> None:
+        document, plan = self.document, verdict.plan
         question = "The plan was edited during the search. Take the layout, and drop those edits?"
-        if edition is not document.edition and ask(self, question, "Take it") != "Take it":
+        if edition is document.edition:
+            plan = on_floor(plan, document.settled.storey.name)
+        elif ask(self, question, "Take it") != "Take it":
             return
-        notes = [f"{name}: {reason}" for name, own in reasons.items() for reason in own]
-        if (most := verdict.plan.radio.max_anchors) != document.settled.radio.max_anchors:
-            notes.append(f"This needs a system that uses only the {most} strongest anchors.")
-        shown = document.settled.storey.name if edition is document.edition else None
-        plan = on_floor(verdict.plan, shown or verdict.plan.storey.name)
         document.apply(plan, "Place anchors on all floors")
         if document.settled == plan:
             self._show_verdict(document.edition, verdict, notes)
 
-    def _show_verdict(
-        self, edition: Plan, verdict: BuildingVerdict, notes: list[str] | None = None
-    ) -> None:
+    def _show_verdict(self, edition: Plan, verdict: BuildingVerdict, notes: list[str]) -> None:
         self._judged = edition
-        self._results = {
-            name: f"{result}, {share}" if result in ("Pass", "Fail") and share != "–" else result
-            for name, result, _, _, _, share, *_ in building_text.floor_rows(verdict)
-        }
+        self._results = {name: words.result_text(e.passed) for name, e in verdict.floors.items()}
         self.verdict.setText(building_text.building_line(verdict))
-        self.details.setText("\n".join([*building_text.miss_lines(verdict), *(notes or ())]))
+        self.details.setText("\n".join([*building_text.miss_lines(verdict), *notes]))
         self.refresh()

@@ -116,6 +116,11 @@ class RequirementsPanel(PlanForm):
         tip = "Open the Placement panel, which finds a layout."
         place = button("Place anchors…", "mdi6.auto-fix", tip, lambda: docks.show("Placement"))
         self.add_widget(place, tip=tip, when=self._misses)
+        tip = "This verdict is of the floor on show. The Floors panel judges the building."
+        every = button(
+            "All floors…", "mdi6.layers-triple-outline", tip, lambda: docks.show("Floors")
+        )
+        self.add_widget(every, tip=tip, when=lambda plan: plan.other_floors)
 
     def _add_note(self, note: Note, tip: str = "") -> None:
         self.add_widget(note, tip=tip, when=lambda _: note.text())
