@@ -61,9 +61,11 @@ class Account:
         self.places[warning] = place
 
 
-def tell_of(building: Building, unit_m: float, account: Account, is_floor_found: bool) -> None:
+def tell_of(
+    building: Building, floor_m2: float, unit_m: float, account: Account, is_floor_found: bool
+) -> None:
     account.building = building
-    _tell_of_lines(building, account)
+    _tell_of_lines(building, floor_m2, account)
     _tell_of_views(building, unit_m, account)
     account.about_views = list(account.places)
     _doubt_walls(building, account)
@@ -71,7 +73,7 @@ def tell_of(building: Building, unit_m: float, account: Account, is_floor_found:
         _doubt_floor(building, account)
 
 
-def _tell_of_lines(building: Building, account: Account) -> None:
+def _tell_of_lines(building: Building, floor_m2: float, account: Account) -> None:
     lines, structure = building.linework, building.structure
     used = np.unique(lines.part[lines.having(Role.WALL, Role.COLUMN)])
     names = list(dict.fromkeys(own_name(lines.parts[part].layer.name) for part in used))
@@ -84,7 +86,9 @@ def _tell_of_lines(building: Building, account: Account) -> None:
         "named room": sum(bool(space.name and not space.reason) for space in building.spaces),
     }
     found = [counted(int(count), noun) for noun, count in counts.items() if count or noun == "door"]
-    account.notes.insert(0, f"Found {building.floor.area:,.0f} m² of floor, {', '.join(found)}.")
+    off_m2 = building.floor.area - floor_m2
+    beside = f" (beside {off_m2:,.0f} m² of voids and excluded areas)" if off_m2 >= 1 else ""
+    account.notes.insert(0, f"Found {floor_m2:,.0f} m² of floor{beside}, {', '.join(found)}.")
     first = lines.role[(np.diff(lines.stroke, prepend=-1) | np.diff(lines.role, prepend=-1)) != 0]
     roles = Counter(Role(role) for role in first.tolist() if role in LEFT_OUT_AS)
     if roles:

@@ -14,14 +14,13 @@ from anchorplan.formats.importing.account import Account, tell_of
 from anchorplan.formats.importing.background import backdrop_of, underlay_of
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.formats.importing.cleanup import Lines
-from anchorplan.formats.importing.contents import with_contents, with_level
-from anchorplan.formats.importing.known_floor import correcting_zones, is_correcting, room_zones
+from anchorplan.formats.importing.contents import with_contents, with_level, zoned_floor
+from anchorplan.formats.importing.known_floor import correcting_zones, room_zones
 from anchorplan.formats.importing.recognition.building import Building, recognise
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
 from anchorplan.formats.importing.units import Cues, scale_name, spoken
-from anchorplan.geometry.floor import floor_of
 from anchorplan.geometry.shapes import valid_area
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
@@ -67,7 +66,8 @@ def build_plan(
             raise InputError("No walls were found. Check the unit, or choose the wall layers.")
         width, height = np.ptp(building.lines.ends, axis=(0, 1)) / unit_m
         cues = replace(cues, width=width, height=height)
-        tell_of(building, unit_m, account, not sketch.zones_are_final)
+        floor_m2 = zoned_floor(building, sketch.contents or Plan(), unit_m).area * unit_m**2
+        tell_of(building, floor_m2, unit_m, account, not sketch.zones_are_final)
         walls = ThickWalls(building.lines, np.zeros(len(building.lines)))
         if not sketch.walls_are_final:
             walls = _with_thickness(building.lines, choices, account, job.part(0.7, 0.75))
@@ -77,7 +77,6 @@ def build_plan(
             plan = replace(plan, zones=_zones(plan, building, account))
     if sketch.contents:
         plan = with_contents(plan, sketch.contents, choices.crop, unit_m)
-        _tell_of_cut_outs(plan, account)
         _tell_of_access_points(plan, account)
     account.notes.insert(bool(building), _scale_note(sketch, cues, unit_m))
     job.report(0.9, "Keeping the backdrop")
@@ -86,14 +85,6 @@ def build_plan(
         return validate(plan), account
     origin = as_point(np.multiply(choices.origin, unit_m))
     return reframed(plan, origin=origin, rotation_deg=choices.rotation_deg), account
-
-
-def _tell_of_cut_outs(plan: Plan, account: Account) -> None:
-    has_any = any(x.kind in ("void", "exclude") and not is_correcting(x) for x in plan.zones)
-    if account.building and has_any:
-        lost_m2 = account.building.floor.area - floor_of(plan).area.area
-        if lost_m2 >= 1:
-            account.notes[0] += f" Voids and excluded areas take {lost_m2:,.0f} m² off the floor."
 
 
 def _tell_of_access_points(plan: Plan, account: Account) -> None:

@@ -7,6 +7,9 @@ import shapely
 from anchorplan.formats.drawings.sketch import Level
 from anchorplan.formats.importing.account import Account
 from anchorplan.formats.importing.layer_names import material_in
+from anchorplan.formats.importing.recognition.building import Building
+from anchorplan.geometry.floor import zone_shape
+from anchorplan.geometry.shapes import valid_area
 from anchorplan.plan.building.storey import Storey
 from anchorplan.plan.cells import Bounds
 from anchorplan.plan.document import Plan
@@ -68,6 +71,16 @@ def with_contents(plan: Plan, contents: Plan, crop: Bounds | None, unit_m: float
         georeference=contents.georeference or plan.georeference,
         placement=replace(plan.placement, points=contents.placement.points),
     )
+
+
+def zoned_floor(building: Building, contents: Plan, unit_m: float) -> shapely.Geometry:
+    """The floor in drawing units, once the file's own zones have had their say."""
+    origin_m = building.linework.origin_m
+    floor = valid_area(shapely.transform(building.floor, lambda xy: (xy + origin_m) / unit_m))
+    for zone in (zone for zone in contents.zones if zone.kind in ("floor", "exclude", "void")):
+        change = shapely.union if zone.kind == "floor" else shapely.difference
+        floor = valid_area(change(floor, zone_shape(zone)))
+    return floor
 
 
 def _cropped(contents: Plan, box: shapely.Polygon) -> Plan:

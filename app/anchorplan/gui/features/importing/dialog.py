@@ -174,6 +174,7 @@ class ImportDialog(ImportForm):
         self.all_floors.setText(f"All {counted(len(floor_pages(sketch)), 'floor')}")
         is_traceable = not sketch.layers if sketch.walls_are_final else sketch.printed
         self.trace.setVisible(self._traced or (is_traceable and sketch.picture is not None))
+        self.centre_lines.setEnabled(not sketch.walls_are_final)
         self.layers.show_layers(sketch.layers, loaded.suggested)
         self.preview.show_sketch(sketch, loaded.picture, loaded.bounds)
         self._fitted = False
@@ -246,7 +247,9 @@ class ImportDialog(ImportForm):
         self.preview.views = account.views
         self.preview.show_result(result)
         self.layers.show_used(result.used_layers)
-        if not (self._fitted or account.views or self._loaded.picture):
+        if not (
+            self._fitted or account.views or (self._loaded.sketch.printed and self._loaded.picture)
+        ):
             self.preview.fit(result.bounds() or self._loaded.bounds)
         self._fitted = True
         checks = [f"Check {n}: {warning}" for n, warning in enumerate(account.warnings, 1)]

@@ -14,12 +14,11 @@ from anchorplan.formats.drawings.strokes import Strokes
 from anchorplan.formats.importing.account import Account
 from anchorplan.formats.importing.build import build_plan
 from anchorplan.formats.importing.choices import Choices, Survey
+from anchorplan.formats.importing.contents import zoned_floor
 from anchorplan.formats.importing.picking import Picker
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.revision import Revision, revise, settings_of
 from anchorplan.formats.importing.stacking import Built, added_as_floor, unmoved
-from anchorplan.geometry.floor import zone_shape
-from anchorplan.geometry.shapes import valid_area
 from anchorplan.gui.canvas.painting import draw_label, draw_segments, faded, pen, shape_path
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.features.importing.loading import Loaded
@@ -94,6 +93,8 @@ class Result:
             return
         entries = {f"floor, {self.floor_m2:,.0f} m²": (faded(ZONE_COLOURS["floor"], 0.3), 10)}
         entries |= {name: (_colour(name), 3) for name in self.lines}
+        if len(self.access_points):
+            entries["access point"] = QColor(ANCHOR_COLOUR), 0
         entries["left out"] = left_out_colour(), 1
         metrics = painter.fontMetrics()
         x, y, step = 0, 0, metrics.height() + 4
@@ -102,6 +103,10 @@ class Result:
             x, y = (0, y + step) if x + size > view.width else (x, y)
             painter.fillRect(QRectF(x, y, size, step), faded(colours().paper, 0.9))
             painter.fillRect(QRectF(x + 6, y + (step - width) / 2, _SWATCH_PX, width), colour)
+            if not width:
+                painter.setPen(pen(colour, 1.5))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(QPointF(x + 6 + _SWATCH_PX / 2, y + step / 2), 4, 4)
             painter.setPen(colours().ink)
             painter.drawText(QPointF(x + _SWATCH_PX + 10, y + metrics.ascent() + 2), name)
             x += size
@@ -158,10 +163,7 @@ def _show_floor(result: Result, sketch: Sketch, unit_m: float) -> None:
         return
     result.picker = picker = Picker(building, unit_m)
     _ = picker.tree  # built here, so that the first move of the mouse is quick
-    result.floor = shapely.transform(building.floor, picker.in_drawing)
-    for zone in (zone for zone in contents.zones if zone.kind in ("floor", "exclude", "void")):
-        change = shapely.union if zone.kind == "floor" else shapely.difference
-        result.floor = valid_area(change(valid_area(result.floor), zone_shape(zone)))
+    result.floor = zoned_floor(building, contents, unit_m)
     result.floor_m2 = result.floor.area * unit_m**2
     labels = defaultdict(list)
     for label, build in enumerate(building.builds):
