@@ -139,7 +139,9 @@ def listing(options: argparse.Namespace, job: Job) -> tuple[dict[str, Any], list
         lines.append(f"This is {sketch.page_kind} {sketch.page} of: {', '.join(sketch.pages)}.")
     lines.append("In its own units it covers {:.8g},{:.8g},{:.8g},{:.8g}.".format(*sketch.bounds()))
     remarks = [*sketch.notes, *sketch.warnings]
-    remarks += [*filter(None, [found.unit.message]), *_crop_hint(found)] if found else []
+    if found and found.unit.message:
+        remarks.append(f"{found.unit.message} Sizes are of the likely layers, before recognition.")
+    remarks += _crop_hint(found) if found else []
     content = {"layers": layers, "pages": sketch.pages, "bounds": sketch.bounds(), "notes": remarks}
     return content, lines + remarks
 

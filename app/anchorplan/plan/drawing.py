@@ -149,8 +149,12 @@ class TitleBlock(Value):
 
 @dataclass(frozen=True)
 class Drawing(Value):
-    """A picture or a printed page has no coordinates of its own, and so no frame."""
+    """A picture or a printed page has no coordinates of its own, and so no frame.
+
+    `walls` are the lines that the import gave, by which a revision tells the user's own.
+    """
 
     frame: Frame | None = None
     backdrop: Backdrop | None = None
     underlay: Underlay | None = None
+    walls: Backdrop | None = None

@@ -145,7 +145,8 @@ def test_types_tell_doors_windows_columns_racks_and_rooms(model):
 
 def test_ifc_without_its_package_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ifcopenshell", None)
-    monkeypatch.delitem(sys.modules, "anchorplan.formats.drawings.ifc", raising=False)
+    for name in ("ifc", "ifc.elements"):
+        monkeypatch.delitem(sys.modules, f"anchorplan.formats.drawings.{name}", raising=False)
     assert "pip install ifcopenshell" in refusal(written(tmp_path, "a.ifc", "ISO-10303-21;"))
 
 

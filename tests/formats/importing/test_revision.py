@@ -7,7 +7,7 @@ from pytest import approx
 
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.plan.drawing import turned
-from anchorplan.plan.edits.reframing import customer_frame
+from anchorplan.plan.edits.reframing import customer_frame, reframed
 from anchorplan.plan.file import save
 from anchorplan.plan.items import Node, Wall, Zone
 from drawing_samples import WALLS, imported, room_dxf, saved
@@ -52,3 +52,18 @@ def test_a_revised_drawing_lines_up_and_keeps_the_users_work(old, tmp_path, angl
 def test_another_building_is_questioned(old, tmp_path):
     other = saved(room_dxf(3.1, shift=(100, 0)), tmp_path)
     assert "line up with" in imported(other, "--revise", tmp_path / "old.plan.json")[1]
+
+
+def test_walls_that_the_user_drew_stay(old, tmp_path):
+    own = Wall("Own", (15, 0), (15, 7), "glass")
+    save(
+        reframed(replace(old, walls=(*old.walls, own)), rotation_deg=90),
+        path := tmp_path / "a.plan.json",
+    )
+    for partition_x in (8, 9):
+        plan, said = imported(drawing(tmp_path, partition_x), "--revise", path)
+        assert Wall("Own", (0, 15), (-7, 15), "glass") in plan.walls and "moved them: Own." in said
+        assert len(plan.walls) == len(old.walls) + 1
+        save(plan, path)
+    save(replace(plan, drawing=None), path)
+    assert "which of its walls you drew" in imported(drawing(tmp_path, 9), "--revise", path)[1]

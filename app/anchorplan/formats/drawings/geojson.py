@@ -72,8 +72,8 @@ def pages(path: Path, content: bytes, job: Job) -> Pages:
 
 
 def _read(features: list[_Feature], sketch: Sketch, page: str | None, job: Job) -> Sketch:
-    levels, floors = _levels_and_floors(features)
-    level = choose_page(levels, page, ground_floor(floors), "level")
+    levels, floors, ground = _levels_of(features)
+    level = choose_page(levels, page, ground, "level")
     shown = [feature for feature in features if level in feature.levels or not feature.levels]
     areas = [f for f in shown if f.layer in (*_WALKABLE, "unit") and f.geometry.area > 0]
     walkable = shapely.make_valid([f.geometry for f in areas if f.layer in _WALKABLE])
@@ -92,7 +92,8 @@ def _read(features: list[_Feature], sketch: Sketch, page: str | None, job: Job) 
     )
 
 
-def _levels_and_floors(features: list[_Feature]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _levels_of(features: list[_Feature]) -> tuple[tuple[str, ...], tuple[str, ...], str]:
+    """All of them, those that have walls, and the ground floor."""
     indoor = any(feature.layer in _WALLED for feature in features)
     lengths: dict[str, float] = defaultdict(float)
     for feature in (feature for feature in features if feature.geometry.length):
@@ -100,7 +101,8 @@ def _levels_and_floors(features: list[_Feature]) -> tuple[tuple[str, ...], tuple
             lengths[level] += feature.geometry.length * (feature.layer in _WALLED or not indoor)
     levels = tuple(sorted(lengths, key=_level_order))
     least = _LEAST_SHARE * max(lengths.values(), default=0)
-    return levels, tuple(level for level in levels if lengths[level] >= least)
+    ground = ground_floor([level for level in levels if lengths[level] >= least])
+    return levels, tuple(level for level in levels if lengths[level]), ground
 
 
 def _layers(features: list[_Feature], unit_m: float | None) -> tuple[Layer, ...]:

@@ -1,4 +1,4 @@
-"""OpenIntent 2. Keys that start with `anchorplan_` are those that `openintent_export` adds."""
+"""Reads OpenIntent 2: other programs' Wi-Fi plans, and what `openintent_export` wrote."""
 
 import contextlib
 import functools
@@ -7,19 +7,29 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 import shapely
-from pydantic import BeforeValidator, Field
 
 from anchorplan.errors import InputError
 from anchorplan.formats import earth
 from anchorplan.formats.archives import Archive, leads_outside
 from anchorplan.formats.drawings.pictures import decode_picture
 from anchorplan.formats.drawings.sketch import Level, Traits
-from anchorplan.formats.exchange.records import Coordinate, Metres, Record, Size, checked
+from anchorplan.formats.exchange.openintent_records import (
+    Area,
+    BuildingFloor,
+    Device,
+    Document,
+    Floorplan,
+    Placed,
+    Segment,
+    WifiMaterial,
+    Xyz,
+)
+from anchorplan.formats.exchange.records import checked
 from anchorplan.formats.exchange.wifi_materials import Attenuator
 from anchorplan.formats.exchange.wifi_plan import WifiFloor, area_of
 from anchorplan.formats.storeys import storey_number
@@ -31,147 +41,7 @@ from anchorplan.plan.names import unique_name
 from anchorplan.plan.validation import validate
 from anchorplan.plan.values import Point
 
-_SPELLINGS = {"metres": "meters", "meter": "meters", "m": "meters", "px": "pixels", "ft": "feet"}
 _METRES = {"meters": 1.0, "feet": 0.3048}
-
-_Unit = Annotated[
-    Literal["pixels", "meters", "feet"],
-    BeforeValidator(lambda unit: _SPELLINGS.get(str(unit).lower(), str(unit).lower())),
-]
-
-
-class _Point(Record):
-    x: Coordinate
-    y: Coordinate
-    z: Coordinate | None = None
-    unit: _Unit | None = None
-
-
-class _LatLong(Record):
-    latitude: Annotated[float, Field(ge=-90, le=90)]
-    longitude: Annotated[float, Field(ge=-180, le=180)]
-
-
-class _Coordinate(Record):
-    coordinate_xyz: _Point | None = None
-    coordinate_lat_long: _LatLong | None = None
-
-
-class _Placed(Record):
-    coordinates: tuple[_Coordinate, ...] = ()
-
-
-class _Device(_Placed):
-    name: str = ""
-    floorplan_name: str = ""
-    copper_port_count: Size = 0
-    poe_budget: Size | None = None
-    anchorplan_anchor: dict[str, Any] | None = None
-
-
-class _Losses(Record):
-    attenuation_flat: float | None = None
-    attenuation_per_m: float | None = None
-
-
-class _OwnWall(Record):
-    kind: Literal["wall", "door", "window"]
-    material: str
-    thickness_m: Metres | None = None
-
-
-class _Material(Record):
-    name: str = ""
-    itu_material_type: str = ""
-    rf_properties: _Losses = _Losses()
-    thickness_m: Metres | None = None
-    bottom_height: Metres | None = None
-    top_height: Metres | None = None
-    anchorplan_wall: _OwnWall | None = None
-
-
-class _Segment(Record):
-    wall_type: str = ""
-    start_point: _Point
-    end_point: _Point
-    thickness: Metres | None = None
-    height: Metres | None = None
-    bottom_height: Metres | None = None
-    anchorplan_name: str = ""
-
-
-class _Area(Record):
-    area: _Placed
-    name: str = ""
-    area_material: _Material = _Material()
-    exclusion: bool = False
-    inverted: bool = False
-
-
-class _Marker(Record):
-    coordinate: _Coordinate = _Coordinate()
-
-
-class _Dimension(Record):
-    width: Size
-    length: Size
-    height: Size = 0.0
-    unit: _Unit
-
-
-class _OwnFloor(Record):
-    """`plan` holds keys of a plan file, in that plan's coordinates."""
-
-    lower_left: tuple[Coordinate, Coordinate]
-    has_underlay: bool
-    plan: dict[str, Any]
-
-
-class _Floorplan(Record):
-    name: str = ""
-    floor_id: str = ""
-    building_name: str = ""
-    map_uri: str = ""
-    dimensions: tuple[_Dimension, ...] = ()
-    wall_segments: tuple[_Segment, ...] = ()
-    attenuation_areas: tuple[_Area, ...] = ()
-    coverage_areas: tuple[_Area, ...] = ()
-    holes_in_floor: tuple[_Area, ...] = ()
-    reference_markers: tuple[_Marker, ...] = ()
-    anchorplan_floor: _OwnFloor | None = None
-
-
-class _Offset(Record):
-    value: Coordinate = 0.0
-    unit: _Unit = "meters"
-
-
-class _Transform(Record):
-    scale_x: float = 1.0
-    scale_y: float = 1.0
-    rotation: float = 0.0
-    x_offset: _Offset = _Offset()
-    y_offset: _Offset = _Offset()
-
-
-class _BuildingFloor(Record):
-    floorplan_name: str = ""
-    floor_level: Metres | None = None
-    transform: _Transform | None = None
-
-
-class _Building(Record):
-    name: str = ""
-    floors: tuple[_BuildingFloor, ...] = ()
-
-
-class _Document(Record):
-    floorplans: tuple[_Floorplan, ...] = ()
-    wall_materials: tuple[_Material, ...] = ()
-    area_materials: tuple[_Material, ...] = ()
-    accesspoints: tuple[_Device, ...] = ()
-    switches: tuple[_Device, ...] = ()
-    building: _Building = _Building()
 
 
 @dataclass(frozen=True)
@@ -181,11 +51,11 @@ class _Scales:
     sizes: dict[str, float]
     lower_left: Point = (0.0, 0.0)
 
-    def point(self, given: _Point, usual: str) -> Point:
+    def point(self, given: Xyz, usual: str) -> Point:
         size, (left, bottom) = self.sizes.get(given.unit or "", self.sizes[usual]), self.lower_left
         return left + given.x * size, bottom + given.y * size
 
-    def in_one_unit(self, listed: _Placed) -> list[_Point]:
+    def in_one_unit(self, listed: Placed) -> list[Xyz]:
         """A position may be listed once in each unit, and an area's corners all in one list."""
         points = [x.coordinate_xyz for x in listed.coordinates if x.coordinate_xyz]
         in_each = [[x for x in points if x.unit == unit] for unit in (*self.sizes, None)]
@@ -193,7 +63,7 @@ class _Scales:
 
 
 def floors(archive: Archive, name: str, content: Any) -> list[WifiFloor]:
-    document = checked(name, content, _Document)
+    document = checked(name, content, Document)
     found = [_floor(archive, document, plan) for plan in document.floorplans]
     names = {plan.name for plan in document.floorplans} | ({""} if len(found) == 1 else set())
     lost = [x for x in document.accesspoints if x.floorplan_name not in names or not x.coordinates]
@@ -202,7 +72,7 @@ def floors(archive: Archive, name: str, content: Any) -> list[WifiFloor]:
     return found
 
 
-def _floor(archive: Archive, document: _Document, plan: _Floorplan) -> WifiFloor:
+def _floor(archive: Archive, document: Document, plan: Floorplan) -> WifiFloor:
     own, warnings = plan.anchorplan_floor, list[str]()
     given = {x.unit: x for x in plan.dimensions if x.width and x.length}
     if not given:
@@ -225,7 +95,7 @@ def _floor(archive: Archive, document: _Document, plan: _Floorplan) -> WifiFloor
     ceilings_m = (x.height * sizes[x.unit] for x in (sheet, *given.values()) if real and x.height)
     stacked = next((x for x in document.building.floors if x.floorplan_name == plan.name), None)
     floor = WifiFloor(
-        _level(plan, stacked or _BuildingFloor(), next(ceilings_m, 0.0), scales, warnings),
+        _level(plan, stacked or BuildingFloor(), next(ceilings_m, 0.0), scales, warnings),
         plan.building_name or document.building.name,
         size,
         bool(real),
@@ -235,7 +105,7 @@ def _floor(archive: Archive, document: _Document, plan: _Floorplan) -> WifiFloor
     )
     materials = {x.name: x for x in document.wall_materials}
     for wall in plan.wall_segments:
-        kind = _wall_type(materials.get(wall.wall_type, _Material(name=wall.wall_type)), wall)
+        kind = _wall_type(materials.get(wall.wall_type, WifiMaterial(name=wall.wall_type)), wall)
         ends = scales.point(wall.start_point, unit), scales.point(wall.end_point, unit)
         floor.walls.append((kind, *ends, wall.anchorplan_name))
     _add_areas(floor, plan, document.area_materials, scales, unit)
@@ -262,7 +132,7 @@ def _image(archive: Archive, uri: str, warnings: list[str]) -> str | None:
 
 
 def _unit_of_walls(
-    plan: _Floorplan, usual: str, scales: _Scales, size: tuple[float, float], warnings: list[str]
+    plan: Floorplan, usual: str, scales: _Scales, size: tuple[float, float], warnings: list[str]
 ) -> str:
     """Wall points state no unit. The usual one holds unless the walls then miss the sheet."""
     ends = [(x.x, x.y) for wall in plan.wall_segments for x in (wall.start_point, wall.end_point)]
@@ -282,8 +152,8 @@ def _unit_of_walls(
 
 
 def _level(
-    plan: _Floorplan,
-    stacked: _BuildingFloor,
+    plan: Floorplan,
+    stacked: BuildingFloor,
     ceiling_m: float,
     scales: _Scales,
     warnings: list[str],
@@ -304,7 +174,7 @@ def _level(
     )
 
 
-def _wall_type(material: _Material, wall: _Segment) -> Attenuator:
+def _wall_type(material: WifiMaterial, wall: Segment) -> Attenuator:
     thickness_m, losses = wall.thickness or material.thickness_m, material.rf_properties
     loss_db, top_m = losses.attenuation_flat, wall.height or material.top_height
     if loss_db is None and losses.attenuation_per_m is not None and thickness_m:
@@ -322,9 +192,9 @@ def _wall_type(material: _Material, wall: _Segment) -> Attenuator:
 
 
 def _add_areas(
-    floor: WifiFloor, plan: _Floorplan, listed: Sequence[_Material], scales: _Scales, unit: str
+    floor: WifiFloor, plan: Floorplan, listed: Sequence[WifiMaterial], scales: _Scales, unit: str
 ) -> None:
-    def ring(area: _Area) -> list[Point]:
+    def ring(area: Area) -> list[Point]:
         return [scales.point(corner, unit) for corner in scales.in_one_unit(area.area)]
 
     for area in plan.attenuation_areas:
@@ -363,7 +233,7 @@ def _add_own(floor: WifiFloor, plan: Plan) -> None:
 
 
 def _georeference(
-    plan: _Floorplan, scales: _Scales, unit: str, warnings: list[str]
+    plan: Floorplan, scales: _Scales, unit: str, warnings: list[str]
 ) -> Georeference | None:
     spots = (
         (x.coordinate.coordinate_xyz, x.coordinate.coordinate_lat_long)
@@ -383,9 +253,9 @@ def _georeference(
 
 
 def _add_devices(
-    floor: WifiFloor, document: _Document, plan: _Floorplan, scales: _Scales, unit: str
+    floor: WifiFloor, document: Document, plan: Floorplan, scales: _Scales, unit: str
 ) -> None:
-    def placed(devices: Sequence[_Device]) -> Iterator[tuple[_Device, Point, float | None]]:
+    def placed(devices: Sequence[Device]) -> Iterator[tuple[Device, Point, float | None]]:
         taken = set[str]()
         for device in devices:
             is_here = device.floorplan_name in (plan.name, *[""] * (len(document.floorplans) == 1))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from anchorplan.formats.importing.choices import Survey
 from anchorplan.formats.importing.layer_names import kind_of, own_name
 from anchorplan.formats.importing.recognition.building import Building
 from anchorplan.formats.importing.recognition.linework import Role
+from anchorplan.formats.importing.recognition.lookalikes import RAILING_HEIGHT_M
 from anchorplan.formats.importing.recognition.materials import MASONRY_FROM_M
 from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.views import crop_box
@@ -42,7 +44,7 @@ class Account:
 
     `places` holds what a warning is about, measured as in `building`. `views` are boxes in drawing
     units around separate groups of walls; the first is the likeliest floor plan. Choosing
-    one settles the warnings `about_views`.
+    one settles the warnings `about_views`. `survey` has the size of the walls that were found.
     """
 
     notes: list[str] = field(default_factory=list)
@@ -51,6 +53,7 @@ class Account:
     views: list[Bounds] = field(default_factory=list)
     about_views: list[str] = field(default_factory=list)
     building: Building | None = None
+    survey: Survey | None = None
 
     def main_notes(self) -> list[str]:
         """What was found, at which scale, and what was assumed."""
@@ -69,6 +72,7 @@ def tell_of(
     _tell_of_views(building, unit_m, account)
     account.about_views = list(account.places)
     _doubt_walls(building, account)
+    _doubt_lookalikes(building, account)
     if is_floor_found and not building.floor_is_drawn:
         _doubt_floor(building, account)
 
@@ -174,6 +178,29 @@ def _doubt_walls(building: Building, account: Account) -> None:
         )
 
 
+def _doubt_lookalikes(building: Building, account: Account) -> None:
+    ends = building.linework.ends
+    for lines, warning in (
+        (
+            ends[building.door_outlines],
+            "An outline on a door layer is as large as a room, and was not taken as doors. "
+            "Check whether it is a wall, or holds a gate.",
+        ),
+        (
+            ends[building.glazed_fronts],
+            "Part of the outer wall is drawn as panes between mullions, and was taken as glazing. "
+            "Check that it is.",
+        ),
+        (
+            building.railings,
+            f"Thin walls along a void were taken as railings, {RAILING_HEIGHT_M} m high. "
+            "Check that they do not reach the ceiling.",
+        ),
+    ):
+        if len(lines):
+            account.doubt(warning, shapely.multilinestrings(lines))
+
+
 def _on_wall_layer(building: Building, pieces: np.ndarray) -> np.ndarray:
     parts = building.linework.parts
     named = np.array([kind_of(part.layer, part.traits) == "wall" for part in parts], bool)
@@ -188,6 +215,13 @@ def _doubt_floor(building: Building, account: Account) -> None:
             building.floor.boundary,
         )
         return
+    if courts := building.courts:
+        place = shapely.union_all(courts)
+        account.doubt(
+            f"Counted as floor: {counted(len(courts), 'unnamed area')} of {place.area:,.0f} m² in "
+            "the middle of the building. If this is an open court, exclude it.",
+            place,
+        )
     stray = building.stray_walls()
     if (length_m := lengths(stray).sum()) > 8:
         account.doubt(

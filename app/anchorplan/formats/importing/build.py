@@ -20,12 +20,12 @@ from anchorplan.formats.importing.recognition.building import Building, recognis
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.segments import lengths
 from anchorplan.formats.importing.two_faces import ThickWalls, centre_lines, find_two_faces
-from anchorplan.formats.importing.units import Cues, scale_name, spoken
+from anchorplan.formats.importing.units import Cues, check_unit, scale_name, spoken
 from anchorplan.geometry.shapes import valid_area
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import Drawing, Frame, as_point, box_around
+from anchorplan.plan.drawing import Backdrop, Drawing, Frame, as_point, box_around
 from anchorplan.plan.edits.reframing import reframed
 from anchorplan.plan.items import Wall, Zone
 from anchorplan.plan.lengths import counted
@@ -44,8 +44,7 @@ def build_plan(
     """`start` gives the settings and materials. A unit that is in doubt must have been chosen."""
     found = found or survey(sketch, choices)
     account = Account([_what_was_read(sketch), *sketch.notes], list(sketch.warnings))
-    unit_m = _settled_unit(sketch, choices, found, account)
-    cues = found.cues
+    unit_m = _settled_unit(sketch, choices, found)
     # At a scale that is far too small, clean-up must leave enough to rescale later.
     size_m = max(found.cues.width, found.cues.height) * unit_m
     if 0 < size_m < _SMALLEST_BUILDING_M:
@@ -65,7 +64,8 @@ def build_plan(
         if not len(building.lines):
             raise InputError("No walls were found. Check the unit, or choose the wall layers.")
         width, height = np.ptp(building.lines.ends, axis=(0, 1)) / unit_m
-        cues = replace(cues, width=width, height=height)
+        cues = replace(found.cues, found_size=(width, height))
+        found = replace(found, cues=cues, unit=check_unit(sketch, cues))
         floor_m2 = zoned_floor(building, sketch.contents or Plan(), unit_m).area * unit_m**2
         tell_of(building, floor_m2, unit_m, account, not sketch.zones_are_final)
         walls = ThickWalls(building.lines, np.zeros(len(building.lines)))
@@ -78,7 +78,9 @@ def build_plan(
     if sketch.contents:
         plan = with_contents(plan, sketch.contents, choices.crop, unit_m)
         _tell_of_access_points(plan, account)
-    account.notes.insert(bool(building), _scale_note(sketch, cues, unit_m))
+    account.notes.insert(bool(building), _scale_note(sketch, found.cues, unit_m))
+    account.warnings[:0] = _doubts_on_unit(sketch, choices, found, unit_m)
+    account.survey = found
     job.report(0.9, "Keeping the backdrop")
     plan = replace(plan, drawing=_drawing(plan, sketch, building, choices, unit_m))
     if choices.origin == (0, 0) and not choices.rotation_deg:
@@ -113,7 +115,7 @@ def _what_was_read(sketch: Sketch) -> str:
     return f"Read {' and '.join(read)} from {sketch.name}{page}.{frozen}"
 
 
-def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Account) -> float:
+def _settled_unit(sketch: Sketch, choices: Choices, found: Survey) -> float:
     unit_m = choices.metres_per_unit or found.unit.metres_per_unit
     if unit_m is None or (found.unit.needs_answer and not choices.metres_per_unit):
         raise InputError(found.unit.message)
@@ -123,13 +125,15 @@ def _settled_unit(sketch: Sketch, choices: Choices, found: Survey, account: Acco
             f"With {name} the walls span {found.cues.size_text(unit_m)}, past the limit of "
             f"{MAX_EXTENT_M:,.0f} m. Check the unit, or crop away stray lines."
         )
-    if not choices.metres_per_unit and found.unit.verdict != "fine":
-        account.warnings.append(found.unit.message)
-    elif found.cues.is_doubtful(unit_m) and not (
-        sketch.unit_is_certain and unit_m == sketch.metres_per_unit
-    ):
-        account.warnings.append(f"{found.cues.text(unit_m)} is unusual. Check the scale.")
     return unit_m
+
+
+def _doubts_on_unit(sketch: Sketch, choices: Choices, found: Survey, unit_m: float) -> list[str]:
+    if not choices.metres_per_unit and found.unit.verdict != "fine":
+        return [found.unit.message]
+    is_certain = sketch.unit_is_certain and unit_m == sketch.metres_per_unit
+    is_odd = found.cues.is_doubtful(unit_m) and not is_certain
+    return [f"{found.cues.text(unit_m)} is unusual. Check the scale."] * is_odd
 
 
 def _scale_note(sketch: Sketch, cues: Cues, unit_m: float) -> str:
@@ -205,4 +209,5 @@ def _drawing(
         None if sketch.printed else Frame(metres_per_unit=unit_m, lon_lat=sketch.lon_lat),
         backdrop_of(others, choices.crop, unit_m, around) if choices.backdrop else None,
         underlay_of(sketch.picture, choices.crop, unit_m) if sketch.picture else None,
+        Backdrop.of(Strokes.of_segments(wall_ends(plan.walls)).separated()) if plan.walls else None,
     )

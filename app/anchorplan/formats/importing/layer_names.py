@@ -72,6 +72,10 @@ def names_no_floor(room: str) -> bool:
     return _says(room, "no_floor") and len(room.split()) <= 2 and not _says(room, "room")
 
 
+def names_void(room: str) -> bool:
+    return _says(room, "void")
+
+
 def titles_other_view(title: str) -> bool:
     return _says(title, "other_view") and len(title.split()) <= 6
 

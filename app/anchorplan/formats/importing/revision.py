@@ -56,7 +56,8 @@ def revise(old: Plan, imported: Plan, account: Account, job: Job) -> Revision:
         expected = Move((one - zero) / abs(one - zero), zero)
     found = align(wall_ends(old.walls), wall_ends(imported.walls), expected, not all(frames), job)
     new = moved(imported, found.move)
-    walls, kept_materials = _carried_over(old.walls, new.walls)
+    own = _drawn_by_user(old)
+    walls, kept_materials = _carried_over(old.walls, new.walls, own)
     plan = replace(
         old,
         walls=walls,
@@ -69,7 +70,18 @@ def revise(old: Plan, imported: Plan, account: Account, job: Job) -> Revision:
         validate(plan), found.move, _unmatched(after, before), _unmatched(before, after)
     )
     _tell(old, revision, found, found.move != expected, kept_materials, account)
+    _tell_of_own_walls(revision, own, account)
     return revision
+
+
+def _drawn_by_user(plan: Plan) -> set[Wall] | None:
+    """The walls that lie on none of the imported ones; None if the plan does not remember those."""
+    if not (plan.drawing and plan.drawing.walls):
+        return None
+    points = plan.drawing.walls.points()
+    ends = np.stack([points[:-1], points[1:]], axis=1)
+    hosts = _mostly_on(plan.walls, ends[lengths(ends) > 0])
+    return {wall for wall, host in zip(plan.walls, hosts, strict=True) if host < 0}
 
 
 def _counterparts(ends: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,23 +100,26 @@ def _unmatched(ends: np.ndarray, others: np.ndarray) -> np.ndarray:
     return stretches(ends, _STEP_M)[0][_counterparts(ends, others)[1] < 0]
 
 
-def _mostly_on(walls: tuple[Wall, ...], others: tuple[Wall, ...]) -> list[int]:
+def _mostly_on(walls: tuple[Wall, ...], others: np.ndarray) -> list[int]:
     """For each wall, the other that most of it lies on, or -1."""
-    own, found = _counterparts(wall_ends(walls), wall_ends(others))
+    own, found = _counterparts(wall_ends(walls), others)
     by_wall = np.split(found, np.flatnonzero(np.diff(own)) + 1) if walls else []
     return [int(np.bincount(each + 1, np.where(each < 0, 0.5, 1)).argmax()) - 1 for each in by_wall]
 
 
-def _carried_over(old: tuple[Wall, ...], new: tuple[Wall, ...]) -> tuple[tuple[Wall, ...], int]:
+def _carried_over(
+    old: tuple[Wall, ...], new: tuple[Wall, ...], drawn: set[Wall] | None
+) -> tuple[tuple[Wall, ...], int]:
     """The new walls with the names and materials of the old; and how many kept another material.
 
-    Obstacles, and doors and windows that were laid on a wall, are the user's own and stay.
+    The user's own stay: those `drawn`, or if these are unknown the obstacles, and the doors and
+    windows that were laid on a wall.
     """
     names, used = fresh_names("W", {wall.name for wall in old}), set()
     walls, kept_materials = [], 0
     for kind in dict.fromkeys(wall.kind for wall in new):
         before, after = (tuple(x for x in each if x.kind == kind) for each in (old, new))
-        for wall, index in zip(after, _mostly_on(after, before), strict=True):
+        for wall, index in zip(after, _mostly_on(after, wall_ends(before)), strict=True):
             if index < 0:
                 walls.append(replace(wall, name=next(names)))
                 continue
@@ -115,8 +130,13 @@ def _carried_over(old: tuple[Wall, ...], new: tuple[Wall, ...]) -> tuple[tuple[W
             used.add(was.name)
     has_obstacles = any(wall.height_m is not None for wall in new)
     own = [x for x in old if x.name not in used and x.height_m is not None and not has_obstacles]
+    if drawn is not None:
+        own = [x for x in old if x.name not in used and x in drawn]
     laid_on = tuple(x for x in old if x.name not in used and x.kind != "wall" and x not in own)
-    hosts = (_mostly_on(laid_on, tuple(x for x in each if x.kind == "wall")) for each in (old, new))
+    hosts = (
+        _mostly_on(laid_on, wall_ends(tuple(x for x in each if x.kind == "wall")))
+        for each in (old, new)
+    )
     own += [wall for wall, *on in zip(laid_on, *hosts, strict=True) if min(on) >= 0]
     return (*walls, *own), kept_materials
 
@@ -164,6 +184,20 @@ def _tell(
     if lost := [anchor.name for anchor, was, now in rows if (was & ~now).any()]:
         account.warnings.append(
             f"These anchors lost their wall or are off the floor now: {', '.join(lost)}."
+        )
+
+
+def _tell_of_own_walls(revision: Revision, drawn: set[Wall] | None, account: Account) -> None:
+    if drawn is None and len(revision.removed):
+        account.warnings.append(
+            "The plan does not say which of its walls you drew, so those that the drawing lacks "
+            "are gone too. Check what was removed."
+        )
+    kept = [x.name for x in revision.plan.walls if x in (drawn or ()) and x.height_m is None]
+    if kept:
+        account.warnings.append(
+            f"Kept, as you drew or moved them: {', '.join(kept[:10])}{', …' * (len(kept) > 10)}. "
+            "Check that they still stand."
         )
 
 

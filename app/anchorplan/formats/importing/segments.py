@@ -16,6 +16,12 @@ _CHUNK = 200
 class TooDenseError(InputError):
     """Lettering and shading hold so many close lines that comparing them would take minutes."""
 
+    def __init__(self) -> None:
+        super().__init__(
+            "The lines lie too densely to be walls. Check the unit, "
+            "and leave out layers with hatching or furniture."
+        )
+
 
 def lengths(segments: np.ndarray) -> np.ndarray:
     return np.hypot(*(segments[:, 1] - segments[:, 0]).T)
@@ -53,10 +59,7 @@ def pairs_within(
         found.append(pairs + np.array([[start], [0]]))
         count += pairs.shape[1]
         if count > _MOST_PAIRS:
-            raise TooDenseError(
-                "The lines lie too densely to be walls. Check the unit, "
-                "and leave out layers with hatching or furniture."
-            )
+            raise TooDenseError
     return np.hstack(found)
 
 

@@ -88,7 +88,7 @@ class OtherPages:
         account.warnings += [f"Left out {kind} {x}: {faults[x]}" for x in order if x in faults]
         if others := [x for x in shown.sketch.pages if x not in (*order, shown.sketch.page)]:
             account.warnings.append(
-                f"Left out, as they have few walls or belong to another building: "
+                f"Left out, as they have no walls or belong to another building: "
                 f"{', '.join(others)}. Choose one of them to import it."
             )
         floors.sort(key=lambda floor: shown.sketch.pages.index(floor.sketch.page))

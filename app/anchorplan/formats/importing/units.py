@@ -24,19 +24,25 @@ _RARITY = {"m": 0.0, "mm": 0.0, "cm": 0.02, "in": 0.04, "ft": 0.06}
 _UNUSUAL, _DOUBTFUL = 0.15, 0.4
 _USUAL_DOOR_M = 0.9
 _PRINTED_DOOR_M = (0.68, 1.25)
+_USUAL_WALL_M = (0.07, 0.6)
+_MISTAKEN = {"in": "cm", "cm": "in", "ft": "m", "m": "ft"}
 _SOUNDINGS = 120
 _WORDS = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 
 
 @dataclass(frozen=True)
 class Cues:
-    """Measures in drawing units; None where the drawing shows nothing of the kind."""
+    """Measures in drawing units; None where the drawing shows nothing of the kind.
+
+    The unit is judged by a first look. Once the walls are found, `found_size` is the size to show.
+    """
 
     width: float
     height: float
     wall_length: float | None = None
     thickness: float | None = None
     door: float | None = None
+    found_size: tuple[float, float] | None = None
 
     def misfit(self, metres_per_unit: float) -> float:
         outside = functools.partial(_decades_outside, metres_per_unit)
@@ -60,7 +66,7 @@ class Cues:
         return self.misfit(metres_per_unit) >= _DOUBTFUL
 
     def size_text(self, metres_per_unit: float) -> str:
-        sides = (side * metres_per_unit for side in (self.width, self.height))
+        sides = (side * metres_per_unit for side in self.found_size or (self.width, self.height))
         return " × ".join(f"{m:,.1f}" if m >= 1 else f"{m:.2g}" for m in sides) + " m"
 
     def text(self, metres_per_unit: float) -> str:
@@ -187,6 +193,10 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
         return UnitCheck("unusual", stated, stated, message)
     # Doors vary so little that a slight misfit counts, if another unit has none.
     odd_doors = cues.door_misfit(stated) and any(not cues.misfit(offers[name]) for name in others)
+    if misfit < _UNUSUAL and (rivals := _rivals(sketch, cues, stated)):
+        sizes = "; ".join(f"{cues.size_text(offers[name])} {_in_or_at(name)}" for name in rivals)
+        message = f"{says} No door confirms that, so check the size. Otherwise {sizes}."
+        return UnitCheck("unusual", stated, stated, message)
     if misfit < _UNUSUAL and not odd_doors:
         return UnitCheck("fine", stated, stated, says)
     convincing = others and cues.misfit(offers[others[0]]) < 2 * _UNUSUAL
@@ -200,6 +210,25 @@ def check_unit(sketch: Sketch, cues: Cues) -> UnitCheck:
         message = f"{says} That is unusual; check the size.{hint}"
         return UnitCheck("unusual", stated, stated, message)
     return UnitCheck("doubtful", stated, likely, f"{says} That is doubtful. {instead}")
+
+
+def _rivals(sketch: Sketch, cues: Cues, stated: float) -> list[str]:
+    """Without doors, inches pass for centimetres and feet for metres.
+
+    CAD programs write inches unless told otherwise, so those need more proof than a metric unit.
+    """
+
+    def has_usual_walls(unit_m: float) -> bool:
+        return not _decades_outside(unit_m, cues.thickness, *_USUAL_WALL_M)
+
+    name = unit_name(stated)
+    if cues.door or sketch.printed or sketch.page_kind != "page" or name not in _MISTAKEN:
+        return []
+    rival_m = METRES_PER_UNIT[_MISTAKEN[name]]
+    is_tiny = name == "ft" and cues.rarity(stated) > 0
+    is_suspect = name == "in" or is_tiny or not has_usual_walls(stated)
+    fits = has_usual_walls(rival_m) and not cues.misfit(rival_m) and not cues.rarity(rival_m)
+    return [_MISTAKEN[name]] * (is_suspect and fits)
 
 
 def _by_doors(sketch: Sketch, cues: Cues) -> str:

@@ -9,7 +9,7 @@ from anchorplan.errors import InputError
 from anchorplan.plan.acceptance import Acceptance
 from anchorplan.plan.building.floors import alone, on_every_floor, on_ground_floor
 from anchorplan.plan.document import Plan
-from anchorplan.plan.drawing import Axes, Drawing, Frame, Georeference, as_point, turned
+from anchorplan.plan.drawing import Axes, Backdrop, Drawing, Frame, Georeference, as_point, turned
 from anchorplan.plan.edits.acceptance_edits import with_moved_positions
 from anchorplan.plan.items import Node, Zone
 from anchorplan.plan.validation import validate
@@ -133,8 +133,16 @@ class _Move:
         holes = tuple(map(self.points, zone.holes))
         return replace(zone, outline=self.points(zone.outline), holes=holes)
 
+    def lines(self, lines: Backdrop) -> Backdrop:
+        return replace(
+            lines,
+            lower_left=self.point(lines.lower_left),
+            scale=lines.scale * self.scale,
+            rotation_deg=self.angle(lines.rotation_deg),
+        )
+
     def drawing(self, drawing: Drawing) -> Drawing:
-        frame, backdrop, underlay = drawing.frame, drawing.backdrop, drawing.underlay
+        frame, underlay = drawing.frame, drawing.underlay
         return Drawing(
             frame
             and replace(
@@ -143,13 +151,7 @@ class _Move:
                 rotation_deg=self.angle(frame.rotation_deg),
                 metres_per_unit=frame.metres_per_unit * self.scale,
             ),
-            backdrop
-            and replace(
-                backdrop,
-                lower_left=self.point(backdrop.lower_left),
-                scale=backdrop.scale * self.scale,
-                rotation_deg=self.angle(backdrop.rotation_deg),
-            ),
+            drawing.backdrop and self.lines(drawing.backdrop),
             underlay
             and replace(
                 underlay,
@@ -157,4 +159,5 @@ class _Move:
                 metres_per_pixel=underlay.metres_per_pixel * self.scale,
                 rotation_deg=self.angle(underlay.rotation_deg),
             ),
+            drawing.walls and self.lines(drawing.walls),
         )

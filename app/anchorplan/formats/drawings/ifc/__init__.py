@@ -1,4 +1,4 @@
-"""One storey of an IFC model, cut level above its floor. Needs the optional ifcopenshell."""
+"""The storeys of an IFC model, each cut level above its floor. Needs the optional ifcopenshell."""
 
 import functools
 import itertools
@@ -14,7 +14,20 @@ import numpy as np
 import shapely
 
 from anchorplan.errors import InputError
-from anchorplan.formats.drawings.drawing_limits import MAX_NESTING, refuse_too_many
+from anchorplan.formats.drawings.drawing_limits import refuse_too_many
+from anchorplan.formats.drawings.ifc.elements import (
+    RACK,
+    ROLES,
+    Role,
+    bodies_of,
+    elevation_m_of,
+    material_of,
+    mesh_of,
+    model_of,
+    role_of,
+    traits_of,
+    within,
+)
 from anchorplan.formats.drawings.ifc.meshes import (
     Slab,
     ceiling_of,
@@ -26,7 +39,6 @@ from anchorplan.formats.drawings.ifc.meshes import (
     voids_in,
 )
 from anchorplan.formats.drawings.sketch import (
-    ElementKind,
     Layer,
     Level,
     Pages,
@@ -42,57 +54,12 @@ from anchorplan.jobs import Job
 from anchorplan.plan.document import Plan
 from anchorplan.plan.names import unique_name
 
-try:
-    import ifcopenshell
-    import ifcopenshell.geom
-    import ifcopenshell.util.element as ifc_element
-    import ifcopenshell.util.placement
-    import ifcopenshell.util.unit
-except ImportError as missing:
-    raise InputError(
-        "Reading IFC needs the optional package ifcopenshell (pip install ifcopenshell). "
-        "Or ask for the storey as DXF."
-    ) from missing
-
 # Odd heights, so that a cut meets no corner of a mesh.
 _CUT_HEIGHT_M, _FOOT_M = 1.2037, 0.1037
 # A wall is low if it ends this far under the ceiling, and a kerb if it is no higher than this.
 _CLEARLY_LOWER_M = 0.5
 # A ground floor may lie a few steps below zero, or above it.
 _GROUND_RANGE_M = (-1.0, 2.0)
-
-
-class _Role(NamedTuple):
-    layer: str
-    is_wall: bool
-    kind: ElementKind | None = None
-    usual_material: str = ""
-
-
-_RACK = _Role("racks", True, "rack")
-_ROLES = {
-    "IfcWall": _Role("walls", True, "wall"),
-    "IfcColumn": _Role("columns", True, "column"),
-    "IfcCurtainWall": _Role("curtain walls", True, "wall", "glass"),
-    "IfcPlate": _Role("curtain walls", True, "wall", "glass"),
-    "IfcWindow": _Role("windows", True, "window", "glass"),
-    "IfcDoor": _Role("doors", True, "door"),
-    "IfcMember": _Role("frames", False),
-    "IfcStair": _Role("stairs", False),
-    "IfcStairFlight": _Role("stairs", False),
-    "IfcBuildingElementProxy": _Role("other elements", False),
-}
-_RACK_NAME = re.compile(r"(?i)\brack(s|ing)?\b|regal\b|rayonnage|estanter")
-# The layers of a wall that a signal hardly notices, and those that only cover its core.
-_FILLER = re.compile(
-    r"(?i)insul|d(ä|ae)mm|isol|aisla|wool|wolle|laine|foam|\b(eps|xps|pir|pur|air|aire)\b|luft"
-    r"|cavity|spouw|stud|furring|fram|st(ä|ae)nder|ossature|profil|batten|lattung|membran|vapou?r"
-    r"|barrier|foli?[el]|polysty"
-)
-_COAT = re.compile(
-    r"(?i)plaster|gyps|gips|putz|render|stucco|enduit|pl[aâ]tre|yeso|intonaco|paint|finish|tile"
-    r"|fliese|cladding|siding"
-)
 
 
 @dataclass
@@ -121,7 +88,7 @@ class _Model:
         for index, element in enumerate(elements):
             job.report(index / len(elements), "Building shapes")
             if element not in self.built:
-                self.built[element] = _mesh(element)
+                self.built[element] = mesh_of(element)
         return {e: mesh for e in elements if (mesh := self.built[e]) is not None}
 
 
@@ -129,7 +96,7 @@ def pages(path: Path, content: bytes, job: Job) -> Pages:
     if b"END-ISO-10303-21" not in content[-500:]:
         raise InputError("The file is cut off. Get a complete copy.")
     try:
-        model = ifcopenshell.file.from_string(content.decode("utf-8-sig", "replace"))
+        model = model_of(content)
         storeys = _storeys(model)
     except Exception as error:  # its errors have several types, some of them from C++
         raise InputError("The IFC file is damaged, or its schema is not known.") from error
@@ -151,20 +118,24 @@ def _read_storey(model: _Model, name: str, job: Job) -> Sketch:
     storeys, own = model.storeys, model.storeys[name]
     # A wall that rises through several storeys is listed under its lowest.
     lower = itertools.takewhile(lambda storey: storey is not own, storeys.values())
-    below = [e for storey in lower for e in storey.elements if _role(e).kind not in (None, "door")]
+    below = [
+        e for storey in lower for e in storey.elements if role_of(e).kind not in (None, "door")
+    ]
     meshes = model.meshes([*own.elements, *below], job.part(0, 0.9))
     walls = [meshes[wall] for wall in own.walls() if wall in meshes]
     foot_m = float(np.median([x[..., 2].min() for x in walls or meshes.values()] or [0.0]))
     floors = _floors_with(own, storeys)
     elevations_m = [storeys[floor].elevation_m for floor in floors]
     rise_m = min((m - own.elevation_m for m in elevations_m if m > own.elevation_m + 2), default=0)
-    slabs = [Slab(_material(e), x) for e, x in model.meshes(model.slabs, job.part(0.9, 1)).items()]
+    slabs = [
+        Slab(material_of(e), x) for e, x in model.meshes(model.slabs, job.part(0.9, 1)).items()
+    ]
     under, over = slab_under(slabs, foot_m), slab_under(slabs, foot_m + rise_m) if rise_m else []
     ceiling_m = ceiling_of(walls, foot_m, rise_m, over)
     layers = _layers(meshes, foot_m, ceiling_m)
     voids = voids_in(under, layers) if own.elevation_m > min(elevations_m, default=np.inf) else []
     warnings = []
-    if failed := sum(e not in meshes for e in own.elements if _role(e).is_wall):
+    if failed := sum(e not in meshes for e in own.elements if role_of(e).is_wall):
         warnings.append(f"Elements whose shape could not be built: {failed}.")
     if voids and (void_m2 := sum(x.area for x in voids)) > 0.3 * under[0].area.area:
         warnings.append(
@@ -200,7 +171,7 @@ def _floors_with(own: _Storey, storeys: dict[str, _Storey]) -> tuple[str, ...]:
         for name, storey in storeys.items()
         if storey.building == own.building
         and np.isfinite(storey.elevation_m)
-        and any(_role(element).is_wall for element in storey.elements)
+        and any(role_of(element).is_wall for element in storey.elements)
     )
 
 
@@ -212,49 +183,20 @@ def _above_ground(own: _Storey, floors: dict[str, _Storey]) -> float | None:
     return round(own.elevation_m - (ground_m if abs(ground_m) > 1 else 0), 3)
 
 
-def _role(element: Any) -> _Role:
-    loose = element.is_a("IfcFurnishingElement") or element.is_a("IfcBuildingElementProxy")
-    if loose and _RACK_NAME.search(f"{element.Name} {element.ObjectType}".replace("_", " ")):
-        return _RACK
-    return next((role for name, role in _ROLES.items() if element.is_a(name)), _Role("", False))
-
-
-def _bodies(element: Any) -> list[Any]:
-    """The element, and the parts of which it may be made instead."""
-    whole = element.is_a("IfcWall") or element.is_a("IfcColumn")
-    parts = [part for link in element.IsDecomposedBy for part in link.RelatedObjects if whole]
-    return [each for each in (element, *parts) if each.Representation]
-
-
 def _storeys(model: Any) -> dict[str, _Storey]:
     """Each storey that has any elements, from the lowest up."""
     by_storey = defaultdict(list)
-    racks = [e for e in model.by_type("IfcFurnishingElement") if _role(e) is _RACK]
-    for element in (*(e for name in (*_ROLES, "IfcSpace") for e in model.by_type(name)), *racks):
-        if _bodies(element):
-            by_storey[_within(element, "IfcBuildingStorey")].append(element)
-    unit_m = ifcopenshell.util.unit.calculate_unit_scale(model)
-    elevations_m = {s: _elevation(s) * unit_m if s else -np.inf for s in by_storey}
+    racks = [e for e in model.by_type("IfcFurnishingElement") if role_of(e) is RACK]
+    for element in (*(e for name in (*ROLES, "IfcSpace") for e in model.by_type(name)), *racks):
+        if bodies_of(element):
+            by_storey[within(element, "IfcBuildingStorey")].append(element)
+    elevations_m = {s: elevation_m_of(s, model) if s else -np.inf for s in by_storey}
     named: dict[str, _Storey] = {}
     for storey in sorted(by_storey, key=elevations_m.__getitem__):
         name = (storey.Name or "unnamed") if storey else "no storey"
-        building = storey and _within(storey, "IfcBuilding")
+        building = storey and within(storey, "IfcBuilding")
         named[unique_name(name, named)] = _Storey(elevations_m[storey], by_storey[storey], building)
     return named
-
-
-def _within(element: Any, kind: str) -> Any:
-    for _ in range(MAX_NESTING):
-        element = ifc_element.get_parent(element)
-        if element is None or element.is_a(kind):
-            return element
-    return None
-
-
-def _elevation(storey: Any) -> float:
-    if storey.Elevation is not None or not storey.ObjectPlacement:
-        return storey.Elevation or 0.0
-    return ifcopenshell.util.placement.get_local_placement(storey.ObjectPlacement)[2, 3]
 
 
 def _ground_floor(storeys: dict[str, _Storey]) -> tuple[str, bool]:
@@ -276,52 +218,6 @@ def _ground_floor(storeys: dict[str, _Storey]) -> tuple[str, bool]:
     return next(iter(raised or above[::-1]), ""), len(built) < 2
 
 
-def _mesh(element: Any) -> np.ndarray | None:
-    """Of its own body, or else of its parts."""
-    settings = ifcopenshell.geom.settings()
-    settings.set("use-world-coords", True)
-    parts = []
-    for body in _bodies(element):
-        try:
-            shape: Any = ifcopenshell.geom.create_shape(settings, body)
-        except RuntimeError:
-            continue
-        if faces := shape.geometry.faces:
-            parts.append(np.reshape(shape.geometry.verts, (-1, 3))[np.reshape(faces, (-1, 3))])
-            if body == element:
-                break
-    return np.concatenate(parts) if parts else None
-
-
-def _material(element: Any) -> str:
-    """The name of its core: the thickest of its layers or parts that is neither coat nor filler."""
-    thickness: dict[str, float] = defaultdict(float)
-    for each in dict.fromkeys([element, *_bodies(element)]):
-        given = ifc_element.get_material(each, should_skip_usage=True)
-        if given and given.is_a("IfcMaterialLayerSet"):
-            shares = [(layer.Material, layer.LayerThickness) for layer in given.MaterialLayers]
-        elif given and given.is_a("IfcMaterialConstituentSet"):
-            shares = [(part.Material, part.Fraction) for part in given.MaterialConstituents or ()]
-        else:
-            shares = [(material, 0) for material in ifc_element.get_materials(each)]
-        for material, share in shares:
-            if material and material.Name:
-                thickness[material.Name] += share or 0
-    ranks = {n: (not _FILLER.search(n), not _COAT.search(n), t) for n, t in thickness.items()}
-    return max(ranks, key=ranks.__getitem__, default="")
-
-
-def _traits(element: Any, role: _Role, mesh: np.ndarray) -> Traits:
-    if role.kind is None or role.kind == "window":
-        return Traits(role.kind, role.usual_material)
-    if role is _RACK:
-        return Traits("rack", height_m=round(float(np.ptp(mesh[..., 2])), 2))
-    if role.kind == "door":  # of several materials, one is only the handle's
-        materials = ifc_element.get_materials(element)
-        return Traits("door", (materials[0].Name or "") if len(materials) == 1 else "")
-    return Traits(role.kind, _material(element) or role.usual_material)
-
-
 def _low_height_m(element: Any, mesh: np.ndarray, foot_m: float, ceiling_m: float | None) -> float:
     """Of a wall that ends clearly under the ceiling; else 0."""
     height_m = round(float(mesh[..., 2].max()) - foot_m, 2)
@@ -335,13 +231,13 @@ def _cuts(
     """Low walls are cut at their foot. Outside all others, they only bound a terrace or garden."""
     height_m, cuts, parapets = foot_m + _CUT_HEIGHT_M, dict[Any, Any](), dict[Any, Any]()
     for element, mesh in meshes.items():
-        role, bottom_m, top_m = _role(element), mesh[..., 2].min(), mesh[..., 2].max()
+        role, bottom_m, top_m = role_of(element), mesh[..., 2].min(), mesh[..., 2].max()
         if bottom_m < foot_m + _FOOT_M and _low_height_m(element, mesh, foot_m, ceiling_m):
             (cuts if top_m > height_m else parapets)[element] = cut(mesh, foot_m + _FOOT_M)
         elif role.layer and bottom_m < height_m < top_m:
             # A cut may pass between the shelves of a rack.
-            cuts[element] = mesh[..., :2] if role is _RACK else cut(mesh, height_m)
-    standing = [x.reshape(-1, 2) for element, x in cuts.items() if _role(element).is_wall]
+            cuts[element] = mesh[..., :2] if role is RACK else cut(mesh, height_m)
+    standing = [x.reshape(-1, 2) for element, x in cuts.items() if role_of(element).is_wall]
     hull = shapely.multipoints(np.vstack([np.empty((0, 2)), *standing])).convex_hull
     return cuts | {
         element: segments
@@ -353,11 +249,11 @@ def _cuts(
 def _layers(
     meshes: dict[Any, np.ndarray], foot_m: float, ceiling_m: float | None
 ) -> tuple[Layer, ...]:
-    cuts: dict[tuple[str, _Role], dict[Traits, list[np.ndarray]]] = defaultdict(dict)
+    cuts: dict[tuple[str, Role], dict[Traits, list[np.ndarray]]] = defaultdict(dict)
     for element, segments in _cuts(meshes, foot_m, ceiling_m).items():
         if len(segments):
-            role, mesh = _role(element), meshes[element]
-            traits = _traits(element, role, mesh)
+            role, mesh = role_of(element), meshes[element]
+            traits = traits_of(element, role, mesh)
             stated = traits.material if traits.material != role.usual_material else ""
             name = " / ".join(filter(None, [role.layer, stated]))
             # A model without materials often has them in the names of its wall types.
@@ -377,11 +273,11 @@ def _layers(
     )
 
 
-def _lines(pieces: list[np.ndarray], role: _Role) -> Strokes:
+def _lines(pieces: list[np.ndarray], role: Role) -> Strokes:
     if role.kind not in ("door", "window", "rack"):
         return outline(pieces)
     boxes = [shapely.oriented_envelope(shapely.multipoints(p.reshape(-1, 2))) for p in pieces]
-    return Strokes.of_shapes(boxes if role is _RACK else list(map(long_axis, boxes)))
+    return Strokes.of_shapes(boxes if role is RACK else list(map(long_axis, boxes)))
 
 
 def _rooms(elements: list[Any], meshes: dict[Any, np.ndarray]) -> Iterator[Room]:

@@ -12,7 +12,12 @@ from anchorplan.formats.importing.choices import Choices
 from anchorplan.formats.importing.cleanup import Lines
 from anchorplan.formats.importing.known_floor import drawn_floor
 from anchorplan.formats.importing.layer_names import kind_of
-from anchorplan.formats.importing.recognition import annotation, materials, unnamed_walls
+from anchorplan.formats.importing.recognition import (
+    annotation,
+    lookalikes,
+    materials,
+    unnamed_walls,
+)
 from anchorplan.formats.importing.recognition.final_walls import final_structure
 from anchorplan.formats.importing.recognition.free_standing import sort_free_standing, thin_out
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
@@ -25,6 +30,7 @@ from anchorplan.formats.importing.recognition.openings import (
     mark_windows_in_walls,
 )
 from anchorplan.formats.importing.recognition.room_outlines import (
+    mark_outlines_on_door_layers,
     mark_room_outlines,
     outlined_rooms,
     voids_among,
@@ -60,7 +66,8 @@ class Building:
     """All lengths count from `linework.origin_m`. The labels of `lines` count through `builds`.
 
     `assumed_m` holds the length of wall that was given each material for want of a word on it.
-    `other_views` were left out, and `views` kept.
+    `other_views` were left out, and `views` kept. `glazed_fronts` and `door_outlines` are pieces
+    of the linework; they, the `railings` and the `courts` are guesses that the user is told of.
     """
 
     linework: Linework
@@ -78,6 +85,10 @@ class Building:
     floor_is_drawn: bool = False
     assumed_m: dict[str, float] = field(default_factory=dict)
     assumed_rack_height_m: float | None = None
+    glazed_fronts: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    door_outlines: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    railings: np.ndarray = field(default_factory=lambda: np.empty((0, 2, 2)))
+    courts: list[shapely.Geometry] = field(default_factory=list)
 
     def stray_walls(self) -> np.ndarray:
         """The stretches of wall that stand away from all that is enclosed."""
@@ -92,16 +103,18 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
     lines = linework_of(sketch, choices, unit_m, job)
     assign_named_roles(lines, choices)
     has_two_faces, doubtful_frame, views, others = True, False, list[View](), list[View]()
+    fronts = door_outlines = np.empty(0, int)
     if sketch.walls_are_final:
         apply_picks(lines, choices)
         structure = final_structure(lines, choices, start.materials)
     else:
         job.report(0.05, "Finding doors")
+        door_outlines = mark_outlines_on_door_layers(lines)
         swings = mark_swings(lines, job)
         has_two_faces, doubtful_frame = _find_walls(
             lines, swings, job.part(0.1, 0.4, "Finding the walls")
         )
-        structure, views, others = _main_view(
+        structure, views, others, fronts = _main_view(
             lines, swings, has_two_faces, choices, start, job.part(0.4, 0.85)
         )
     building = Building(
@@ -114,12 +127,15 @@ def recognise(sketch: Sketch, choices: Choices, unit_m: float, start: Plan, job:
         structure.lines,
         structure.builds,
         structure.outline,
+        glazed_fronts=fronts,
+        door_outlines=door_outlines,
     )
     if len(structure.lines):
         job.report(0.85, "Finding the floor")
         _find_floor(building, sketch, choices, unit_m)
         job.report(0.95, "Choosing materials")
         _assume_materials(building, start, sketch.walls_are_final)
+        _find_courts(building)
     return building
 
 
@@ -146,7 +162,7 @@ def _find_walls(lines: Linework, swings: Swings, job: Job) -> tuple[bool, bool]:
 
 def _main_view(
     lines: Linework, swings: Swings, has_two_faces: bool, choices: Choices, start: Plan, job: Job
-) -> tuple[Structure, list[View], list[View]]:
+) -> tuple[Structure, list[View], list[View], np.ndarray]:
     apply_picks(lines, choices)
     structure = structure_of(lines, swings, choices, start.materials, job.part(0, 0.6))
     # A model or a map is no sheet, and so has only one view.
@@ -161,12 +177,17 @@ def _main_view(
     is_named = any(
         kind_of(x.layer, x.traits) == "window" and not x.layer.hidden for x in lines.parts
     )
+    fronts = np.empty(0, int)
+    with contextlib.suppress(TooDenseError):
+        fronts = (
+            fronts if is_named else lookalikes.mark_glazed_fronts(lines, structure.outline, job)
+        )
     found = not is_named and mark_windows_in_walls(lines, structure.barrier, structure.outline, job)
     found |= not is_named and mark_panes_between_jambs(lines, structure.outline, job)
     lines.role[elsewhere & (lines.role <= Role.UNKNOWN)] = Role.OTHER_VIEW
-    if elsewhere.any() or found:
+    if elsewhere.any() or found or len(fronts):
         structure = structure_of(lines, swings, choices, start.materials, job.part(0.6, 1))
-    return structure, views, others
+    return structure, views, others, fronts
 
 
 def _away_from(structure: Structure, lines: Linework) -> np.ndarray:
@@ -275,6 +296,14 @@ def _assume_materials(building: Building, start: Plan, has_heights: bool) -> Non
         builds[index] = replace(builds[index], material=material)
         if not pattern:
             building.assumed_m[material] = building.assumed_m.get(material, 0) + length_m
+    # A railing may stand behind a glazed front, but is no outer wall itself.
+    fronts = shapely.multilinestrings(building.linework.ends[building.glazed_fronts])
+    is_inner = ~is_outer | shapely.dwithin(fronts, shapely.points(ends[unsaid].mean(axis=1)), 0.6)
+    thin = unsaid[(thickness_m < materials.MASONRY_FROM_M) & (patterns == "") & is_inner]
+    thin = thin[lookalikes.along_voids(building.linework, ends[thin], building.spaces)]
+    building.railings = ends[thin]
+    for index in thin:
+        builds[index] = replace(builds[index], height_m=lookalikes.RAILING_HEIGHT_M)
     for number, build in enumerate(builds):
         if build.role == Role.RACK and build.height_m is None and start.heights and not has_heights:
             building.assumed_rack_height_m = _RACK_SHARE_OF_CEILING * start.ceiling_m
@@ -282,3 +311,15 @@ def _assume_materials(building: Building, start: Plan, has_heights: bool) -> Non
     numbers = {build: number for number, build in enumerate(dict.fromkeys(builds))}
     building.lines = Lines(ends, np.array([numbers[build] for build in builds]))
     building.builds = list(numbers)
+
+
+def _find_courts(building: Building) -> None:
+    lines, structure = building.lines, building.structure
+    builds = [building.builds[label] for label in lines.labels]
+    is_outer_like = [x.role != Role.WALL or x.material in ("brick", "concrete") for x in builds]
+    doors = shapely.buffer(shapely.linestrings(lines.ends[structure.having(Role.DOOR)]), 0.2)
+    barrier = structure.barrier - shapely.union_all(doors)
+    outer_like = lines.ends[np.array(is_outer_like, bool)]
+    building.courts = lookalikes.likely_courts(
+        building.spaces, building.outline, outer_like, barrier
+    )

@@ -4,10 +4,12 @@ import numpy as np
 import shapely
 
 from anchorplan.formats.importing.recognition.linework import Linework, Role
+from anchorplan.formats.importing.recognition.rooms import is_wider
 from anchorplan.geometry.shapes import grown, polygons_in, valid_area, without_holes
 
 _FEWEST_ROOMS = 4
 _SMALLEST_VOID_M2 = 15.0
+_LARGEST_DOOR_M2, _DEEPEST_DOOR_M = 5.0, 1.5
 _CORRIDOR_M = 2.6
 # An outline reaches a hole by a slit of about this width.
 _SLIT_M = 0.04
@@ -35,6 +37,24 @@ def mark_room_outlines(lines: Linework) -> None:
         is_roomy = shapely.area(areas).sum() > 0.5 * shapely.length(rings).sum()
         if is_roomy and not is_wall and labelled >= max(_FEWEST_ROOMS, 0.7 * len(areas)):
             lines.role[pieces] = Role.ROOM_OUTLINE
+
+
+def mark_outlines_on_door_layers(lines: Linework) -> np.ndarray:
+    """No door's symbol encloses as much as a room. Gives the pieces of those that do."""
+    # A dashed box is a gate that swings up under the ceiling.
+    is_stated = np.array([x.traits.kind == "door" or x.traits.dashed for x in lines.parts], bool)
+    pieces = np.flatnonzero((lines.role == Role.DOOR) & ~is_stated[lines.part])
+    pieces = pieces[lines.length[pieces] > _SLIT_M]
+    if not len(pieces):
+        return pieces
+    areas = _areas(lines.outlines(pieces))
+    rooms = [
+        x.boundary for x in areas if x.area > _LARGEST_DOOR_M2 and is_wider(x, _DEEPEST_DOOR_M)
+    ]
+    edges = shapely.STRtree(shapely.buffer(np.array(rooms, object), 1e-3))
+    pieces = pieces[np.unique(edges.query(shapely.linestrings(lines.ends[pieces]), "within")[0])]
+    lines.role[pieces] = Role.ROOM_OUTLINE
+    return pieces
 
 
 def _areas(rings: np.ndarray) -> np.ndarray:

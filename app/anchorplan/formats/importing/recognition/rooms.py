@@ -20,6 +20,7 @@ _LARGEST_REVEAL_M2 = 6.0
 _WIDEST_BLOCK_M = 4.0
 # Machines and shelves have names too.
 _NARROWEST_NAMED_M = 2.8
+_NARROWEST_ROOM_M = 0.55
 _LONGEST_NAME = 40
 _MEASURE = re.compile(
     r"(?i)[=±%]|\d\s*(m[²2]?|qm|sq|sf|ft|cm|mm|㎡)\b|\d\s*['\"]|\d\s*[x×/]\s*\d|:"
@@ -67,7 +68,7 @@ def without_reveals(outline: shapely.Geometry, barrier: shapely.Geometry) -> sha
     edge = outline.boundary
     shapely.prepare(edge)
     open_to_air = (x for x in polygons_in(outline - barrier) if edge.dwithin(x, 1e-3))
-    reveals = [x for x in open_to_air if x.area < _LARGEST_REVEAL_M2 and not _is_wider(x, 1.6)]
+    reveals = [x for x in open_to_air if x.area < _LARGEST_REVEAL_M2 and not is_wider(x, 1.6)]
     return valid_area(shapely.union(outline - grown_together(reveals, 1e-3), barrier))
 
 
@@ -84,7 +85,7 @@ def rooms_of(
     tree = shapely.STRtree([area.point_on_surface() for area in areas])
     for block in _closed_blocks(outline, barrier, doors):
         inside = tree.query(block, "contains")
-        if not any(rooms[i].name and _is_wider(areas[i], _NARROWEST_NAMED_M) for i in inside):
+        if not any(rooms[i].name and is_wider(areas[i], _NARROWEST_NAMED_M) for i in inside):
             for index in inside:
                 rooms[index] = replace(rooms[index], reason="closed in")
     # A hall may hold the label of a shaft among many others.
@@ -96,10 +97,12 @@ def rooms_of(
                 and room.area.area < 0.5 * divided.area
             )
             rooms[index] = replace(room, reason="named") if is_sure else replace(room, name="")
+        elif not is_wider(room.area, _NARROWEST_ROOM_M):  # such as between a sill and its pane
+            rooms[index] = replace(room, reason="narrow")
     return rooms
 
 
-def _is_wider(area: shapely.Geometry, width_m: float) -> bool:
+def is_wider(area: shapely.Geometry, width_m: float) -> bool:
     return not area.buffer(-width_m / 2).is_empty
 
 
@@ -116,7 +119,7 @@ def _closed_blocks(
         ]
         whole = shapely.Polygon(part.exterior)
         if cells and inner.contains(whole) and not len(ways_in.query(whole, "intersects")):
-            is_slim = not any(_is_wider(cell, _WIDEST_BLOCK_M) for cell in cells)
+            is_slim = not any(is_wider(cell, _WIDEST_BLOCK_M) for cell in cells)
             single_lines = part.area < 3 * SKIN_M * part.length
             if len(cells) == 1 or (is_slim and single_lines):
                 blocks.append(whole)

@@ -3,13 +3,39 @@
 import numpy as np
 import shapely
 
-from anchorplan.formats.importing.segments import directions
+from anchorplan.formats.importing.segments import TooDenseError, directions, lengths, pairs_within
 from anchorplan.geometry.shapes import valid_area
+from anchorplan.jobs import Job
 
 _SNAP_M = 1e-4
 _THIN_M = 0.4
 _THICK_M = 0.82
 _THICKEST_M = 1.9
+# Each crossing makes another face, at about 0.1 ms, and that work cannot be cancelled.
+MOST_CROSSINGS = 20_000
+_MESH_LINES = 50
+
+
+def crossings(ends: np.ndarray, job: Job) -> np.ndarray:
+    """(2, pair) of the lines that cross well away from their ends, each pair both ways round."""
+    trim = np.minimum(0.02, lengths(ends) / 3)[:, None, None] * directions(ends)[:, None]
+    inner = shapely.linestrings(ends + trim * np.array([[1], [-1]]))
+    one, other = pairs_within(inner, inner, 0.0, job)
+    way = directions(ends)
+    return np.stack([one, other])[:, np.abs((way[one] * way[other]).sum(axis=1)) < 0.99]
+
+
+def are_cross_hatching(ends: np.ndarray, job: Job) -> np.ndarray:
+    """Among very many crossings: lines that cross others densely, as many in their direction do."""
+    one, other = crossings(ends, job)
+    if len(one) < 2 * MOST_CROSSINGS:
+        return np.zeros(len(ends), bool)
+    is_dense = np.bincount(one, minlength=len(ends)) > np.maximum(4, 3 * lengths(ends))
+    heading = np.round(np.degrees(np.arctan2(*directions(ends).T))).astype(int) % 180
+    is_mesh = is_dense & (np.bincount(heading, is_dense)[heading] >= _MESH_LINES)
+    if (~is_mesh[one] & ~is_mesh[other]).sum() > 10 * MOST_CROSSINGS:
+        raise TooDenseError
+    return is_mesh
 
 
 def faces_between(ends: np.ndarray) -> np.ndarray:
@@ -32,7 +58,7 @@ def wall_bodies(ends: np.ndarray, lived_in: np.ndarray) -> np.ndarray:
             wider = wider[wider != index]
     thick = [i for i in wider if not solid[i] and _is_thick_wall(int(i), tree, solid)]
     solid[thick] = True
-    return faces[solid]
+    return shapely.get_parts(shapely.coverage_union_all(faces[solid])) if solid.any() else faces[:0]
 
 
 def _is_narrower(face: shapely.Polygon, width_m: float) -> bool:

@@ -23,7 +23,12 @@ from anchorplan.formats.importing.recognition.rooms import (
     outline_of,
     without_reveals,
 )
-from anchorplan.formats.importing.recognition.solids import are_buried, joined, wall_bodies
+from anchorplan.formats.importing.recognition.solids import (
+    are_buried,
+    are_cross_hatching,
+    joined,
+    wall_bodies,
+)
 from anchorplan.formats.importing.segments import lengths, pairs_within
 from anchorplan.geometry.shapes import grown, polygons_in, without_holes
 from anchorplan.jobs import Job
@@ -82,7 +87,9 @@ class _Builds:
 def structure_of(
     lines: Linework, swings: openings.Swings, choices: Choices, known: Collection[str], job: Job
 ) -> Structure:
-    builds = _Builds(lines, choices, known)
+    builds, pieces = _Builds(lines, choices, known), lines.having(Role.WALL)
+    refuse_past(len(pieces), MAX_WALL_LINES, "lines")
+    lines.role[pieces[are_cross_hatching(lines.ends[pieces], job)]] = Role.HATCHING
     walls, repairs = builds.walls(job.part(0, 0.2))
     doors, windows = _symbols(lines, swings, walls, job)
     job.report(0.3, "Finding the walls' bodies")

@@ -9,7 +9,12 @@ from anchorplan.formats.importing.cleanup import Lines, merge_collinear
 from anchorplan.formats.importing.recognition.linework import TOUCH_M, Linework, Role
 from anchorplan.formats.importing.recognition.named_roles import LIGHT_PEN_SHARE
 from anchorplan.formats.importing.recognition.parallels import THINNEST_M, Strips, find_strips
-from anchorplan.formats.importing.recognition.solids import joined, wall_bodies
+from anchorplan.formats.importing.recognition.solids import (
+    MOST_CROSSINGS,
+    crossings,
+    joined,
+    wall_bodies,
+)
 from anchorplan.formats.importing.segments import (
     TooDenseError,
     cross,
@@ -25,6 +30,7 @@ from anchorplan.jobs import Job
 
 _SHORTEST_FACE_M = 0.05
 _MOST_FACES = 40_000
+_MOST_STRIPS = 15_000
 _SURE_LENGTH_M = 2.2
 _WIDEST_OPENING_M = 3.5
 _PARTITION_M = 0.42
@@ -145,7 +151,7 @@ def _faces(lines: Linework, pieces: np.ndarray, job: Job) -> tuple[np.ndarray, n
     strips = _connected(find_strips(merged, plain, job), lengths(merged), is_filled, job)
     own = lines.having(Role.UNKNOWN)
     own = own[np.isin(lines.style[own], lines.style[pieces]) & (lines.length[own] > _DETAIL_M)]
-    bodies = np.append(strips.shapes(0.02, strips.width + 0.02), _thick_walls(merged, strips))
+    bodies = np.append(strips.shapes(0.02, strips.width + 0.02), _thick_walls(merged, strips, job))
     is_face = _lie_in(lines, own, bodies)
     # An outline that is mostly wall is wall at its corners and niches too.
     stroke, size = np.unique(lines.stroke[own], return_inverse=True)[1], lines.length[own]
@@ -173,8 +179,8 @@ def _lie_in(lines: Linework, pieces: np.ndarray, areas: np.ndarray) -> np.ndarra
     return inside >= 0.6 * np.bincount(piece, minlength=len(pieces))
 
 
-def _thick_walls(ends: np.ndarray, strips: Strips) -> np.ndarray:
-    if len(ends) > _MOST_FACES / 5:
+def _thick_walls(ends: np.ndarray, strips: Strips, job: Job) -> np.ndarray:
+    if len(ends) > _MOST_FACES / 5 or crossings(ends, job).shape[1] > 2 * MOST_CROSSINGS:
         return np.empty(0, object)
     bodies = np.array(polygons_in(joined(wall_bodies(ends, np.empty(0, object)))), object)
     bodies = bodies[2 * shapely.area(bodies) > 0.3 * shapely.length(bodies)]
@@ -191,6 +197,7 @@ def _thick_walls(ends: np.ndarray, strips: Strips) -> np.ndarray:
 
 def _connected(strips: Strips, face_m: np.ndarray, is_filled: bool, job: Job) -> Strips:
     """Long strips are walls, and so is a short one that continues a wall or ends on it."""
+    strips = strips[np.sort(np.argsort(-strips.length, kind="stable")[:_MOST_STRIPS])]
     size, width, way = strips.length, strips.width, directions(strips.middles)
     kept = size > (np.maximum(1, 3 * width) if is_filled else np.maximum(_SURE_LENGTH_M, 5 * width))
     if size.sum() < _SURE_LENGTH_M:

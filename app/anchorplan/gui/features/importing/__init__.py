@@ -121,7 +121,7 @@ def _add_frame_actions(context: Context) -> None:
 
 def _remove(context: Context) -> None:
     plan = context.document.settled
-    kept = Drawing(plan.drawing.frame if plan.drawing else None)
+    kept = replace(plan.drawing or Drawing(), backdrop=None, underlay=None)
     context.document.apply(replace(plan, drawing=kept), "Remove backdrop and picture")
 
 

@@ -244,6 +244,7 @@ class ImportDialog(ImportForm):
 
     def _offer(self, result: Result) -> None:
         self.plan, account = result.plan, result.account
+        self.scale.show_survey(self._loaded.sketch, result.survey)
         self.preview.views = account.views
         self.preview.show_result(result)
         self.layers.show_used(result.used_layers)

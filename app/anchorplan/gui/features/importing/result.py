@@ -49,6 +49,7 @@ class Result:
 
     plan: Plan
     account: Account
+    survey: Survey
     picker: Picker | None = None
     floor: shapely.Geometry = field(default_factory=shapely.MultiPolygon)
     floor_m2: float = 0.0
@@ -136,7 +137,7 @@ def make_result(
     settings = settings_of(start) if purpose in ("revision", "new floor") else start
     own = unmoved(choices) if is_whole else choices
     plan, account = build_plan(sketch, own, settings, job.part(0, 0.2 if is_whole else 0.9), found)
-    result, shown = Result(plan, account), Built(sketch, plan, account)
+    result, shown = Result(plan, account, account.survey or found), Built(sketch, plan, account)
     _show_floor(result, sketch, unit_m)
     if purpose == "revision":
         revision = revise(start, plan, account, job)
