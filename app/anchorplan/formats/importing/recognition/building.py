@@ -10,6 +10,7 @@ import shapely
 from anchorplan.formats.drawings.sketch import Sketch
 from anchorplan.formats.importing.choices import Choices
 from anchorplan.formats.importing.cleanup import Lines
+from anchorplan.formats.importing.final_walls import final_structure
 from anchorplan.formats.importing.known_floor import drawn_floor
 from anchorplan.formats.importing.layer_names import kind_of
 from anchorplan.formats.importing.recognition import (
@@ -18,7 +19,6 @@ from anchorplan.formats.importing.recognition import (
     materials,
     unnamed_walls,
 )
-from anchorplan.formats.importing.recognition.final_walls import final_structure
 from anchorplan.formats.importing.recognition.free_standing import sort_free_standing, thin_out
 from anchorplan.formats.importing.recognition.linework import Linework, Role, linework_of
 from anchorplan.formats.importing.recognition.materials import Build
