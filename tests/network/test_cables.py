@@ -81,6 +81,13 @@ def test_given_ports_are_kept_and_checked():
     assert faults(with_anchors(fixed, (3, 1), switch="SW1")) == ["No port for A3: SW1 has 2."]
 
 
+def test_a_wall_is_no_column_because_one_stands_at_its_middle():
+    plan = hall(anchors=[(0.2, 1)])
+    middle = max(wall.end[1] for wall in plan.walls) / 2
+    plan = with_anchors(with_box(plan, 0, middle - 0.3, 0.6, middle + 0.3), (0.8, middle))
+    assert list(mounts_of(plan).values()) == ["wall", "column"]
+
+
 def test_mounts_rooms_and_duplicates():
     plan = with_box(hall(anchors=[(0.2, 5), (8, 6), (4.6, 4.2)]), 4, 4, 4.4, 4.4)
     plan = with_anchors(plan, (12, 6), (13, 6), mount="pole", device_id="0x0A1F")

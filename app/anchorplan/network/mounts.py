@@ -23,15 +23,15 @@ def mounts_of(plan: Plan) -> dict[str, Mount]:
     lines = shapely.linestrings(wall_ends(plan.walls))
     tops_m = np.array([(plan.heights and wall.height_m) or math.inf for wall in plan.walls])
     anchor_of, walls = shapely.STRtree(lines).query(spots, "dwithin", _BRACKET_M)
-    columns = columns_of(plan)
+    faces = column_faces(plan, lines)
 
     def mount(number: int) -> Mount:
         near = walls[anchor_of == number]
         near = near[tops_m[near] >= plan.height_of(plan.anchors[number])]
         if not len(near):
             return "ceiling"
-        nearest = lines[near[shapely.distance(lines[near], spots[number]).argmin()]]
-        return "column" if len(columns.query(nearest.centroid, "dwithin", 0.01)) else "wall"
+        nearest = near[shapely.distance(lines[near], spots[number]).argmin()]
+        return "column" if nearest in faces else "wall"
 
     return {anchor.name: anchor.mount or mount(n) for n, anchor in enumerate(plan.anchors)}
 
@@ -51,8 +51,10 @@ def rooms_of(plan: Plan) -> dict[str, str]:
     return {anchor.name: room(anchor.position) if zones else "" for anchor in plan.anchors}
 
 
-def columns_of(plan: Plan) -> shapely.STRtree:
-    return shapely.STRtree([area for area in floor_of(plan).enclosures if _is_column(area)])
+def column_faces(plan: Plan, lines: np.ndarray) -> np.ndarray:
+    """The numbers of the lines that lie wholly on a column, unlike a wall that one stands at."""
+    columns = [area.buffer(0.01) for area in floor_of(plan).enclosures if _is_column(area)]
+    return shapely.STRtree(columns).query(lines, "within")[0]
 
 
 def _is_column(area: shapely.Polygon) -> bool:

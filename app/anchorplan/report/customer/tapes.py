@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from anchorplan.network.mounts import columns_of
+from anchorplan.network.mounts import column_faces
 from anchorplan.plan.cells import wall_ends
 from anchorplan.plan.document import Plan
 from anchorplan.plan.edits import segments
@@ -60,11 +60,10 @@ class TapeFinder:
             if wall.kind != "door" and (wall.height_m or math.inf) >= _FIXED_FROM_HEIGHT_M
         ]
         walls = tuple(fixed or solid)
-        middles = shapely.points(wall_ends(walls).mean(axis=1))
         things = np.array(
             ["rack" if plan.materials[w.material].racking else "wall" for w in walls], "U6"
         )
-        pillars = columns_of(plan).query(middles, "dwithin", 0.01)[0]
+        pillars = column_faces(plan, shapely.linestrings(wall_ends(walls)))
         things[pillars[things[pillars] == "wall"]] = "column"
         kept = np.flatnonzero((things == "wall") | (not walls_only))
         self._walls, self._things = tuple(walls[n] for n in kept), things[kept]
