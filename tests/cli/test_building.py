@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from anchorplan.cli import main
+from anchorplan.plan.building.editing import add_floor
 from anchorplan.plan.building.floors import floors_of, on_floor
 from anchorplan.plan.building.joining import joined
 from anchorplan.plan.file import load, save
@@ -87,7 +88,8 @@ def test_placement_counts_the_anchors_of_other_floors(run):
 def test_every_floor_is_placed(run):
     few = Placement(on_walls=False, on_ceiling=False, points=((1.0, 1.0), (9.0, 9.0)))
     plan = joined([storey(f"Level {n}", 3.3 * n, [], placement=few) for n in range(2)])
-    assert run(plan, "place", "-o", "out.plan.json", "--next", "--all-floors")[0] == 0
+    code, text = run(add_floor(plan), "place", "-o", "out.plan.json", "--next", "--all-floors")
+    assert (code, "Level 2: no walls enclose a floor" in text) == (0, True)
     assert [a.name for a in load("out.plan.json").building_anchors] == ["A1", "A2"]
 
 

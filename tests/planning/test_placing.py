@@ -10,18 +10,24 @@ from scipy.spatial.distance import pdist
 
 from anchorplan.errors import Cancelled, InputError
 from anchorplan.jobs import Job
+from anchorplan.plan import edits
+from anchorplan.plan.building.joining import joined
 from anchorplan.plan.items import Antenna, Node
 from anchorplan.plan.placement import Placement
 from anchorplan.plan.settings import Heights, Radio, Requirement, Scenario
 from anchorplan.plan.sinr_table import SinrTable
 from anchorplan.planning.bound_search.candidates import Candidates
+from anchorplan.planning.building import place_building
 from anchorplan.planning.mounts import Mounts, positions_of
-from anchorplan.planning.placing import best_layout, fewest_anchors, suggest_next
+from anchorplan.planning.placing import best_layout, fewest_anchors, judged, suggest_next
 from anchorplan.planning.problem import Problem
 from anchorplan.planning.requirements import assess_plan
 from anchorplan.solver.engine import Solver, solve
+from building_samples import box as box_corners
+from building_samples import storey
 from planning_samples import CHIP, CORNERS, LISTED, POINTS, box, hall, places
 from random_plans import any_plan
+from samples import changed
 
 SCREEN = [((4, 0), (4, 3.6))]
 
@@ -195,3 +201,22 @@ def test_the_searchs_errors_are_the_solvers(seed):
     expected_m = solve(plan, samples.cells.step_m).peb.ravel()[samples.members]
     # Single precision tells errors apart only while they are of any use.
     assert selection.errors().peb_m.clip(max=3) == pytest.approx(expected_m.clip(max=3), rel=0.02)
+
+
+def test_a_floor_that_a_later_one_spoils_is_placed_again():
+    """The deck's anchors outshout the ground floor's, until that has better ones."""
+    corners, placed = box_corners(0.5, 0.5, 15.5, 9.5), []
+    row = [(x, 5.0) for x in (2.0, 6.0, 10.0, 14.0)]
+
+    def place(floor, job):
+        placed.append(floor.storey.name)
+        spots = row if floor.storey.name == "Deck" else corners
+        gain_dbi = 20.0 * (len(placed) - 1)
+        anchors = [Node("", spot, gain_dbi=gain_dbi) for spot in spots]
+        return judged(floor, edits.add(replace(floor, anchors=()), "anchors", anchors), job)
+
+    floors = storey("Ground", 0.0, []), storey("Deck", 3.3, [], slab="ceiling board")
+    plan = changed(joined(floors), radio={"max_anchors": 4})
+    verdict, _ = place_building(replace(plan, requirement=Requirement(1.0, 0.9)), place, Job())
+    assert placed == ["Ground", "Deck", "Ground"]
+    assert verdict.floors["Ground"].passed

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from anchorplan.errors import InputError
+from anchorplan.geometry.floor import floor_of
 from anchorplan.jobs import Job
 from anchorplan.plan.building.floors import floors_of, on_floor, with_others_off
 from anchorplan.plan.document import Plan
@@ -59,9 +60,9 @@ def place_building(
     later floor then spoils is placed again.
     """
     shown, proposals = plan.storey.name, dict[str, Proposal]()
-    waiting = judged_floors(plan)
+    waiting = [floor for floor in judged_floors(plan) if not floor_of(floor).area.is_empty]
     if not waiting:
-        raise InputError("No floor of the building is to be judged.")
+        raise InputError("The building has no floor on which tags are to be located.")
     moving = {a.name for f in waiting for a in f.anchors if a not in staying_anchors(f)}
     for number in range(1 if keeps_anchors else _ROUNDS):
         step = job.part(1 - 0.2**number, 1 - 0.2 ** (number + 1))
@@ -75,8 +76,9 @@ def place_building(
                 raise InputError(f"{name}: {error}") from None
             proposals[name], plan = found, replace(found.plan, other_floors=plan.other_floors)
         verdict = assess_building(on_floor(plan, shown), step.part(0.9, 1))
-        spoilt = [name for name in verdict.missed if proposals[name].after.passed]
+        missed = [name for name in verdict.missed if name in proposals]
+        spoilt = [name for name in missed if proposals[name].after.passed]
         if not (waiting := [on_floor(plan, name) for name in spoilt]):
             break
-    reasons = {name: proposals[name].unmet_reasons for name in verdict.missed}
+    reasons = {name: proposals[name].unmet_reasons for name in missed}
     return verdict, reasons | dict.fromkeys(spoilt, ("The other floors' anchors spoil its fixes.",))

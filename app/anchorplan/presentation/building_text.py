@@ -23,6 +23,8 @@ def building_line(verdict: BuildingVerdict) -> str:
 def miss_lines(verdict: BuildingVerdict) -> list[str]:
     return [
         f"{name}, {words.miss_line(area).replace('Whole floor', 'whole floor', 1)}"
+        if verdict.floors[name].floor.area_m2
+        else f"{name}: no walls enclose a floor."
         for name in verdict.missed
         for area in verdict.floors[name].missed
     ]

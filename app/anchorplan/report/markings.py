@@ -18,7 +18,7 @@ from anchorplan.report.page.legends import Symbol
 from anchorplan.report.page.plan_drawing import Spot, rings_of
 from anchorplan.report.page.sheet import INK, MUTED
 
-_ELSEWHERE = Symbol("Anchor on another floor", ANCHOR_COLOUR, "ring")
+OTHER_FLOOR = Symbol("Anchor on another floor", ANCHOR_COLOUR, "ring")
 _WRONG_FLOOR = Symbol("A tag could be put on the wrong floor", WRONG_FLOOR_COLOUR)
 _CROSS = np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]])
 _CROSS_SHARE_OF_MAP = 0.005
@@ -45,7 +45,7 @@ def ray_marking(rays: Iterable[Iterable[Point]]) -> Marking:
 
 def with_other_floors(panel: MapPanel, found: WrongFloor) -> MapPanel:
     """With their anchors that reach this floor, and hatched where a tag could be put there."""
-    spots = [Spot("", anchor.position, _ELSEWHERE) for anchor in found.heard]
+    spots = [Spot("", anchor.position, OTHER_FLOOR) for anchor in found.heard]
     lines = (
         rings_of(found.area) + _hatching(found.area, plan_bounds(panel.plan))
         if found.floors

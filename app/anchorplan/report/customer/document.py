@@ -106,7 +106,8 @@ def building_sheets(
     pages, plan, unit = Pages(PAPERS_MM[options.paper]), verdict.plan, options.unit
     network = judge_network(plan, unit)
     building_page(pages, verdict, network, title, unit)
-    judged = [Appendix(pages, assessment, unit) for assessment in verdict.floors.values()]
+    drawn = (each for each in verdict.floors.values() if each.floor.area_m2)
+    judged = [Appendix(pages, assessment, unit) for assessment in drawn]
     whole = PlanChapters(pages, plan, unit)
     floors = [(PlanChapters(pages, f, unit), network.on_floor(f)) for f in floors_of(plan)]
     steps: list[_Step] = []

@@ -14,6 +14,7 @@ from anchorplan.presentation import plan_colours as colours
 from anchorplan.report.customer.chapters import PlanChapters
 from anchorplan.report.customer.table import Table
 from anchorplan.report.map_panel import MapPanel, Marking
+from anchorplan.report.markings import OTHER_FLOOR
 from anchorplan.report.page.legends import Symbol
 from anchorplan.report.page.plan_drawing import Spot
 
@@ -102,6 +103,8 @@ def _time_map(chapters: PlanChapters, network: NetworkVerdict) -> MapPanel:
                 Symbol(label, colour, "dashed" if clock.blocked else "line"), []
             ).append(link)
     spots = [Spot("", c.anchor.position, _ROLES[c.role]) for c in sync.clocks if c.role in _ROLES]
+    sources = {c.source.name: c.source for c in sync.clocks if c.source and c.from_other_floor}
+    spots += [Spot(name, source.position, OTHER_FLOOR) for name, source in sources.items()]
     spots += [Spot("", anchor.position, _UNSYNCHRONISED) for anchor in sync.unsynchronised]
     return replace(
         bare_map(chapters), markings=[Marking(*each) for each in lines.items()], spots=spots
