@@ -29,7 +29,7 @@ from anchorplan.formats.importing.layer_names import (
 )
 from anchorplan.formats.importing.line_count import refuse_too_many_lines
 from anchorplan.formats.importing.revision import revise, settings_of
-from anchorplan.formats.importing.stacking import Built, OtherPages, unmoved
+from anchorplan.formats.stacking import Built, OtherPages, unmoved
 from anchorplan.formats.storeys import same_storey
 from anchorplan.jobs import Job
 from anchorplan.plan import presets

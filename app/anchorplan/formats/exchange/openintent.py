@@ -26,6 +26,7 @@ from anchorplan.formats.exchange.openintent_records import (
     Floorplan,
     Placed,
     Segment,
+    Transform,
     WifiMaterial,
     Xyz,
 )
@@ -94,6 +95,10 @@ def _floor(archive: Archive, document: Document, plan: Floorplan) -> WifiFloor:
     unit = _unit_of_walls(plan, "pixels" if pixels else sheet.unit, scales, size, warnings)
     ceilings_m = (x.height * sizes[x.unit] for x in (sheet, *given.values()) if real and x.height)
     stacked = next((x for x in document.building.floors if x.floorplan_name == plan.name), None)
+    if stacked and any(x.transform for x in document.building.floors):
+        stacked = stacked.model_copy(update={"transform": stacked.transform or Transform()})
+    if plan.rotation % 360:
+        warnings.append(f"The file shows this floor turned by {plan.rotation:g}°. Here it is not.")
     floor = WifiFloor(
         _level(plan, stacked or BuildingFloor(), next(ceilings_m, 0.0), scales, warnings),
         plan.building_name or document.building.name,
@@ -165,7 +170,7 @@ def _level(
     level = Level(plan.name.strip() or "Floor", number, is_aligned=False)
     level = replace(level, ceiling_m=round(ceiling_m, 3) if is_ceiling else None)
     if (move := stacked.transform) is None:
-        return replace(level, is_aligned=stacked.floor_level is not None)
+        return level
     if max(abs(move.scale_x - 1), abs(move.scale_y - 1)) > 0.005:
         warnings.append("The building stretches this floor; it keeps its own scale here.")
     x, y = (each.value * scales.sizes.get(each.unit, 0) for each in (move.x_offset, move.y_offset))

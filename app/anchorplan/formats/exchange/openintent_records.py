@@ -106,6 +106,7 @@ class Floorplan(Record):
     floor_id: str = ""
     building_name: str = ""
     map_uri: str = ""
+    rotation: float = 0.0
     dimensions: tuple[Dimension, ...] = ()
     wall_segments: tuple[Segment, ...] = ()
     attenuation_areas: tuple[Area, ...] = ()

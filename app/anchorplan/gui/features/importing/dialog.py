@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeyEvent
 from anchorplan.errors import InputError
 from anchorplan.formats.importing.choices import Choices, Survey, survey
 from anchorplan.formats.importing.picking import Target
-from anchorplan.formats.importing.stacking import floor_pages, unmoved
+from anchorplan.formats.stacking import floor_pages, unmoved
 from anchorplan.gui.context import Context
 from anchorplan.gui.features.importing.form import MODES, ImportForm
 from anchorplan.gui.features.importing.frame_tools import ask_scale

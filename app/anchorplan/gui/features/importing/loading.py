@@ -8,7 +8,7 @@ import numpy as np
 from anchorplan.formats.drawings.reading import first_with_lines, open_drawing, with_tracing
 from anchorplan.formats.drawings.sketch import Layer, Pages, Sketch
 from anchorplan.formats.importing.layer_names import suggest_wall_layers
-from anchorplan.formats.importing.stacking import OtherPages
+from anchorplan.formats.stacking import OtherPages
 from anchorplan.gui.features.importing.painting import Pyramid
 from anchorplan.jobs import Job
 from anchorplan.plan.cells import Bounds

@@ -18,7 +18,7 @@ from anchorplan.formats.importing.contents import zoned_floor
 from anchorplan.formats.importing.picking import Picker
 from anchorplan.formats.importing.recognition.linework import Role
 from anchorplan.formats.importing.revision import Revision, revise, settings_of
-from anchorplan.formats.importing.stacking import Built, added_as_floor, unmoved
+from anchorplan.formats.stacking import Built, added_as_floor, unmoved
 from anchorplan.gui.canvas.painting import draw_label, draw_segments, faded, pen, shape_path
 from anchorplan.gui.canvas.viewport import Viewport
 from anchorplan.gui.features.importing.loading import Loaded
