@@ -103,6 +103,7 @@ def _add_summary(context: Context) -> None:
             show("")
 
     context.live.solved.connect(follow)
+    context.live.failed.connect(lambda _: show(""))
     context.document.plan_changed.connect(grey_if_outdated)
     context.document.loaded.connect(lambda: show(""))
 
