@@ -172,6 +172,29 @@ def test_no_spot_is_at_a_window_on_glass_or_in_a_doorway():
         assert shapely.distance(spots, shapely.LineString(opening)).min() > 0.29
 
 
+def recessed_window_hall(**settings):
+    """The window lies 28 cm behind the face of the south wall, from x = 4 to 5.2."""
+    plan = site_hall(12, 8, **settings)
+    south = [(0, 0), (4, 0), (4, -0.28), (5.2, -0.28), (5.2, 0), (12, 0)]
+    walls = [Wall(f"S{n}", *ends, "brick") for n, ends in enumerate(itertools.pairwise(south))]
+    walls[2] = replace(walls[2], material="glass", kind="window")
+    return replace(plan, walls=(*walls, *plan.walls[1:]))
+
+
+def test_no_spot_is_at_the_edge_of_a_recessed_window():
+    x, y = positions_of(Mounts(recessed_window_hall()).spread(3000)[0]).T
+    assert ((y < 0.2) & (abs(x - 4.6) < 1.3)).any()
+    assert not ((y < 0.2) & (abs(x - 4.6) < 0.85)).any()
+
+
+def test_a_weak_spot_is_marked_in_the_room_and_not_in_a_reveal():
+    anchors = [Node(f"A{n}", at) for n, at in enumerate([(1, 7), (6, 7.5), (11, 7), (9, 0.2)])]
+    plan = replace(recessed_window_hall(), anchors=tuple(anchors), requirement=Requirement(0.3))
+    found = assess_plan(changed(plan, grid={"step_m": 0.1}))
+    assert found.areas[0].worst.at[1] < 0
+    assert found.weak_spots[0].spot.at[1] > 0
+
+
 def test_a_sealed_room_is_named_and_the_rest_is_served():
     vault = box("Vault", 8, 0, 12, 6, kind="keep-out", requirement=Requirement(0.5))
     plan = site_hall(12, 6, walls=(Wall("Steel", (8, 0), (8, 6), "metal"),))

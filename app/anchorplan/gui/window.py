@@ -48,6 +48,7 @@ FEATURES = (
     placement,
     network,
     floors,
+    acceptance,
     anchor_table,
     layers,
     reach,
@@ -55,7 +56,6 @@ FEATURES = (
     distribution,
     measured_sinr,
     measuring,
-    acceptance,
     help,
 )
 

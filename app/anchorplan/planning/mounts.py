@@ -24,6 +24,7 @@ _LEAST_STAND_OFF_M = 0.005
 # from every wall and from the floor's edge. One on a wall keeps the second from doors and glass.
 _CEILING_CLEARANCE_M, _OPENING_CLEARANCE_M = 0.6, 0.3
 _DEEPEST_REVEAL_M, _WIDEST_GAP_M = 1.0, 2.5
+_RECESS_M = 0.3
 _ABOVE_RACK_M = 0.5
 _FINEST_PITCH_M = 0.05
 _FINE_SPOTS = 3000
@@ -82,7 +83,10 @@ class Mounts:
             bool,
         )
         self._walls = shapely.STRtree(shapely.linestrings(ends[tall]))
-        self._openings = shapely.STRtree(shapely.linestrings(ends[real & ~solid]))
+        openings = shapely.linestrings(ends[real & ~solid])
+        self._openings = shapely.STRtree(openings)
+        # A window is drawn at its glass, which lies behind the wall's face.
+        self._recesses = shapely.STRtree(shapely.buffer(openings, _RECESS_M, cap_style="flat"))
         carrying = ends[tall & solid & plan.placement.on_walls]
         self._rails, self._normals = _rails(carrying, self.stand_off_m)
         mountable = ~_in_reveals(self._rails, self._normals, ends[tall])
@@ -239,6 +243,7 @@ class Mounts:
         before_opening = _near(
             self._openings, points, max(self.stand_off_m + _ROUNDING_M, _OPENING_CLEARANCE_M)
         )
+        before_opening |= _near(self._recesses, points, _OPENING_CLEARANCE_M - _ROUNDING_M)
         clear = self._clear_of_walls(points) & ~before_opening
         return clear & self._floor.contains(*points.T) & ~self._kept_out(points)
 

@@ -1,6 +1,8 @@
 """Where a map is worst, and the connected patches that miss a requirement."""
 
 import enum
+import itertools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from anchorplan.solver.accuracy_map import AccuracyMap
 from anchorplan.solver.expected.expected_map import NO_FIX_REASONS
 
 _MOST_PATCHES = 10
+_CLEAR_OF_WALLS_M = 0.3
 
 
 class Status(enum.IntEnum):
@@ -99,9 +102,22 @@ def _patch(
 ) -> WeakSpot:
     statuses = status.ravel()[members]
     cause = Status(int(np.bincount(statuses).argmax()))
-    spot = worst_spot(accuracy, areas, members[statuses == cause])
+    chosen = members[statuses == cause]
+    spot = worst_spot(accuracy, areas, _in_the_room(accuracy, chosen))
     assert spot is not None
     return WeakSpot(len(members) * accuracy.cells.step_m**2, cause, spot)
+
+
+def _in_the_room(accuracy: AccuracyMap, members: np.ndarray) -> np.ndarray:
+    """On site the worst cell is often in a window's reveal, where no tag goes."""
+    if accuracy.expected is None:
+        return members
+    reach = math.ceil(_CLEAR_OF_WALLS_M / accuracy.cells.step_m)
+    row, column = np.divmod(members, accuracy.cells.columns)
+    floor = np.pad(accuracy.floor, reach)
+    steps = itertools.product((0, reach, 2 * reach), repeat=2)
+    clear = np.all([floor[row + up, column + right] for up, right in steps], axis=0)
+    return members[clear] if clear.any() else members
 
 
 def _holds(members: np.ndarray, index: int) -> bool:

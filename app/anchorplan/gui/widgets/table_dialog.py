@@ -157,7 +157,8 @@ class TableDialog(Dialog):
         self.outcome.setText(line)
         name = self._path.name
         brief = (w.removeprefix(f"{name}: ").removeprefix(f"{name}, ") for w in warnings)
-        lines = [f"• {text[:1].upper()}{text[1:]}" for text in brief]
+        # A file's name keeps its letter case.
+        lines = [f"• {t if '.' in t.split(' ')[0] else t[:1].upper() + t[1:]}" for t in brief]
         self.warnings.setPlainText("\n".join(lines) or "No row was left out." * bool(reading))
 
     def _show_account(self, account: TableAccount | None) -> None:
