@@ -7,11 +7,12 @@ from pytest import approx
 from anchorplan.formats.drawings.pictures import decode_picture
 from anchorplan.formats.exchange.wifi_materials import Attenuator
 from anchorplan.geometry.floor import floor_of
+from anchorplan.geometry.scene import scene_of
 from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.cells import plan_bounds
 from anchorplan.planning.mounts import Mounts
 from building_samples import box
-from drawing_samples import imported, refusal
+from drawing_samples import imported, lines_of, refusal
 from exchange_samples import Esx, png, sides, two_floor_esx
 from samples import changed
 
@@ -86,6 +87,16 @@ def test_the_name_tells_the_material_before_the_loss(name, loss, kind, material)
     assert (traits.kind, traits.material) == (kind, material)
 
 
+def test_a_pillar_leaves_no_sliver_that_would_pass_for_a_thin_wall(tmp_path):
+    esx = one_room()
+    kind = esx.add("attenuationAreaTypes", name="Column")
+    for ring in (box(9.7, 2.96, 10.3, 3.5), box(9.7, 12.4, 10.3, 12.95)):
+        esx.area("attenuationAreas", ring, attenuationAreaTypeId=kind)
+    plan = imported(esx.saved(tmp_path))[0]
+    assert lines_of(plan, "concrete").bounds == approx((9.7, 3, 10.3, 13))
+    assert not any(0 < depth_m < 0.4 for depth_m in scene_of(plan).thickness_m)
+
+
 def test_plan_units_need_not_be_pixels(tmp_path):
     esx = one_room(unit_m=0.5, bitmapImageId="bitmap")
     esx.members |= {"image-Ward": b"<svg/>", "image-bitmap": png(900, 600)}
@@ -147,6 +158,6 @@ def test_faults_are_named(tmp_path):
     del esx.members["wallPoints.json"]["wallPoints"][0]
     assert "Left out 1 wall whose ends" in imported(esx.saved(tmp_path))[1]
     esx.members["floorPlans.json"]["floorPlans"][0]["width"] = "wide"
-    assert "floorPlans.json, [0].width is not a valid" in refusal(esx.saved(tmp_path))
+    assert "floorPlans.json: [0].width is not a valid" in refusal(esx.saved(tmp_path))
     esx.members["floorPlans.json"] = b'{"floorPlans": ['
     assert "floorPlans.json is cut off" in refusal(esx.saved(tmp_path))

@@ -71,7 +71,7 @@ def test_materials_areas_switches_and_markers(tmp_path):
         )
     ]
     hall = floorplan(
-        wall_type="Type A",
+        wall_type="type a ",
         attenuation_areas=[area(4, 4, 5, 9, area_material={"name": "Racking"})],
         coverage_areas=[area(16, 11, 18, 13, exclusion=True)],
         holes_in_floor=[area(0, 0, 30, 12, inverted=True)],

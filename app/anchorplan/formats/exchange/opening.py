@@ -21,7 +21,7 @@ def pages(path: Path, content: bytes, job: Job) -> Pages:
     if path.suffix.lower() != ".json" or content.startswith(SIGNATURE):
         return _pages_of(path, Zip(content), job)
     folder, document = Folder(path.parent, "images"), parsed(path.name, content)
-    return pages_of(path.name, openintent.floors(folder, "it", document))
+    return pages_of(path.name, openintent.floors(folder, path.name, document))
 
 
 def _pages_of(path: Path, archive: Archive, job: Job) -> Pages:

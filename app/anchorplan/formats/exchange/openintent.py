@@ -34,6 +34,7 @@ from anchorplan.formats.exchange.records import checked
 from anchorplan.formats.exchange.wifi_materials import Attenuator
 from anchorplan.formats.exchange.wifi_plan import WifiFloor, area_of
 from anchorplan.formats.storeys import storey_number
+from anchorplan.formats.text import folded
 from anchorplan.plan.document import Plan
 from anchorplan.plan.drawing import Georeference, as_point
 from anchorplan.plan.items import Switch
@@ -108,9 +109,11 @@ def _floor(archive: Archive, document: Document, plan: Floorplan) -> WifiFloor:
         functools.partial(archive.read, image) if image else None,
         warnings=warnings,
     )
-    materials = {x.name: x for x in document.wall_materials}
+    materials = {folded(x.name): x for x in document.wall_materials}
+    materials |= {x.name: x for x in document.wall_materials}
     for wall in plan.wall_segments:
-        kind = _wall_type(materials.get(wall.wall_type, WifiMaterial(name=wall.wall_type)), wall)
+        material = materials.get(wall.wall_type) or materials.get(folded(wall.wall_type) or "-")
+        kind = _wall_type(material or WifiMaterial(name=wall.wall_type), wall)
         ends = scales.point(wall.start_point, unit), scales.point(wall.end_point, unit)
         floor.walls.append((kind, *ends, wall.anchorplan_name))
     _add_areas(floor, plan, document.area_materials, scales, unit)

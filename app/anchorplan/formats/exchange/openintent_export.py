@@ -71,29 +71,34 @@ class _Sheet:
 @dataclass
 class _WallTypes:
     listed: dict[str, _Json] = field(default_factory=dict)
-    _names: dict[tuple[Wall, float], str] = field(default_factory=dict)
+    _names: dict[tuple[Wall, float, float | None], str] = field(default_factory=dict)
 
     def name_of(self, wall: Wall, between_faces_m: float, plan: Plan) -> str:
-        key = replace(wall, name="", start=(0, 0), end=(0, 0)), round(between_faces_m, 2)
+        """Each of a wall's two faces takes half of its loss, and has no thickness of its own."""
+        material = plan.materials[wall.material]
+        thickness_m = round(between_faces_m, 2) or wall.thickness_m or material.thickness_m
+        solid_m = min(thickness_m, material.thickness_m) if material.hollow else thickness_m
+        is_face = bool(between_faces_m) or material.racking
+        passed = tables_of(material, solid_m, 0.5 if is_face else 1.0, _WIFI, False)[1][-1]
+        loss_db = min(-10 * math.log10(max(passed, 1e-30)), _MOST_LOSS_DB)
+        unplaced = replace(wall, name="", start=(0, 0), end=(0, 0))
+        key = (
+            unplaced,
+            round(loss_db, 1 if loss_db < 5 else 0) + 0.0,
+            None if is_face else thickness_m,
+        )
         if key not in self._names:
-            self._names[key] = self._added(*key, plan)
+            self._names[key] = self._added(*key)
         return self._names[key]
 
-    def _added(self, wall: Wall, between_faces_m: float, plan: Plan) -> str:
-        """Each of a wall's two faces takes half of its thickness and of its loss."""
-        material = plan.materials[wall.material]
-        thickness_m = between_faces_m or wall.thickness_m or material.thickness_m
-        solid_m = min(thickness_m, material.thickness_m) if material.hollow else thickness_m
-        share = 0.5 if between_faces_m or material.racking else 1.0
-        passed = tables_of(material, solid_m, share, _WIFI, False)[1][-1]
-        loss_db = round(min(-10 * math.log10(max(passed, 1e-30)), _MOST_LOSS_DB), 1) + 0.0
+    def _added(self, wall: Wall, loss_db: float, thickness_m: float | None) -> str:
         own = {"kind": wall.kind, "material": wall.material, "thickness_m": wall.thickness_m}
         name = unique_name(f"{wall.kind.title()}, {wall.material}, {loss_db:g} dB", self.listed)
+        sizes = {"thickness_m": thickness_m, "top_height": wall.height_m}
         self.listed[name] = {
             "name": name,
             "rf_properties": {"attenuation_flat": loss_db},
-            "thickness_m": round(thickness_m * share, 4),
-            **({} if wall.height_m is None else {"top_height": wall.height_m}),
+            **{key: size_m for key, size_m in sizes.items() if size_m is not None},
             "anchorplan_wall": {key: value for key, value in own.items() if value},
         }
         return name

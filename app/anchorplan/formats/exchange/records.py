@@ -44,4 +44,4 @@ def checked(name: str, document: Any, kind: type[_T]) -> _T:
         fault = error.errors()[0]
         place = "".join(f"[{x}]" if isinstance(x, int) else f".{x}" for x in fault["loc"])
         problem = "is missing" if fault["type"] == "missing" else "is not a valid value"
-        raise InputError(f"In {name}, {place.lstrip('.') or 'the content'} {problem}.") from None
+        raise InputError(f"{name}: {place.lstrip('.') or 'the content'} {problem}.") from None

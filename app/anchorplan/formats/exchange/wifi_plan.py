@@ -31,6 +31,7 @@ Ring = Sequence[Point]
 
 _USUAL_SHEET_M = (4.0, 1500.0)
 _HALF_DOORWAY_M = 1.25
+_SLIVER_M = 0.15
 
 
 @dataclass(eq=False)
@@ -140,9 +141,14 @@ def _layers(floor: WifiFloor, notes: list[str], warnings: list[str]) -> tuple[La
         layer = "walls" if kind.stated else kind.name
         if kind not in left_out:
             lines[layer][replace(walls[kind], name=name)].append(shapely.LineString([start, end]))
+    drawn = shapely.STRtree(
+        [x for parts in lines.values() for each in parts.values() for x in each]
+    )
     for kind, ring in floor.areas:
         if (traits := areas[kind]) and kind not in left_out:
-            lines[kind.name][traits] += polygons_in(area_of(ring))
+            is_pillar = traits.kind == "column" and floor.is_scaled
+            area = _flush_with(area_of(ring), drawn) if is_pillar else area_of(ring)
+            lines[kind.name][traits] += polygons_in(area)
     built = [kind for kind in walls if kind not in (*left_out, *cables)]
     notes += assumptions(built, [kind for kind in areas if kind not in left_out], ceiling_m)
     notes += [f"Assumed to be cables, not walls: {quoted(cables)}."] * bool(cables)
@@ -160,6 +166,26 @@ def _layers(floor: WifiFloor, notes: list[str], warnings: list[str]) -> tuple[La
         )
         for name, parts in lines.items()
     )
+
+
+def _flush_with(pillar: shapely.Geometry, walls: shapely.STRtree) -> shapely.Geometry:
+    """A pillar's side that runs close to a wall is put on it.
+
+    The sliver between the two would pass for that wall's whole thickness.
+    """
+    near = shapely.union_all(walls.geometries[walls.query(pillar, "dwithin", _SLIVER_M)])
+    if near.is_empty:
+        return pillar
+    around = grown(pillar, _SLIVER_M)
+    closed = grown(grown(pillar | (grown(near, 1e-4) & around), _SLIVER_M / 2), -_SLIVER_M / 2)
+    parts = shapely.get_parts(shapely.polygonize(shapely.get_parts(near | closed.boundary)))
+    wide = [
+        x
+        for x in parts
+        if closed.contains(x.point_on_surface()) and not grown(x, -_SLIVER_M / 2).is_empty
+    ]
+    body = grown(grown(shapely.union_all(wide or [pillar]), -0.01), 0.01)
+    return body.simplify(1e-3)
 
 
 def _picture(floor: WifiFloor, warnings: list[str]) -> Picture | None:
