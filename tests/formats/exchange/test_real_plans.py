@@ -17,7 +17,7 @@ from samples import real_file
     [("hospital.esx", 2400), ("hospital.openintent.zip", 2530)],
 )
 def test_the_hospital_is_a_u(tmp_path, name, floor_m2):
-    """Only the Ekahau file has pillars, which follow the walls, and 130 m² of excluded lifts and ducts."""
+    """Only the Ekahau file has pillars, after the walls, and 130 m² of pillars, lifts and ducts."""
     plan = imported(real_file(f"exchange/{name}"), into=tmp_path)[0]
     assert (*plan_bounds(plan)[:2], *size_of(plan)) == approx((2.64, 2.31, 80.19, 54.83), abs=0.01)
     assert lines_of(replace(plan, walls=plan.walls[:834])).length == approx(1454.5, abs=0.1)

@@ -170,8 +170,9 @@ def test_clicks_include_and_exclude_a_piece_a_like_set_and_a_room(
 
 def test_a_doubt_is_marked_where_it_lies(window, user, open_dialog, tmp_path):
     dialog = open_dialog(user, saved(Office(1, ["garden walls"], "named").document, tmp_path))
-    assert dialog.account.toPlainText().startswith("Check 1: ")
-    assert not dialog.preview.result.doubts[1].intersects(dialog.preview.result.floor)
+    ((number, place),) = dialog.preview.result.doubts.items()
+    assert f"Check {number}: 27 m of wall stand outside" in dialog.account.toPlainText()
+    assert not place.intersects(dialog.preview.result.floor)
 
 
 def test_an_import_is_one_undo_step_that_brings_back_the_file(window, user, open_dialog, tmp_path):
