@@ -128,7 +128,10 @@ def test_no_picture_is_fetched_or_read_from_outside(tmp_path, monkeypatch):
         return written(folder, "hall.json", json.dumps(document).encode("utf-16"))
 
     assert "outside the archive" in refusal(loose("file://../secret.png"))
-    assert imported(loose(secret.as_uri()))[0].drawing.underlay is None
+    if secret.drive:
+        assert "outside the archive" in refusal(loose(secret.as_uri()))
+    else:
+        assert imported(loose(secret.as_uri()))[0].drawing.underlay is None
     written(folder, "own.png", png(30, 20))
     assert imported(loose("file://own.png"))[0].drawing.underlay.metres_per_pixel == 1
 
