@@ -100,8 +100,12 @@ class Stack:
         """For (link, end, x, y or z), add to the `sums` of `radio.crossings`."""
         steps = ends[:, 1] - ends[:, 0]
         cosines = abs(steps[:, 2]) / np.maximum(np.linalg.norm(steps, axis=1), SHORTEST_PATH_M)
-        for slab in self.slabs:
-            which = np.flatnonzero(sums[:, crossings.MARGIN] >= 1)
+        # The slabs nearest to the first end stop most links, which spares the others.
+        for slab in sorted(self.slabs, key=lambda slab: abs(slab.top_m - ends[:1, 0, 2]).sum()):
+            working = sums[:, crossings.MARGIN] >= 1
+            which = np.flatnonzero(working & slab.parts(ends[:, 0, 2], ends[:, 1, 2]))
+            if not len(which):
+                continue
             which = which[slab.is_crossed(ends[which])]
             passed = np.interp(cosines[which], COSINES, slab.transmitted) * passes
             sums[which, crossings.MARGIN] *= passed
@@ -167,7 +171,7 @@ class Section:
 
     def stack(self, one_m: float, other_m: float) -> Stack:
         """For links between two heights."""
-        low, high = sorted(map(self.floor_at, (one_m, other_m)))
+        low, high = self.floor_at(min(one_m, other_m)), self.floor_at(max(one_m, other_m))
         if (low, high) not in self._stacks:
             levels = tuple(self.level(n) for n in range(high + 1) if self.top_of(n) >= low)
             self._stacks[low, high] = _stack(
@@ -176,12 +180,22 @@ class Section:
         return self._stacks[low, high]
 
 
-@by_identity
 def section_of(plan: Plan) -> Section:
     """It stays the same while anchors of the floor on show move."""
+    last, section = _last()[0]
+    if last is plan:
+        return section
     own = replace(put_aside(plan), anchors=(), agents=(), switches=(), trays=(), routes=())
     project = showing(alone(plan), OtherFloor(storey=plan.storey))
-    return _section(project, own, plan.other_floors)
+    section = _section(project, own, plan.other_floors)
+    _last()[0] = plan, section
+    return section
+
+
+@by_value(1)
+def _last() -> list[Any]:
+    """The plan and section last asked for. In a drag, comparing plans would cost too much."""
+    return [(None, None)]
 
 
 def stack_from(plan: Plan, source: Node) -> Stack | None:
