@@ -69,7 +69,9 @@ def mouse(window, kind, point, held=True):
     pixel = window.canvas.view.to_screen(point)
     button = Qt.NoButton if kind == QEvent.MouseMove else Qt.LeftButton
     buttons = Qt.LeftButton if held else Qt.NoButton
-    event = QMouseEvent(kind, pixel, pixel, button, buttons, Qt.NoModifier)
+    # Snapped, the anchor would take only some 40 different places a second.
+    keys = Qt.ControlModifier if held and kind == QEvent.MouseMove else Qt.NoModifier
+    event = QMouseEvent(kind, pixel, pixel, button, buttons, keys)
     QApplication.sendEvent(window.canvas.views[0].viewport(), event)
 
 

@@ -50,7 +50,7 @@ def prepare() -> QApplication:
     application.setStyle("Fusion")
     COMPILER.enabled = True
     # The GUI thread waits this long for a worker that runs Python, dozens of times in a frame.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(0.001)
     return application
 
 

@@ -19,7 +19,7 @@ from anchorplan.plan.values import Point
 _ZOOM_A_NOTCH = 1.25
 _MOST_ZOOM = 5000
 # Timers fire late, so a sixtieth of a second would give fewer than 60 frames.
-_FRAME_MS = 15
+_FRAME_MS = 11
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 

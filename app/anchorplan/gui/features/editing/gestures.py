@@ -50,7 +50,7 @@ class MoveItems:
         return snap, wall_edits.move_joined(self._plan, self._refs, offset)
 
     def _guided(self, wall: Wall, pulled: np.ndarray, stepped: Callable[[float], float]) -> Snap:
-        """A joined wall moves sidedirections, so that its room stays square; an opening slides."""
+        """A joined wall moves sideways, so that its room stays square; an opening slides."""
         line = (wall.start, wall.end)
         joined = any(len(segments.within(self._targets, end, TOUCH_M)) for end in line)
         directions = [segments.direction(line), segments.normal(line)]

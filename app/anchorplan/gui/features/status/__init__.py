@@ -58,9 +58,8 @@ def _report_failure(context: Context, text: str) -> None:
 def _add_readout(context: Context) -> None:
     readout = plain_label()
     readout.setObjectName("readout")
-    readout.setFixedWidth(
-        readout.fontMetrics().horizontalAdvance("x -000.00 m   y -000.00 m    Not floor  ")
-    )
+    # Fixed both ways, or each new text would lay out the whole window again.
+    readout.setFixedSize(readout.fontMetrics().size(0, "x -000.00 m   y -000.00 m    Not floor  "))
     context.status_bar.addPermanentWidget(readout)
 
     def refresh() -> None:
@@ -137,6 +136,7 @@ class Progress(QObject):
         self.row.hide()
         self._delay = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY_MS)
         self._delay.timeout.connect(self.row.show)
+        self._delay.timeout.connect(self._refresh)
         context.tasks.changed.connect(self._refresh)
         context.live.solved.connect(self._restart_delay)
 
@@ -155,13 +155,16 @@ class Progress(QObject):
         if task is None:
             self._delay.stop()
             self.row.hide()
-            return
+        elif not self.row.isHidden():
+            self._describe(task)
+        elif not self._delay.isActive():
+            self._delay.start()
+
+    def _describe(self, task: Task) -> None:
         self.label.setText(f"{task.label}: {task.stage}" if task.stage else task.label)
         self.bar.setMaximum(100 if task.fraction else 0)
         self.bar.setValue(round(100 * task.fraction))
         self.stop.setVisible(not task.quiet)
-        if self.row.isHidden() and not self._delay.isActive():
-            self._delay.start()
 
     def _stop(self) -> None:
         if task := self._task():
