@@ -4,6 +4,7 @@ Run: python tests/benchmarks/solver.py [--no-peer]
 """
 
 import argparse
+import functools
 import os
 import platform
 import statistics
@@ -156,7 +157,7 @@ def with_dw3000(plan):
 
 
 def realistic_overlap(name):
-    """CPU times of an example with a multipath receiver, and the worst of 100 cells' errors."""
+    """CPU times of an example with a multipath receiver, and the errors of 300 cells."""
     plan = with_reflections(anchorplan.load(RESOURCES / "examples" / f"{name}.plan.json"))
     overlapping, exact = with_overlap(plan, True), with_exact_drawing(plan)
     ratios = []
@@ -164,10 +165,11 @@ def realistic_overlap(name):
         separate_s = statistics.median(cpu_seconds(separate)[0] for _ in range(3))
         overlap_s, grid = cpu_seconds(with_overlap(separate, True))
         ratios.append(overlap_s / separate_s)
-    cells = np.random.default_rng(0).permutation(np.argwhere(grid.peb < 1))[:100]
+    cells = np.random.default_rng(0).permutation(np.argwhere(grid.peb < 1))[:300]
     bounds_m = [anchorplan.probe(overlapping, (grid.x[c], grid.y[r])).peb_m for r, c in cells]
-    error = abs(grid.peb[*cells.T] / bounds_m - 1).max()
-    remark = f"{ratios[1]:.0f} × separate paths, {ratios[0]:.0f} × if exact; within {error:.2%}"
+    errors = abs(grid.peb[*cells.T] / bounds_m - 1)
+    remark = f"{ratios[1]:.0f} × separate paths, {ratios[0]:.0f} × if exact; "
+    remark += f"{np.mean(errors < 0.01):.1%} within 1 %, all within {errors.max():.2%}"
     row(f"{name} example, overlap, CPU", overlap_s, remark)
 
 
@@ -187,19 +189,22 @@ def row(work, time_s, remark=""):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-peer", action="store_true")
-    peers = {"room": np.nan, "office": np.nan}
     print(
         f"{platform.machine()}, {os.cpu_count()} cores\n\n| Work | Time | Compared |\n|---|---|---|"
     )
-    if not parser.parse_args().no_peer:
-        peers = {"room": peer_seconds(ROOM, 5000, 2), "office": peer_seconds(OFFICE, 100, 4)}
-        row("pyroomacoustics, room (visibility alone)", peers["room"])
-        row("pyroomacoustics, office (visibility alone)", peers["office"])
-        row("plain NumPy, room, path overlap", plain_seconds(OVERLAP))
-    room, overlap, office = cold_seconds(ROOM, 9), cold_seconds(OVERLAP), cold_seconds(OFFICE)
-    row("room, separate paths", room, f"{peers['room'] / room:,.0f} × the peer")
-    row("room, path overlap", overlap, f"{peers['room'] / overlap:,.0f} × the peer")
-    row("office, separate paths", office, f"{peers['office'] / office:,.0f} × the peer")
+    with_peer, whole_s = not parser.parse_args().no_peer, []
+    for name, plan, sample, rounds in (
+        ("room, separate paths", ROOM, (5000, 2), 7),
+        ("room, path overlap", OVERLAP, (5000, 2), 7),
+        ("office, separate paths", OFFICE, (100, 4), 1),
+    ):
+        whole_s.append(cold_seconds(plan, 9))
+        remark = ""
+        if with_peer:
+            peer_s, ratio = beside(functools.partial(peer_seconds, plan, *sample), plan, rounds)
+            remark = f"{ratio:,.0f} × the peer, which takes {peer_s:,.0f} s"
+        row(name, whole_s[-1], remark)
+    _, overlap, office = whole_s
     cooperating = changed(
         replace(OVERLAP, anchors=(), agents=OVERLAP.anchors), scenario={"mode": "coop"}
     )
@@ -230,6 +235,8 @@ def main():
         for plan, whole in ((OVERLAP, overlap), (OFFICE, office), (cooperating, coop))
     ]
     row("longest wait for a cancelled solve", max(waits))
+    if with_peer:
+        row("plain NumPy, room, path overlap", plain_seconds(OVERLAP))
 
 
 if __name__ == "__main__":

@@ -65,12 +65,10 @@ def run_until(done, each=lambda: None, interval_ms=1):
     return time.perf_counter() - started
 
 
-def mouse(window, kind, point, held=True):
+def mouse(window, kind, point, held=True, keys=Qt.NoModifier):
     pixel = window.canvas.view.to_screen(point)
     button = Qt.NoButton if kind == QEvent.MouseMove else Qt.LeftButton
     buttons = Qt.LeftButton if held else Qt.NoButton
-    # Snapped, the anchor would take only some 40 different places a second.
-    keys = Qt.ControlModifier if held and kind == QEvent.MouseMove else Qt.NoModifier
     event = QMouseEvent(kind, pixel, pixel, button, buttons, keys)
     QApplication.sendEvent(window.canvas.views[0].viewport(), event)
 
@@ -89,9 +87,9 @@ def circle(window, start, act, duration_s=DRAG_S):
     return point()
 
 
-def drag(window, start):
+def drag(window, start, keys=Qt.NoModifier):
     mouse(window, QEvent.MouseButtonPress, start)
-    end = circle(window, start, lambda point: mouse(window, QEvent.MouseMove, point))
+    end = circle(window, start, lambda point: mouse(window, QEvent.MouseMove, point, keys=keys))
     mouse(window, QEvent.MouseButtonRelease, end, held=False)
 
 
@@ -116,6 +114,12 @@ def measure_drag(window, path):
     report(f"maps painted a second in a drag ({coarse.step_m:.3g} m cells)", rate, "")
     report(f"full resolution ({cells_of(plan).step_m:g} m) after letting go", 1000 * final_s)
     report("longest stall of the GUI thread", watch.stop())
+    # Snapping leaves the anchor in place on many moves, which then need no map.
+    load(window, plan)
+    watch = Watch(window)
+    drag(window, anchor.position, Qt.ControlModifier)
+    report("maps painted a second without snapping", watch.maps_painted / DRAG_S, "")
+    report("longest stall then", watch.stop())
     report("a cancelled solve stops within", max(cancel_ms(window, n) for n in range(1, 6)))
 
 

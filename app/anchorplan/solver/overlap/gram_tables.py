@@ -48,14 +48,15 @@ def overlap_tables(
     with _thread_pools().limit(limits=1):
         job.check()
         whitening = whitening_of(channel, direct_only)
-        pulses = pulses_of(whitening, terms.scaled_diffuse, job)
+        pulses = functools.partial(pulses_of, whitening, terms.scaled_diffuse, job)
         if direct_only or (channel.diffuse.distance_exponent > 0 and not terms.echo):
-            return _NO_GRAM, pulses
-        # Each stage is cached, so that the job can be checked between them.
+            return _NO_GRAM, pulses()
+        # Each stage is cached, so that two can run at once and the job be checked between them.
+        with ThreadPool(2) as pool:
+            stages = [pulses, functools.partial(_spline_pulses, whitening)]
+            pool.each(lambda stage: stage(), stages, job.silent())
         job.check()
-        _spline_pulses(whitening)
-        job.check()
-        return _gram(whitening), pulses
+        return _gram(whitening), pulses()
 
 
 @functools.cache
