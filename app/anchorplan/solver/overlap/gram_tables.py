@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def overlap_tables(
             return _NO_GRAM, pulses()
         # Each stage is cached, so that two can run at once and the job be checked between them.
         with ThreadPool(2) as pool:
-            stages = [pulses, functools.partial(_spline_pulses, whitening)]
+            stages: list[Callable[[], object]] = [pulses, lambda: _spline_pulses(whitening)]
             pool.each(lambda stage: stage(), stages, job.silent())
         job.check()
         return _gram(whitening), pulses()
