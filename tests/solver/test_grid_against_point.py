@@ -7,6 +7,7 @@ from anchorplan.bound.point import probe
 from anchorplan.plan.building.floors import floors_of
 from anchorplan.plan.edits.variants import with_reflections
 from anchorplan.plan.file import load
+from anchorplan.plan.settings import Heights
 from anchorplan.plan.sinr_table import SinrRow, SinrTable
 from anchorplan.radio.other_floors import other_floors_anchors
 from anchorplan.solver.engine import solve
@@ -84,6 +85,24 @@ def test_overlap_in_realistic_buildings(name, step_m, phase):
     """Each cell has a diffuse power of its own, and in small rooms over 20 paths crowd."""
     plan = with_reflections(load(RESOURCES / "examples" / f"{name}.plan.json"))
     assert_agrees(changed(plan, scenario={"path_overlap": True, "phase": phase}), step_m, 8)
+
+
+@pytest.mark.parametrize("snr_db", [29.5, 62])
+def test_crowded_pulses_are_not_left_to_the_table(snr_db):
+    """With floor and ceiling and a long pulse, 25 paths crowd although no two need be close."""
+    plan = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], path_overlap=True)
+    plan = replace(plan, heights=Heights(floor_material="reference", ceiling_material="reference"))
+    plan = changed(plan, radio={"pulse_ns": 2, "snr_at_1m_db": snr_db})
+    # The least fall with distance takes every cell off the table.
+    orthogonalised = solve(changed(plan, diffuse={"distance_exponent": 1e-9}), 0.2).peb
+    judged = orthogonalised < 1
+    np.testing.assert_allclose(solve(plan, 0.2).peb[judged], orthogonalised[judged], rtol=0.01)
+
+
+def test_diffuse_multipath_110_db_over_the_noise():
+    plan = plan_of(ring(L_SHAPE), [(10, 7), (2, 1)], path_overlap=True, phase="averaged")
+    radio = {"snr_at_1m_db": 100, "pulse_ns": 2, "roll_off": 0.2}
+    assert_agrees(changed(plan, radio=radio, diffuse={"power": 1e-3, "distance_exponent": 1}), 1, 8)
 
 
 def test_diffuse_multipath_that_outlasts_the_tables():

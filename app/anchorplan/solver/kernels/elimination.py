@@ -10,12 +10,15 @@ from anchorplan.solver.kernels.scan_lines import TILE_COLUMNS
 
 
 @step
-def eliminate(matrix: np.ndarray, corner: int, stride: int, pivots: int, size: int) -> Lanes:
-    """Leave the Schur complement after the first `pivots`; gives the least pivot over its start.
+def eliminate(
+    matrix: np.ndarray, corner: int, stride: int, pivots: int, size: int
+) -> tuple[Lanes, Lanes]:
+    """Leave the Schur complement after the first `pivots`.
 
+    Gives the least of the pivots, each over its start, and their product.
     Entry (k, l ≤ k) lies at corner + k · stride + l · WIDTH.
     """
-    least = spread(1.0)
+    least = product = spread(1.0)
     for column in range(size):
         own, known = corner + column * stride, min(column, pivots) * WIDTH
         start, factor = load(matrix, own + column * WIDTH), spread(1.0)
@@ -37,13 +40,14 @@ def eliminate(matrix: np.ndarray, corner: int, stride: int, pivots: int, size: i
                 entry2 -= load(matrix, at2 + earlier) * shared
                 entry3 -= load(matrix, at3 + earlier) * shared
             if line == column and column < pivots:
-                least = smaller(entry0 / start, least)
+                share = larger(entry0 / start, 0.0)
+                least, product = smaller(share, least), product * share
                 factor = 1.0 / root(larger(entry0, 1e-30))
             store(matrix, at0 + column * WIDTH, entry0 * factor)
             store(matrix, at1 + column * WIDTH, entry1 * factor)
             store(matrix, at2 + column * WIDTH, entry2 * factor)
             store(matrix, at3 + column * WIDTH, entry3 * factor)
-    return least
+    return least, product
 
 
 @inlined

@@ -16,10 +16,10 @@ from anchorplan.solver.kernels.arrays import Terms
 from anchorplan.solver.overlap.pulse_tables import Pulses, knots, pulses_of, sampled
 from anchorplan.solver.scheduling.thread_pool import ThreadPool
 
-_KNOTS_A_BANDWIDTH = 6.6
-_FAINT_COUPLING = 3e-3
+_KNOTS_A_BANDWIDTH = 8
+_FAINT_COUPLING = 1e-3
 _LARGEST_GRAM = 12_000_000
-_FADE_PULSES = 6
+_FADE_PULSES = 8
 _BLOCK = 64
 
 

@@ -19,7 +19,7 @@ from anchorplan.solver.kernels.arrays import (
     Terms,
 )
 from anchorplan.solver.kernels.bundles import chain_by_group
-from anchorplan.solver.kernels.curves import on_curve
+from anchorplan.solver.kernels.curves import on_curve, one_where
 from anchorplan.solver.kernels.elimination import eliminate
 from anchorplan.solver.kernels.lanes import (
     WIDTH,
@@ -39,9 +39,10 @@ from anchorplan.solver.overlap.orthogonalisation import Cell, Vectors, orthogona
 from anchorplan.solver.overlap.pulse_tables import Pulses
 from anchorplan.solver.overlap.slots import KNOT, SLOPES, SLOT, VALUES, Slots, sort_into_slots
 
-# Where less of a pulse than this stands out from the earlier ones, the table is too coarse.
-_LEAST_PIVOT = 1e-6
-# And here, single precision is.
+# A pivot is the share of a pulse that stands out from the earlier ones. The table bears one close
+# pair, but a crowd magnifies its errors, and shows only in the product of the other pivots.
+_LEAST_PIVOT, _LEAST_PRODUCT = 1e-6, 1e-4
+# Under this pivot, single precision is too coarse.
 _LEAST_SINGLE_PIVOT = 1e-4
 
 
@@ -87,17 +88,17 @@ def _find_overlap(
         alone = on_curve(pulses.alone, load(row.cells, scales) * pulses.strongest)
         store(row.matrix, corner, alone)
         return
-    store(slots.pivots, 0, 0.0)
+    store(slots.served, 0, 0.0)
     if gram.last_ns >= 0 and any_lane(load(row.cells, scales) >= 1):
         _look_up(gram, slots.values, paths, row.matrix, stride)
-        store(slots.pivots, 0, eliminate(row.matrix, 0, stride, paths, 2 * paths))
+        pivot, product = eliminate(row.matrix, 0, stride, paths, 2 * paths)
+        served = (pivot > _LEAST_PIVOT) & (product > pivot * _LEAST_PRODUCT)
+        store(slots.served, 0, one_where(served))
     least = 1.0
     for lane in range(WIDTH):
         own, scale = int(slots.counts[lane]), row.cells[scales + lane]
         last_ns = slots.values[max(own - 1, 0) * SLOT + EXCESS_NS + lane]
-        if own and not (
-            slots.pivots[lane] > _LEAST_PIVOT and scale == 1 and last_ns <= gram.last_ns
-        ):
+        if own and not (slots.served[lane] and scale == 1 and last_ns <= gram.last_ns):
             for slot in range(own):
                 slots.delays_ns[slot] = slots.values[slot * SLOT + EXCESS_NS + lane]
             cell = Cell(slots.delays_ns[:own], scale, terms.averaged_phase, corner + lane, stride)

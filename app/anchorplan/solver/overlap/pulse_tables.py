@@ -27,6 +27,8 @@ _SAMPLES_A_BANDWIDTH = 3.3
 _LEAST_SINGULAR_VALUE = 1e-15
 _SHORTEST_WINDOW, _WINDOW_GROWTH = 6.0, 1.25
 _FEWEST_TAILS, _USUAL_SCALE = 2, 0.3
+# Over this diffuse power, far past any real radio's, a window loses more than 0.5 %.
+_STRONGEST_IN_WINDOWS = 1e6
 
 # The diffuse power on each axis, and the pulses as (sample, axis).
 _Window = tuple[np.ndarray, np.ndarray]
@@ -67,6 +69,7 @@ class Pulses(NamedTuple):
 
 def pulses_of(whitening: Whitening, windowed: bool, job: Job) -> Pulses:
     """Windows take time to find, which pays only if most cells need these tables."""
+    windowed &= bool(whitening.interference.max() < _STRONGEST_IN_WINDOWS)
     ends_ns = _window_ends_ns(whitening) if windowed else ()
     for end_ns in ends_ns:
         job.check()

@@ -36,11 +36,11 @@ SLOT = IMAGINARY + WIDTH
 
 
 class Slots(NamedTuple):
-    """`counts` are each cell's paths, and `pivots` tell how well the table serves it."""
+    """`counts` are each cell's paths, and `served` is 1 where the Gram table serves it."""
 
     values: np.ndarray
     counts: np.ndarray
-    pivots: np.ndarray
+    served: np.ndarray
     delays_ns: np.ndarray
 
 
