@@ -1,8 +1,10 @@
 """A tree of boxes over the faces, so that a beam meets only the faces near it."""
 
+from typing import Any
+
 import numpy as np
 
-from anchorplan.compiled import step
+from anchorplan.compiled import inlined, step
 
 # A leaf holds the faces `first` to `last`. Another box's children are the next box and `second`.
 BOX = np.dtype(
@@ -58,12 +60,7 @@ def is_blocked(
         depth -= 1
         index = stack[depth]
         box = boxes[index]
-        mx, my = box.x - (x0 + x1) / 2, box.y - (y0 + y1) / 2
-        if (
-            abs(mx) > box.half_width + abs(dx) / 2
-            or abs(my) > box.half_height + abs(dy) / 2
-            or abs(mx * dy - my * dx) > box.half_width * abs(dy) + box.half_height * abs(dx)
-        ):
+        if misses_box(box, x0, y0, dx, dy):
             continue
         if box.second:
             stack[depth], stack[depth + 1] = index + 1, box.second
@@ -79,3 +76,14 @@ def is_blocked(
                 if left0 != left1 and face.height > ignore_below_m:
                     return True
     return False
+
+
+@inlined
+def misses_box(box: Any, x0: float, y0: float, dx: float, dy: float) -> bool:
+    """Whether the leg that runs (dx, dy) from (x0, y0) stays outside the box."""
+    mx, my = box.x - x0 - dx / 2, box.y - y0 - dy / 2
+    return (
+        abs(mx) > box.half_width + abs(dx) / 2
+        or abs(my) > box.half_height + abs(dy) / 2
+        or abs(mx * dy - my * dx) > box.half_width * abs(dy) + box.half_height * abs(dx)
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorplan.compiled import kernel
 from anchorplan.geometry.scene import Scene
-from anchorplan.geometry.tree import STACK_DEPTH
+from anchorplan.geometry.tree import STACK_DEPTH, misses_box
 from anchorplan.radio.materials import Surfaces
 
 # The columns of a link's sums. MARGIN is its power over the least that works.
@@ -79,12 +79,7 @@ def _cross_faces(
             depth -= 1
             index = stack[depth]
             box = boxes[index]
-            mx, my = box.x - x0 - dx / 2, box.y - y0 - dy / 2
-            if (
-                abs(mx) > box.half_width + abs(dx) / 2
-                or abs(my) > box.half_height + abs(dy) / 2
-                or abs(mx * dy - my * dx) > box.half_width * abs(dy) + box.half_height * abs(dx)
-            ):
+            if misses_box(box, x0, y0, dx, dy):
                 continue
             if box.second:
                 stack[depth], stack[depth + 1] = index + 1, box.second
