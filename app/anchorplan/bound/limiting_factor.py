@@ -167,9 +167,7 @@ class _Spot:
         )
 
     def _inexact_drawing(self) -> Limit:
-        scenario = self.plan.scenario
-        sigmas = {"walls": scenario.wall_sigma_m * bool(self.plan.reflection_order)}
-        sigmas["anchors"] = scenario.anchor_sigma_m
+        sigmas = {"walls": self.plan.wall_sigma_m, "anchors": self.plan.scenario.anchor_sigma_m}
         known = " and ".join(f"{name} to {_cm(sigma)}" for name, sigma in sigmas.items() if sigma)
         return Limit(
             "inexact-drawing",

@@ -101,10 +101,14 @@ class Plan(Value):
         return self.scenario.path_overlap and self.measured_sinr is None
 
     @property
+    def wall_sigma_m(self) -> float:
+        """The scenario's, if the receiver uses reflections."""
+        return self.scenario.wall_sigma_m if self.reflection_order else 0.0
+
+    @property
     def drawing_is_exact(self) -> bool:
         """Whether nothing that the receiver relies on may stand off its drawn place."""
-        walls_m = self.scenario.wall_sigma_m if self.reflection_order else 0.0
-        return not (walls_m or self.scenario.anchor_sigma_m)
+        return not (self.wall_sigma_m or self.scenario.anchor_sigma_m)
 
     @property
     def reflection_order(self) -> int:

@@ -48,7 +48,7 @@ def terms_of(
     on_site = bool(plan.active_site) and not (
         echo or rests or unit_weights or unknowns.offset_per_link
     )
-    wall_sigma_m = float(scenario.wall_sigma_m if plan.reflection_order else 0)
+    wall_sigma_m = float(plan.wall_sigma_m)
     anchor_sigma_m = float(0 if echo or rests else scenario.anchor_sigma_m)
     return Terms(
         snr_at_1m=_snr_at_1m(plan, node),
