@@ -8,18 +8,15 @@ A step of the drag is one mouse move, its coarse map and its painting, in CPU ti
 
 import math
 import multiprocessing
-import os
 import resource
 import statistics
-import tempfile
 import time
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent
-from window import load, mouse, run_until
+from window import fresh_window, load, mouse, run_until
 
 import anchorplan
-from anchorplan.gui import application
 from anchorplan.gui.state.live_map import Coarseness
 from anchorplan.plan import edits
 from anchorplan.plan.building.floors import alone, on_floor
@@ -110,19 +107,8 @@ def measure_memory():
 
 def main():
     measure_memory()
-    if not os.environ.get("DISPLAY"):
-        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.update(XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
-        qt = application.prepare()
-        window = application.open_window(None)
-        window.showNormal()
-        window.resize(1366, 768)
+    with fresh_window() as window:
         measure_drags(window)
-        window.document.load(anchorplan.new_plan())
-        window.close()
-        window.tasks.join()
-        qt.quit()
 
 
 if __name__ == "__main__":

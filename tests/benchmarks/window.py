@@ -6,6 +6,7 @@ Each plan, by default the office, needs an anchor. Without a display Qt paints o
 """
 
 import argparse
+import contextlib
 import itertools
 import math
 import os
@@ -169,10 +170,9 @@ def measure_editing(window):
         report(name, watch.stop())
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("plans", nargs="*", type=Path, default=[OFFICE])
-    paths = parser.parse_args().plans
+@contextlib.contextmanager
+def fresh_window():
+    """At 1366 × 768, with no stored preferences."""
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as home:
@@ -181,13 +181,21 @@ def main():
         window = application.open_window(None)
         window.showNormal()
         window.resize(1366, 768)
-        for path in paths:
-            measure_drag(window, path)
-        measure_editing(window)
+        yield window
         window.document.load(presets.new_plan())
         window.close()
         window.tasks.join()
         qt.quit()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("plans", nargs="*", type=Path, default=[OFFICE])
+    paths = parser.parse_args().plans
+    with fresh_window() as window:
+        for path in paths:
+            measure_drag(window, path)
+        measure_editing(window)
 
 
 if __name__ == "__main__":
